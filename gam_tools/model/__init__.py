@@ -1,0 +1,1 @@
+"""The nouns of phasing. Nothing here reads or writes a file."""

@@ -1,0 +1,77 @@
+"""Genome-wide data that is held, or worked out, one contig at a time."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Generic, TypeVar
+
+from gam_tools.errors import DataError
+from gam_tools.parallel import ordered_map, progress
+
+Content = TypeVar("Content")
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """Where data came from. Tables of observations know no sample and no variants."""
+
+    sample: str | None = None
+    variants: dict[str, str] = field(default_factory=dict)  # per contig, the fingerprint of the VCF's sites
+    include_filtered: bool = False
+    settings: dict[str, Any] = field(default_factory=dict)  # options that later steps need, as JSON values
+    commands: tuple[str, ...] = ()
+
+    def with_settings(self, **settings: Any) -> "Provenance":
+        return replace(self, settings=self.settings | settings)
+
+
+@dataclass(frozen=True)
+class Dataset(Generic[Content]):
+    """A step returns one of these at once, and does a contig's work each time that contig is loaded."""
+
+    name: str  # for messages
+    provenance: Provenance
+    contigs: tuple[str, ...]
+    load: Callable[[str, int], Content]  # from a contig and a number of threads
+
+    @classmethod
+    def in_memory(cls, name: str, provenance: Provenance, contents: Mapping[str, Content]) -> "Dataset[Content]":
+        return cls(name, provenance, tuple(contents), lambda contig, _threads: contents[contig])
+
+    def __getitem__(self, contig: str) -> Content:
+        return self.load(contig, 1)
+
+    def items(self, threads: int = 1) -> Iterator[tuple[str, Content]]:
+        """Every contig in order. Threads go to contigs first, and what is over goes inside each."""
+        workers = max(1, min(threads, len(self.contigs)))
+        loaded = ordered_map(lambda contig: (contig, self.load(contig, threads // workers)), self.contigs, workers)
+        yield from progress(loaded, self.contigs, "contig")
+
+
+def shared_provenance(datasets: Sequence[Dataset[Any]]) -> Provenance:
+    """The provenance of datasets taken together, which must be of one sample and one set of variants."""
+    named = [dataset for dataset in datasets if dataset.provenance.sample is not None]
+    for dataset in named[1:]:
+        ours, theirs = dataset.provenance.sample, named[0].provenance.sample
+        if ours != theirs:
+            raise DataError(dataset.name, f"is of sample {ours}, but {named[0].name} is of sample {theirs}")
+    first_with: dict[str, Dataset[Any]] = {}
+    for dataset in datasets:
+        for contig, fingerprint in dataset.provenance.variants.items():
+            other = first_with.setdefault(contig, dataset)
+            if other.provenance.variants[contig] != fingerprint:
+                raise DataError(dataset.name, f"was made from other variants on {contig} than {other.name}")
+    return Provenance(
+        named[0].provenance.sample if named else None,
+        {contig: dataset.provenance.variants[contig] for contig, dataset in first_with.items()},
+        any(dataset.provenance.include_filtered for dataset in datasets),
+        commands=tuple(dict.fromkeys(command for dataset in datasets for command in dataset.provenance.commands)),
+    )
+
+
+def by_contig(datasets: Sequence[Dataset[Content]]) -> dict[str, list[Dataset[Content]]]:
+    """The datasets that hold each contig."""
+    holders: dict[str, list[Dataset[Content]]] = {}
+    for dataset in datasets:
+        for contig in dataset.contigs:
+            holders.setdefault(contig, []).append(dataset)
+    return holders

@@ -1,0 +1,47 @@
+"""One sample's heterozygous calls, tied to the VCF records that hold them."""
+
+from dataclasses import dataclass
+
+from gam_tools.model.arrays import Bools, Ints
+from gam_tools.model.dataset import Provenance
+from gam_tools.model.phasing import Phasing
+from gam_tools.model.regions import Regions
+from gam_tools.model.sites import Sites
+
+
+@dataclass(frozen=True, eq=False)
+class Records:
+    """The VCF records behind a contig's sites. A 1/2 call split over two lines is one site with two records."""
+
+    index: Ints  # int32, ascending: the 0-based place among all data lines of the file
+    site: Ints  # int32
+    ref_number: Ints  # uint16: the number in this record's GT that stands for the site's `ref`
+    alt_number: Ints  # uint16
+
+
+@dataclass(frozen=True, eq=False)
+class ContigVariants:
+    sites: Sites
+    span: Ints  # uint8: the reference bases that either allele of each site replaces
+    usable: Bools  # inside the chosen regions, and passing FILTER unless filtered records were asked for
+    records: Records
+    phasing: Phasing
+    phase_sets: tuple[str, ...]  # the PS of each block; "." for calls with `|` and no PS
+
+
+@dataclass(frozen=True, eq=False)
+class Variants:
+    """Every diploid heterozygous call of short, plain alleles. Contigs without one are absent from `contigs`."""
+
+    name: str  # for messages
+    sample: str
+    lengths: dict[str, int | None]  # every contig that the file declares or uses
+    contigs: dict[str, ContigVariants]
+    record_count: int  # all data lines
+    other_hets: int  # heterozygous calls that cannot be phased: symbolic or very long alleles
+    regions: Regions | None = None
+    include_filtered: bool = False
+
+    def provenance(self) -> Provenance:
+        fingerprints = {contig: variants.sites.fingerprint() for contig, variants in self.contigs.items()}
+        return Provenance(self.sample, fingerprints, self.include_filtered)

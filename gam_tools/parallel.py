@@ -1,0 +1,39 @@
+"""Work divided among threads, with results that keep their order."""
+
+import logging
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import TypeVar
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+def ordered_map(
+    work: Callable[[Item], Result], items: Iterable[Item], threads: int, ahead: int = 0
+) -> Iterator[Result]:
+    """Like map. At most threads + ahead results exist at once, which bounds memory."""
+    if threads <= 1:
+        yield from map(work, items)
+        return
+    pool = ThreadPoolExecutor(threads)
+    pending: deque[Future[Result]] = deque()
+    try:
+        for item in items:
+            if len(pending) >= threads + ahead:
+                yield pending.popleft().result()
+            pending.append(pool.submit(work, item))
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)  # an interrupt must not wait for a whole chromosome
+
+
+def progress(results: Iterable[Item], over: Sequence[object], unit: str) -> Iterable[Item]:
+    """A bar on standard error, if that is a terminal and the run is not quiet."""
+    if len(over) < 2 or not logging.getLogger("gam_tools").isEnabledFor(logging.INFO):
+        return results
+    from tqdm import tqdm
+
+    return tqdm(results, total=len(over), unit=unit, disable=None, leave=False, delay=1)
