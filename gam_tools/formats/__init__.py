@@ -1,0 +1,1 @@
+"""File formats. Each is read in one place and written in one place."""

@@ -1,0 +1,201 @@
+"""The NPZ container of our intermediate files: plain arrays, grouped by contig, under a small header."""
+
+import io
+import json
+import math
+import zipfile
+import zlib
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, replace
+from pathlib import Path
+from tokenize import TokenError
+from typing import Any, BinaryIO, cast
+
+import numpy as np
+
+from gam_tools import __version__, limits
+from gam_tools.errors import DataError
+from gam_tools.formats.output import open_output
+from gam_tools.formats.source import Source
+from gam_tools.model.dataset import Provenance
+
+FORMAT_VERSION = 1
+NEXT_TOOL = {
+    "observations": "gam-evidence",
+    "evidence": "gam-phase-window",
+    "windows": "gam-merge",
+    "solution": "gam-assign",
+}
+_DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    OSError,
+    ValueError,
+    TypeError,
+    SyntaxError,
+    TokenError,
+    RuntimeError,
+)
+
+Arrays = Mapping[str, np.ndarray]
+
+
+def is_archive(source: Source) -> bool:
+    return source.head(4) == b"PK\x03\x04"
+
+
+def write_archive(
+    output: Path, kind: str, provenance: Provenance, contigs: Iterable[tuple[str, Arrays]], command: str | None
+) -> None:
+    if command:
+        provenance = replace(provenance, commands=(*provenance.commands, command))
+    names: list[str] = []
+    with open_output(output, binary=True) as stream, zipfile.ZipFile(_Forward(stream), "w") as archive:
+        for contig, arrays in contigs:
+            for key, array in arrays.items():
+                _write_array(archive, f"{len(names)}/{key}", array)
+            names.append(contig)
+        # The header comes last, so what a failed step leaves in a pipe is never taken for a result.
+        metadata = {"software": f"gam-tools {__version__}", "contigs": names, **asdict(provenance)}
+        _write_array(archive, "metadata", np.array(json.dumps(metadata)))
+        _write_array(archive, "format_version", np.array(FORMAT_VERSION, np.int64))
+        _write_array(archive, "kind", np.array(kind))
+
+
+def _write_array(archive: zipfile.ZipFile, key: str, array: np.ndarray) -> None:
+    member = zipfile.ZipInfo(f"{key}.npy")  # carries a fixed date, so that equal results are equal files
+    with archive.open(member, "w", force_zip64=array.nbytes > 1 << 30) as stream:
+        np.lib.format.write_array(stream, array, allow_pickle=False)
+
+
+class _Forward(io.RawIOBase):
+    """Hides a stream's ability to seek, which one opened for appending only pretends to have."""
+
+    def __init__(self, stream: BinaryIO) -> None:
+        self.stream = stream
+
+    def write(self, data: Any) -> int:
+        return self.stream.write(data)
+
+
+class _Reopened(io.RawIOBase):
+    """A file that is open only during each read, so that thousands of archives need no more handles than one."""
+
+    def __init__(self, source: Source) -> None:
+        self.source, self.size, self.at = source, source.path.stat().st_size, 0
+
+    def seekable(self) -> bool:
+        return True
+
+    def seek(self, offset: int, whence: int = 0) -> int:
+        self.at = max(0, (0, self.at, self.size)[whence] + offset)
+        return self.at
+
+    def read(self, size: int = -1) -> bytes:
+        if self.at >= self.size:
+            return b""
+        with self.source.path.open("rb", buffering=0) as file:
+            file.seek(self.at)
+            data = file.read(min(size, self.size - self.at))
+        self.at += len(data)
+        return data
+
+
+class Archive:
+    """An NPZ of the wanted kind, whose arrays are checked as they are read."""
+
+    def __init__(self, source: Source, kind: str) -> None:
+        self.source = source
+        if not is_archive(source):
+            raise DataError(source, f"is not an NPZ file of {kind}, which is what {NEXT_TOOL[kind]} reads")
+        with self._reading():
+            self._zip = zipfile.ZipFile(cast(BinaryIO, _Reopened(source)))
+        self._members = {member.filename.removesuffix(".npy"): member for member in self._zip.infolist()}
+        self._check_sizes()
+        if "kind" not in self._members:
+            raise DataError(source, "is not a finished gam-tools file" + self._hint())
+        version, found = self.array("format_version", np.int64, 0), self.text("kind")
+        if version > FORMAT_VERSION:
+            raise DataError(source, f"has format version {version}, newer than {FORMAT_VERSION}: upgrade gam-tools")
+        self.require(version >= 1 and found in NEXT_TOOL, "its kind or version is unknown")
+        if found != kind:
+            raise DataError(source, f"holds {found}, not {kind}: it is an input of {NEXT_TOOL[found]}")
+        self.contigs, self.provenance = self._header()
+
+    def _hint(self) -> str:
+        return "; did the command before fail?" if self.source.piped else ""
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        try:
+            yield
+        except _DAMAGE as error:
+            raise DataError(self.source, f"is truncated or damaged ({error}){self._hint()}") from error
+
+    def _check_sizes(self) -> None:
+        sizes: dict[str, int] = {}
+        for key, member in self._members.items():
+            self.require(member.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED), "unknown compression")
+            group = key.rpartition("/")[0]
+            sizes[group] = sizes.get(group, 0) + member.file_size
+        allowed = max(limits.MAX_HEADER_BYTES, limits.MAX_PACKING_RATIO * self.source.path.stat().st_size)
+        if sum(sizes.values()) > allowed or max(sizes.values(), default=0) > limits.MAX_UNPACKED_BYTES:
+            raise DataError(self.source, f"would unpack to {sum(sizes.values()) >> 20:,} MiB, which is over the limit")
+
+    def _header(self) -> tuple[tuple[str, ...], Provenance]:
+        header = self.json("metadata")
+        shapes: dict[str, Callable[[Any], bool]] = {
+            "contigs": lambda names: _is_text_list(names) and len(set(names)) == len(names),
+            "commands": lambda commands: _is_text_list(commands),
+            "variants": lambda variants: isinstance(variants, dict) and _is_text_list([*variants.values()]),
+            "sample": lambda sample: sample is None or isinstance(sample, str),
+            "include_filtered": lambda flag: isinstance(flag, bool),
+            "settings": lambda settings: isinstance(settings, dict),
+        }
+        for key, is_valid in shapes.items():
+            self.require(key in header and is_valid(header[key]), f"its metadata has no valid {key}")
+        return tuple(header["contigs"]), Provenance(
+            header["sample"],
+            header["variants"],
+            header["include_filtered"],
+            header["settings"],
+            tuple(header["commands"]),
+        )
+
+    def require(self, condition: object, problem: str) -> None:
+        if not condition:
+            raise DataError(self.source, f"is damaged: {problem}")
+
+    def has(self, key: str) -> bool:
+        return key in self._members
+
+    def array(self, key: str, kind: type[np.generic], dimensions: int = 1) -> np.ndarray:
+        self.require(self.has(key), f"{key} is missing")
+        member = self._members[key]
+        with self._reading(), self._zip.open(member) as stream:
+            short_header = np.lib.format.read_magic(stream) == (1, 0)
+            read_header = np.lib.format.read_array_header_1_0 if short_header else np.lib.format.read_array_header_2_0
+            shape, _, dtype = read_header(stream)
+            self.require(not dtype.hasobject, f"{key} is a pickled array")
+            is_right = np.issubdtype(dtype, kind) and dtype.isnative and len(shape) == dimensions
+            self.require(is_right, f"{key} has the wrong type or shape")
+            size = math.prod(shape) * dtype.itemsize
+            self.require(dtype.itemsize and size == member.file_size - stream.tell(), f"{key} has the wrong size")
+            return np.frombuffer(bytearray(stream.read()), dtype).reshape(shape)
+
+    def text(self, key: str) -> str:
+        with self._reading():
+            return self.array(key, np.str_, 0).tobytes().decode("utf-32").rstrip("\0")
+
+    def json(self, key: str) -> dict[str, Any]:
+        value = None
+        with suppress(ValueError, RecursionError):
+            value = json.loads(self.text(key))
+        self.require(isinstance(value, dict), f"{key} is not a JSON object")
+        return cast(dict[str, Any], value)
+
+
+def _is_text_list(values: object) -> bool:
+    return isinstance(values, list) and all(isinstance(value, str) for value in values)

@@ -1,0 +1,46 @@
+"""BGZF output to any stream. pysam's writer takes only a file name, so it cannot feed a pipe as it goes."""
+
+import io
+import struct
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, BinaryIO, cast
+
+_BLOCK_BYTES = 0xFF00
+_LEVEL = 4
+_HEADER = bytes.fromhex("1f8b08040000000000ff060042430200")
+END_OF_FILE = _HEADER + bytes.fromhex("1b0003000000000000000000")
+
+
+def bgzf_block(data: bytes) -> bytes:
+    """One block, as section 4.1 of the SAM specification lays it out."""
+    packed = zlib.compress(data, _LEVEL, wbits=-15)
+    return _HEADER + struct.pack("<H", len(packed) + 25) + packed + struct.pack("<II", zlib.crc32(data), len(data))
+
+
+class _Writer(io.RawIOBase):
+    def __init__(self, stream: BinaryIO) -> None:
+        self.stream, self.pending = stream, bytearray()
+
+    def writable(self) -> bool:
+        return True
+
+    def write(self, data: Any) -> int:
+        self.pending += data
+        self.emit(len(self.pending) // _BLOCK_BYTES * _BLOCK_BYTES)
+        return len(data)
+
+    def emit(self, size: int) -> None:
+        for at in range(0, size, _BLOCK_BYTES):
+            self.stream.write(bgzf_block(bytes(self.pending[at : at + _BLOCK_BYTES])))
+        del self.pending[:size]
+
+
+@contextmanager
+def bgzf_writer(stream: BinaryIO) -> Iterator[BinaryIO]:
+    """The end-of-file marker follows only a complete write, so readers can tell a failed one."""
+    with _Writer(stream) as writer:
+        yield cast(BinaryIO, writer)
+        writer.emit(len(writer.pending))
+        stream.write(END_OF_FILE)

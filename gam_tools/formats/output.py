@@ -1,0 +1,183 @@
+"""Outputs that appear whole or not at all."""
+
+import os
+import secrets
+import shutil
+import stat
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from gam_tools.errors import DataError, UsageError
+from gam_tools.formats.bgzf import bgzf_writer
+from gam_tools.formats.scratch import scratch_path
+
+STDOUT = Path("-")
+
+
+class _Batch:
+    """Finished files that wait for the rest of a run before they take their names."""
+
+    def __init__(self) -> None:
+        self.lock = threading.Lock()
+        self.inputs: set[Path] = set()
+        self.staged: dict[Path, Path] = {}  # by final name
+        self.outdated: list[Path] = []
+        self.new_folders: list[Path] = []
+
+    def stage(self, path: Path) -> Path:
+        final = path.resolve()
+        with self.lock:
+            if final in self.inputs:
+                raise UsageError(f"{path}: the output is also an input")
+            if final in self.staged:
+                raise UsageError(f"{path}: two outputs have this name")
+            self.staged[final] = final.with_name(f".{secrets.token_hex(6)}.{final.name[-100:]}")
+            return self.staged[final]
+
+    def commit(self) -> None:
+        for final in self.staged.keys() & self.inputs:
+            raise UsageError(f"{final}: the output is also an input")
+        for path in self.outdated:
+            path.unlink(missing_ok=True)
+        for final, temporary in self.staged.items():
+            with suppress(FileNotFoundError):
+                shutil.copymode(final, temporary)
+            temporary.replace(final)
+
+    def discard(self) -> None:
+        with self.lock:
+            for temporary in self.staged.values():
+                with suppress(OSError):
+                    temporary.unlink()
+            for folder in reversed(self.new_folders):
+                with suppress(OSError):
+                    folder.rmdir()
+
+
+_batches: list[_Batch] = []
+
+
+@contextmanager
+def all_or_nothing() -> Iterator[None]:
+    """Hold back every file written inside, on any thread, until all are complete."""
+    _batches.append(_Batch())
+    try:
+        with _batch_of_run(_batches[-1]):
+            yield
+    finally:
+        _batches.pop()
+
+
+@contextmanager
+def _batch_of_run(batch: _Batch) -> Iterator[_Batch]:
+    try:
+        yield batch
+        batch.commit()
+    except BaseException:
+        batch.discard()
+        raise
+
+
+@contextmanager
+def _current_batch() -> Iterator[_Batch]:
+    if _batches:
+        yield _batches[-1]
+    else:
+        with _batch_of_run(_Batch()) as batch:
+            yield batch
+
+
+def protect_input(path: Path) -> None:
+    """Refuse, for the rest of this run, to write over a file."""
+    if _batches:
+        _batches[-1].inputs.add(path.resolve())
+
+
+def remove_when_done(path: Path) -> None:
+    """Drop a file, such as an index, that this run's outputs make wrong."""
+    with _current_batch() as batch:
+        batch.outdated.append(path)
+
+
+def make_folder(folder: Path) -> None:
+    """Create a folder for outputs. It goes again if the run fails."""
+    with _current_batch() as batch, _blaming(folder):
+        batch.new_folders += reversed([path for path in (folder, *folder.parents) if not path.exists()])
+        folder.mkdir(parents=True, exist_ok=True)
+
+
+def is_stream(path: Path) -> bool:
+    """Whether an output is standard output, a pipe or a device, which cannot be renamed into place."""
+    if path == STDOUT or str(path).startswith(("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")):
+        return True
+    return path.exists() and not stat.S_ISREG(path.stat().st_mode)
+
+
+@contextmanager
+def staged(path: Path) -> Iterator[Path]:
+    """A regular file to write in place of `path`, for libraries that want a file name. It keeps the suffix."""
+    if is_stream(path):
+        temporary = scratch_path(path.suffix)
+        with open_output(path, binary=True) as stream:
+            yield temporary
+            with temporary.open("rb") as finished:
+                shutil.copyfileobj(finished, stream)
+        temporary.unlink()
+    else:
+        with _current_batch() as batch, _blaming(path):
+            yield batch.stage(path)
+
+
+@contextmanager
+def open_output(path: Path, binary: bool = False) -> Iterator[BinaryIO]:
+    """Bytes to a file or stream, exactly as written. Binary data is refused by a terminal."""
+    if not is_stream(path):
+        with staged(path) as temporary, temporary.open("wb") as file:
+            yield file
+    elif path == STDOUT:
+        with _blaming("standard output"):
+            yield _checked(sys.stdout.buffer, binary)
+            sys.stdout.buffer.flush()
+    else:
+        with _blaming(path), path.open("ab") as stream:
+            yield _checked(stream, binary)
+
+
+@contextmanager
+def open_text_output(path: Path) -> Iterator[BinaryIO]:
+    """Encoded text to a file or stream, bgzipped if the name ends in .gz or .bgz."""
+    with open_output(path, binary=is_bgzipped(path)) as stream:
+        if is_bgzipped(path):
+            with bgzf_writer(stream) as packed:
+                yield packed
+        else:
+            yield stream
+
+
+def is_bgzipped(path: Path) -> bool:
+    return path.suffix.lower() in (".gz", ".bgz")
+
+
+def format_suffix(path: Path) -> str:
+    """The suffix that picks an output's format: `.tsv` for both x.tsv and x.tsv.gz."""
+    return (path.with_suffix("") if is_bgzipped(path) else path).suffix.lower()
+
+
+def _checked(stream: BinaryIO, binary: bool) -> BinaryIO:
+    if binary and stream.isatty():
+        raise UsageError("the result is binary: pipe it to the next tool, or give --output")
+    return stream
+
+
+@contextmanager
+def _blaming(output: object) -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise DataError(output, f"cannot be written: {os.strerror(error.errno) if error.errno else error}") from error

@@ -1,0 +1,27 @@
+"""Temporary files, all in one folder that goes when the process ends."""
+
+import atexit
+import itertools
+import shutil
+import tempfile
+import threading
+from pathlib import Path
+
+_lock = threading.Lock()
+_folders: list[Path] = []
+_numbers = itertools.count()
+
+
+def scratch_path(suffix: str = "") -> Path:
+    """A new name under TMPDIR."""
+    with _lock:
+        if not _folders:
+            _folders.append(Path(tempfile.mkdtemp(prefix="gam-tools-")))
+        return _folders[0] / f"{next(_numbers)}{suffix}"
+
+
+@atexit.register
+def remove_scratch() -> None:
+    with _lock:
+        while _folders:
+            shutil.rmtree(_folders.pop(), ignore_errors=True)

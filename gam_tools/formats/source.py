@@ -1,0 +1,108 @@
+"""An input, whether it is a file, a pipe or standard input, and whether or not it is compressed."""
+
+import bz2
+import gzip
+import io
+import lzma
+import os
+import shutil
+import stat
+import sys
+import weakref
+import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO, cast
+
+from gam_tools.errors import DataError, UsageError
+from gam_tools.formats.bgzf import END_OF_FILE
+from gam_tools.formats.output import protect_input
+from gam_tools.formats.scratch import scratch_path
+
+STDIN = Path("-")
+
+
+class Source:
+    """An input that can be read more than once: a pipe is first copied to a temporary file.
+
+    Attributes:
+        name: What the user called it, for messages.
+        path: An absolute path to a regular file, which htslib cannot mistake for a URL.
+        piped: Whether `path` is such a copy.
+    """
+
+    def __init__(self, given: str | os.PathLike[str]) -> None:
+        given = Path(given)
+        self.name = "standard input" if given == STDIN else str(given)
+        try:
+            self.piped = given == STDIN or not stat.S_ISREG(given.stat().st_mode)
+            self.path = self._copied(given) if self.piped else given.absolute()
+            size = self.path.stat().st_size
+        except OSError as error:
+            raise DataError(self.name, f"cannot be read: {error.strerror}") from error
+        if size == 0:
+            raise DataError(self.name, "is empty" + ("; did the command before fail?" if self.piped else " (0 bytes)"))
+        if not self.piped:
+            protect_input(self.path)
+
+    def __str__(self) -> str:
+        return self.name
+
+    def _copied(self, given: Path) -> Path:
+        if given == STDIN and (sys.stdin is None or sys.stdin.isatty()):
+            raise UsageError("no input: name a file or pipe one in (see --help)")
+        copy = scratch_path()
+        weakref.finalize(self, copy.unlink, missing_ok=True)
+        with copy.open("wb") as target:
+            if given == STDIN:
+                shutil.copyfileobj(sys.stdin.buffer, target)
+            else:
+                with given.open("rb") as pipe:
+                    shutil.copyfileobj(pipe, target)
+        return copy
+
+    @contextmanager
+    def open(self) -> Iterator[BinaryIO]:
+        """The content, unpacked if it is gzip, bgzip, bzip2 or xz."""
+        try:
+            raw = self.path.open("rb")
+        except OSError as error:
+            raise DataError(self.name, f"cannot be read: {error.strerror}") from error
+        with raw, self._unpacked(raw) as content:
+            try:
+                yield cast(BinaryIO, content)
+            except (EOFError, OSError, zlib.error, lzma.LZMAError) as error:
+                if isinstance(error, OSError) and error.errno is not None:  # the machine's fault, not the content's
+                    raise
+                raise DataError(self.name, f"is truncated or damaged ({error})") from error
+
+    def _unpacked(self, raw: io.BufferedReader) -> io.BufferedIOBase:
+        magic = raw.peek(16)
+        if magic[:4] == END_OF_FILE[:4] and magic[12:14] == b"BC":
+            raw.seek(max(0, raw.seek(0, os.SEEK_END) - len(END_OF_FILE)))
+            if raw.read() != END_OF_FILE:  # cut between two blocks, it would otherwise read as complete
+                raise DataError(self.name, "is truncated: the BGZF end-of-file marker is missing")
+            raw.seek(0)
+        if magic.startswith(b"\x1f\x8b"):
+            return gzip.GzipFile(fileobj=raw)
+        if magic.startswith(b"BZh") and magic[4:10] == b"1AY&SY":
+            return bz2.BZ2File(raw)
+        if magic.startswith(b"\xfd7zXZ\0"):
+            return lzma.LZMAFile(raw)
+        return raw
+
+    def head(self, size: int = 4096) -> bytes:
+        """The first unpacked bytes, by which a format is known."""
+        with self.open() as content:
+            return content.read(size)
+
+
+def open_sources(paths: Iterable[Path]) -> list[Source]:
+    """No path means standard input. One file named twice is refused."""
+    sources: dict[Path, Source] = {}
+    for source in map(Source, list(paths) or [STDIN]):
+        first = sources.setdefault(source.path.resolve(), source)
+        if first is not source:
+            raise DataError(source, "is given twice" + f", also as {first}" * (first.name != source.name))
+    return list(sources.values())

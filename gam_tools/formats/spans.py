@@ -1,0 +1,60 @@
+"""Columns of text without a Python object per cell.
+
+Most columns of a genome's files hold few distinct values, so a reader interprets each value once.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from gam_tools.kernels import spans as kernel
+from gam_tools.model.arrays import Bools, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Spans:
+    """The pieces text[start[i]:end[i]]."""
+
+    text: bytes
+    start: Ints  # int64
+    end: Ints  # int64
+
+    @classmethod
+    def lines(cls, text: bytes) -> "Spans":
+        """Every line that ends in a line feed, without it."""
+        end = np.flatnonzero(np.frombuffer(text, np.uint8) == ord("\n"))
+        return cls(text, np.concatenate([[0], end + 1])[:-1], end)
+
+    def __len__(self) -> int:
+        return len(self.start)
+
+    def __getitem__(self, chosen: Ints | Bools | slice) -> "Spans":
+        return Spans(self.text, self.start[chosen], self.end[chosen])
+
+    def at(self, row: int | np.integer) -> bytes:
+        return self.text[self.start[row] : self.end[row]]
+
+    def tolist(self) -> list[bytes]:
+        return kernel.pieces(self.text, self.start, self.end)
+
+    def lengths(self) -> Ints:
+        return self.end - self.start
+
+    def stripped(self) -> "Spans":
+        return Spans(self.text, *kernel.strip(self.text, self.start, self.end))
+
+    def split(self, separator: bytes, fields: Sequence[int]) -> tuple[list["Spans"], Ints]:
+        """These fields of each piece, empty where it has too few; and how many fields it has."""
+        wanted, place = np.unique(np.array(fields, np.int64), return_inverse=True)
+        start, end, count = kernel.split(self.text, self.start, self.end, ord(separator), wanted)
+        return [Spans(self.text, start[at], end[at]) for at in place], count
+
+    def integers(self) -> Ints:
+        """-1 where a piece is not 1 to 18 plain digits."""
+        return kernel.integers(self.text, self.start, self.end)
+
+    def distinct(self) -> tuple[list[bytes], Ints]:
+        """The distinct values in the order met, and which of them each piece is."""
+        codes, first = kernel.distinct(self.text, self.start, self.end)
+        return self[first].tolist(), codes

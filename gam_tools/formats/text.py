@@ -1,0 +1,85 @@
+"""Text as any editor or system saves it, read as UTF-8 with plain line ends."""
+
+import codecs
+from collections.abc import Iterator
+
+from gam_tools.errors import DataError
+from gam_tools.formats.source import Source
+from gam_tools.limits import MAX_LINE_BYTES
+
+_CHUNK_BYTES = 1 << 21
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+
+
+def text_chunks(source: Source) -> Iterator[tuple[int, bytes]]:
+    """Runs of whole lines, each line ending in a line feed, with the number of the run's first line.
+
+    UTF-16 and UTF-32 are recoded. Other bytes come as they are, so that a VCF's lines can be copied exactly.
+    """
+    number, rest = 1, b""
+    for data in _recoded(source):
+        if b"\0" in data:
+            raise DataError(source, "is not a text file, or is damaged: it holds NUL bytes")
+        data = rest + data
+        end = max(data.rfind(b"\n"), data.rfind(b"\r", 0, len(data.rstrip(b"\r")))) + 1  # a last CR may await its LF
+        lines, rest = _plain(data[:end]), data[end:]
+        if lines:
+            yield number, lines
+            number += lines.count(b"\n")
+        if len(rest) > MAX_LINE_BYTES:
+            raise DataError(source, f"the line is longer than the limit of {MAX_LINE_BYTES >> 20} MiB", number)
+    if rest := rest.rstrip(b"\r\x1a"):
+        yield number, _plain(rest) + b"\n"
+
+
+def text_lines(source: Source) -> Iterator[tuple[int, bytes]]:
+    """Each line that is not blank, without its end, and its number."""
+    for first, chunk in text_chunks(source):
+        yield from ((number, line) for number, line in enumerate(chunk.split(b"\n"), first) if line.strip())
+
+
+def decoded(text: bytes) -> str:
+    """UTF-8, or else Windows-1252, which is what spreadsheets save."""
+    try:
+        return text.decode()
+    except UnicodeDecodeError:
+        return text.decode("cp1252", errors="replace")
+
+
+def _plain(lines: bytes) -> bytes:
+    if b"\r" in lines:
+        lines = lines.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if not lines.isascii():  # files joined with cat have a mark at the start of each
+        lines = lines.removeprefix(codecs.BOM_UTF8).replace(b"\n" + codecs.BOM_UTF8, b"\n")
+    return lines
+
+
+def _recoded(source: Source) -> Iterator[bytes]:
+    with source.open() as content:
+        data = content.read(_CHUNK_BYTES)
+        encoding = _wide_encoding(data)
+        decoder = codecs.getincrementaldecoder(encoding)() if encoding else None
+        while data:
+            following = content.read(_CHUNK_BYTES)
+            try:
+                yield decoder.decode(data, final=not following).encode() if decoder else data
+            except UnicodeError as error:
+                raise DataError(source, f"is not valid {encoding} text") from error
+            data = following
+
+
+def _wide_encoding(start: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if start.startswith(mark):
+            return encoding
+    even, odd = start[0:8:2], start[1:8:2]
+    if len(odd) == 4 and all(even) and not any(odd):
+        return "utf-16-le"
+    if len(odd) == 4 and all(odd) and not any(even):
+        return "utf-16-be"
+    return None

@@ -1,0 +1,1 @@
+"""VCF and BCF: `file` gives the lines, `reader` what they say, and `writer` the phased copy."""

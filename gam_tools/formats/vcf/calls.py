@@ -1,0 +1,93 @@
+"""One sample's column of a VCF record."""
+
+import math
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from gam_tools.formats.spans import Spans
+from gam_tools.model.arrays import Bools, Floats, Ints
+
+PHASE_KEYS = (b"PS", b"PQ", b"HP")
+_DIPLOID = re.compile(rb"[/|]?([0-9]{1,4})([/|])([0-9]{1,4})")  # VCF 4.4 allows the leading mark
+_HP = re.compile(rb"([^,]+)-([12]),\1-(?!\2)[12]")
+
+
+class Het(NamedTuple):
+    first: int
+    second: int
+    phased: bool
+
+
+@lru_cache(maxsize=4096)
+def heterozygous(genotype: bytes) -> Het | None:
+    """The value of GT, if it is diploid, complete and heterozygous."""
+    found = _DIPLOID.fullmatch(genotype.strip())
+    if not found or int(found[1]) == int(found[3]):
+        return None
+    return Het(int(found[1]), int(found[3]), found[2] == b"|")
+
+
+def value_of(key: bytes, keys: bytes, call: bytes) -> bytes:
+    """`keys` is the FORMAT column. Empty if the call lacks the key."""
+    return dict(zip(keys.split(b":"), call.split(b":"), strict=False)).get(key, b"")
+
+
+def values_of(key: bytes, keys: Spans, calls: Spans) -> Spans:
+    """`value_of` for many records."""
+    layouts, layout = keys.distinct()
+    names = [text.split(b":") for text in layouts]
+    place = np.array([own.index(key) if key in own else -1 for own in names], np.int64)[layout]
+    start, end = calls.end.copy(), calls.end.copy()
+    for at in np.unique(place[place >= 0]).tolist():
+        (values,), _ = calls[place == at].split(b":", [at])
+        start[place == at], end[place == at] = values.start, values.end
+    return Spans(calls.text, start, end).stripped()
+
+
+def stated_phase(keys: Spans, calls: Spans, has_bar: Bools, labels: dict[bytes, int]) -> tuple[Ints, Ints, Floats]:
+    """The phase of heterozygous calls, by `|` and PS or by GATK's older HP.
+
+    Returns:
+        +1 where GT's first allele is on the first haplotype, -1 where it is on the second, else 0; the phase set,
+        as numbered in `labels`, which grows; and PQ.
+    """
+    sets, which_set = values_of(b"PS", keys, calls).distinct()
+    tag_texts, which_tag = values_of(b"HP", keys, calls).distinct()
+    qualities, which_quality = values_of(b"PQ", keys, calls).distinct()
+    tags = [_HP.fullmatch(text) for text in tag_texts]
+
+    def numbered(names: list[bytes]) -> Ints:
+        return np.array([labels.setdefault(name or b".", len(labels)) for name in names], np.int32)
+
+    tag_side = np.array([{b"1": 1, b"2": -1}[tag[2]] if tag else 0 for tag in tags], np.int8)
+    return (
+        np.where(has_bar, np.int8(1), tag_side[which_tag]),
+        np.where(has_bar, numbered(sets)[which_set], numbered([tag[1] if tag else b"" for tag in tags])[which_tag]),
+        np.array([_quality(text) for text in qualities], np.float32)[which_quality],
+    )
+
+
+def _quality(text: bytes) -> float:
+    try:
+        return min(float(text), 1e4) if float(text) >= 0 else math.nan
+    except ValueError:
+        return math.nan
+
+
+def rewritten(keys: bytes, call: bytes, new: dict[bytes, bytes]) -> tuple[bytes, bytes]:
+    """FORMAT and the call with old phase cleared and new values set.
+
+    New keys go last, where the specification lets other samples leave them out.
+    """
+    names, values = keys.split(b":"), call.rstrip().split(b":")
+    values = [b"." if name in PHASE_KEYS else value for name, value in zip(names, values, strict=False)]
+    for name, value in new.items():
+        if name not in names:
+            names.append(name)
+        at = names.index(name)
+        values += [b"."] * (at + 1 - len(values))
+        values[at] = value
+    return b":".join(names), b":".join(values)

@@ -1,0 +1,174 @@
+"""One sample's heterozygous sites and their phase, from a VCF or BCF."""
+
+import itertools
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from gam_tools import limits
+from gam_tools.errors import DataError, examples, quoted
+from gam_tools.formats.spans import Spans
+from gam_tools.formats.text import decoded
+from gam_tools.formats.vcf.calls import Het, heterozygous, stated_phase, values_of
+from gam_tools.formats.vcf.file import FORMAT_COLUMN, VcfFile
+from gam_tools.formats.vcf.records import HetRecords, contig_variants
+from gam_tools.model.arrays import Ints, starts_of_runs
+from gam_tools.model.regions import Regions
+from gam_tools.model.variants import Variants
+
+
+class _Run(NamedTuple):
+    """Consecutive data lines of one contig."""
+
+    contig: str
+    first_index: int
+    numbers: Ints
+    lines: Spans
+    pos: Ints
+
+
+class _Alleles(NamedTuple):
+    """What HetRecords keeps of a record's REF, ALT, FILTER and GT. The span is 0 if it cannot be phased."""
+
+    ref: bytes = b""
+    alt: bytes = b""
+    span: int = 0
+    ref_number: int = 0
+    alt_number: int = 0
+    passes: bool = False
+
+
+def read_variants(
+    vcf: VcfFile,
+    sample: str | None = None,
+    regions: Regions | None = None,
+    include_filtered: bool = False,
+    allow_empty: bool = False,
+) -> Variants:
+    """Contigs outside `regions` are skipped; on the others, every site is read and those inside are `usable`."""
+    reader = _Reader(vcf, vcf.choose_sample(sample), regions)
+    contigs = {}
+    for contig, runs in itertools.groupby(reader.runs(), key=lambda run: run.contig):
+        if regions is None or regions.on(contig):
+            labels: dict[bytes, int] = {}
+            records = HetRecords.joined([reader.het_records(run, labels) for run in runs])
+            if len(records.pos) > limits.MAX_SITES:
+                raise DataError(vcf.source, f"{contig} has over {limits.MAX_SITES:,} sites, the limit")
+            if len(records.pos):
+                inside = np.ones(len(records.pos), bool) if regions is None else regions.cover(contig, records.pos)
+                usable = inside & (records.passes | include_filtered)
+                contigs[contig] = contig_variants(records, usable, [decoded(label) for label in labels])
+    lengths = vcf.lengths | {contig: vcf.lengths.get(contig) for contig in reader.seen}
+    variants = Variants(
+        vcf.source.name, reader.sample, lengths, contigs, reader.count, reader.other_hets, regions, include_filtered
+    )
+    if not allow_empty:
+        _require_sites(variants)
+    return variants
+
+
+def _require_sites(variants: Variants) -> None:
+    if any(contig.usable.any() for contig in variants.contigs.values()):
+        return
+    cause = f"sample {variants.sample} has no heterozygous site"
+    if variants.regions and not any(map(variants.regions.on, variants.lengths)):
+        cause = f"has no contig for region {variants.regions}; it has {examples(variants.lengths)}"
+    elif variants.regions:
+        cause += f" that can be used in {variants.regions}"
+    elif variants.contigs:
+        cause += " that passes FILTER; --include-filtered uses the others"
+    raise DataError(variants.name, cause)
+
+
+class _Reader:
+    def __init__(self, vcf: VcfFile, sample: str, regions: Regions | None) -> None:
+        self.vcf, self.sample, self.column, self.regions = vcf, sample, vcf.column_of(sample), regions
+        self.count = self.other_hets = 0
+        self.seen: dict[str, int] = {}  # the last position on each contig
+
+    def runs(self) -> Iterator[_Run]:
+        """Every data line, checked for its columns and its order."""
+        for numbers, lines in self.vcf.batches():
+            (chrom, pos_text), columns = lines.stripped().split(b"\t", [0, 1])
+            self._check_columns(numbers, lines, columns)
+            pos = pos_text.stripped().integers()
+            for bad in np.flatnonzero((pos < 0) | (pos > limits.MAX_POSITION))[:1]:
+                cause = f"POS {quoted(pos_text.at(bad))} is not a whole number from 0 to {limits.MAX_POSITION:,}"
+                raise DataError(self.vcf.source, cause, numbers[bad])
+            starts = np.flatnonzero(starts_of_runs(chrom.distinct()[1])).tolist()
+            for start, stop in itertools.pairwise([*starts, len(lines)]):
+                own = slice(start, stop)
+                run = _Run(decoded(chrom.at(start)), self.count + start, numbers[own], lines[own], pos[own])
+                self._check_order(run)
+                yield run
+            self.count += len(lines)
+
+    def _check_columns(self, numbers: Ints, lines: Spans, columns: Ints) -> None:
+        expected = FORMAT_COLUMN + 1 + len(self.vcf.samples)
+        for bad in np.flatnonzero(columns != expected)[:1]:
+            cause = f"has {columns[bad]} tab-separated columns where the header has {expected}"
+            if lines.at(bad).startswith(b"#"):
+                cause = "a header line stands among the records; join VCFs with bcftools concat"
+            raise DataError(self.vcf.source, cause, numbers[bad])
+
+    def _check_order(self, run: _Run) -> None:
+        if not run.contig or run.contig.split() != [run.contig]:
+            raise DataError(self.vcf.source, f"CHROM {quoted(run.contig)} is not a contig name", run.numbers[0])
+        backward = np.diff(run.pos, prepend=self.seen.get(run.contig, 0)) < 0
+        backward[0] |= run.contig in self.seen and run.contig != next(reversed(self.seen))
+        for bad in np.flatnonzero(backward)[:1]:
+            cause = f"is not sorted: {run.contig}:{run.pos[bad]} is out of order; run bcftools sort"
+            raise DataError(self.vcf.source, cause, run.numbers[bad])
+        self.seen[run.contig] = int(run.pos[-1])
+
+    def het_records(self, run: _Run, labels: dict[bytes, int]) -> HetRecords:
+        """`labels` numbers the contig's phase sets as they are met."""
+        (*site_columns, keys, calls), _ = run.lines.split(b"\t", [3, 4, 6, FORMAT_COLUMN, self.column])
+        genotypes, genotype = values_of(b"GT", keys, calls).distinct()
+        hets = [heterozygous(text) or Het(0, 0, False) for text in genotypes]
+        first, second, has_bar = np.array(hets).T
+        chosen = np.flatnonzero((first != second)[genotype])
+        genotype = genotype[chosen]
+
+        # Records alike in REF, ALT, FILTER and GT are of one kind, and only one of each kind is parsed.
+        kind = genotype.astype(np.int64)
+        for column in site_columns:
+            values, code = column[chosen].distinct()
+            kind = kind * len(values) + code
+        _, example, kind = np.unique(kind, return_index=True, return_inverse=True)
+        parsed = self.vcf.parse_sites(run.numbers[chosen[example]].tolist(), run.lines[chosen[example]].tolist())
+        kinds = [_alleles(hets[own], *site) for own, site in zip(genotype[example].tolist(), parsed, strict=True)]
+        types: tuple[DTypeLike, ...] = ("S", "S", np.uint8, np.uint16, np.uint16, bool)
+        alleles = {
+            field: np.array([getattr(one, field) for one in kinds], dtype)[kind]
+            for field, dtype in zip(_Alleles._fields, types, strict=True)
+        }
+        descends, is_barred = (first > second)[genotype], has_bar[genotype] > 0
+        side, label, quality = stated_phase(keys[chosen], calls[chosen], is_barred, labels)
+        records = HetRecords(
+            **alleles,
+            alt_written_first=descends & ~is_barred,
+            index=(run.first_index + chosen).astype(np.int32),
+            pos=run.pos[chosen],
+            haplotype=np.where(descends, -side, side),
+            label=label,
+            quality=quality,
+        )
+        unsupported = records.pos[records.span == 0]
+        self.other_hets += int(self.regions.cover(run.contig, unsupported).sum()) if self.regions else len(unsupported)
+        return records[records.span > 0]
+
+
+def _alleles(het: Het, reference: str, alts: list[str], passes: bool) -> _Alleles:
+    low, high = sorted((het.first, het.second))
+    if high <= len(alts):
+        replaced, ref, alt = ([reference, *alts][number].upper().encode() for number in (0, low, high))
+        if ref != alt and all(map(_is_plain, (replaced, ref, alt))):
+            return _Alleles(ref, alt, len(replaced), low, high, passes)
+    return _Alleles()
+
+
+def _is_plain(allele: bytes) -> bool:
+    return 0 < len(allele) <= limits.MAX_ALLELE_BYTES and not allele.strip(b"ACGTN")
