@@ -1,0 +1,94 @@
+"""What the benchmarks share: their data, their peers, and how a command is measured."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+ROOT = Path(__file__).resolve().parents[1]
+SHARED = ROOT.parent / "shared"
+DATA = Path(os.environ.get("GAM_BENCHMARK_DATA", ROOT / "build" / "benchmark-data"))
+HUMAN = "snv_per_kb=0.6 alt_on_first=0.5 length=100000000"
+GAM_SETS = {
+    "small": "length=10000000 --seed 5 --bams",
+    "mouse": "--bams",
+    "few": "nups=200 --seed 3",
+    "human": f"{HUMAN} --seed 2",
+    "multiplex": f"--pool 3 nups=1143 covered=0.001 {HUMAN} --seed 4",
+    "genome": "--contigs 19 length=137000000",
+}
+
+
+class Cost(NamedTuple):
+    seconds: float
+    cpu_seconds: float
+    megabytes: float  # peak resident memory of the largest process
+
+
+def skip(reason: str) -> None:
+    print(f"skipped: {reason}")
+    sys.exit(0)
+
+
+def shared(path: str) -> Path:
+    if not (SHARED / path).exists():
+        skip(f"../shared/{path} is absent")
+    return SHARED / path
+
+
+def peer(name: str) -> str:
+    found = shutil.which(name)
+    if not found:
+        skip(f"{name} is not on PATH")
+    return str(found)
+
+
+def tool(name: str) -> str:
+    """One of our executables, from the environment that runs the benchmark."""
+    return str(Path(sys.executable).with_name(name))
+
+
+def simulated(name: str, arguments: Sequence[object] = (), simulator: str = "simulate_gam.py") -> Path:
+    """The folder of a set from the independent simulator, made on first use."""
+    folder = DATA / name
+    if not folder.exists():
+        unfinished = DATA / f"{name}.unfinished"
+        words = [*GAM_SETS.get(name, "").split(), *map(str, arguments)]
+        subprocess.run([sys.executable, "-B", shared(f"yardstick/{simulator}"), unfinished, *words], check=True)
+        unfinished.rename(folder)
+    return folder
+
+
+def measure(*command: object, repeats: int = 1) -> Cost:
+    """The fastest of some runs. A command's output is shown only if it fails."""
+    costs = []
+    for _ in range(repeats):
+        with tempfile.TemporaryFile() as messages:
+            start = time.perf_counter()
+            process = subprocess.Popen([str(word) for word in command], stdout=subprocess.DEVNULL, stderr=messages)
+            _, status, usage = os.wait4(process.pid, 0)
+            process.returncode = os.waitstatus_to_exitcode(status)
+            costs.append(Cost(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024))
+            if process.returncode:
+                messages.seek(0)
+                sys.exit(f"{command[0]} failed:\n{messages.read()[-2000:].decode(errors='replace')}")
+    return min(costs)
+
+
+def score(phased: Path, truth: Path, keep: float = 1) -> dict[str, Any]:
+    """The verdict of the independent scorer."""
+    command = [sys.executable, "-B", str(shared("yardstick/score.py")), str(phased), str(truth), "--keep", str(keep)]
+    return json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
+
+
+def print_table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Markdown, a row at a time, as docs/benchmarks.md shows it."""
+    print("| " + " | ".join(columns) + " |\n" + "|---" * len(columns) + "|")
+    for row in rows:
+        print("| " + " | ".join(map(str, row)) + " |", flush=True)

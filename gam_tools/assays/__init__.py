@@ -1,0 +1,1 @@
+"""How each assay turns alignments into molecules."""

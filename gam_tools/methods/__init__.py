@@ -1,0 +1,23 @@
+"""The phasing methods. Each is a module here, named in `MethodName`, with the two functions of `Method`."""
+
+import importlib
+from typing import Protocol, cast
+
+from gam_tools.methods.options import MethodName, PhasingOptions
+from gam_tools.model.observations import Observations
+from gam_tools.model.solution import Estimate
+from gam_tools.model.windows import Edges
+
+
+class Method(Protocol):
+    """Both functions get two sites or more, and must give the same answer whatever the number of threads."""
+
+    def phase_window(self, window: Observations, options: PhasingOptions) -> Edges:
+        """A signed forest over the window's own sites."""
+
+    def merge(self, evidence: Observations, edges: Edges, options: PhasingOptions, threads: int) -> Estimate:
+        """A contig's phase, from its evidence and the edges of all its windows in window order."""
+
+
+def load_method(name: MethodName) -> Method:
+    return cast(Method, importlib.import_module(f"{__name__}.{name.replace('-', '_')}"))

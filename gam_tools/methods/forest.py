@@ -1,0 +1,24 @@
+"""Maximum spanning forests of signed edges, and the phase that they imply."""
+
+import numpy as np
+
+from gam_tools.kernels.forest import join_in_order
+from gam_tools.model.arrays import Bools, Ints
+from gam_tools.model.phasing import Phasing
+from gam_tools.model.windows import Edges
+
+
+def _kruskal(sites: int, edges: Edges) -> tuple[Bools, Ints, Ints]:
+    """Of equally strong edges, the earlier is taken."""
+    return join_in_order(sites, edges.left, edges.right, edges.weight, np.argsort(-np.abs(edges.weight), kind="stable"))
+
+
+def spanning_forest(sites: int, edges: Edges) -> Edges:
+    taken = _kruskal(sites, edges)[0]
+    return Edges(edges.left[taken], edges.right[taken], edges.weight[taken])
+
+
+def phase_along_forest(sites: int, edges: Edges) -> Phasing:
+    """One block per tree of the edges' maximum spanning forest."""
+    _, root, sign = _kruskal(sites, edges)
+    return Phasing.of_blocks(sign, root)

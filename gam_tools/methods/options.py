@@ -1,0 +1,36 @@
+"""The choice of a method, and what can be set in each."""
+
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from gam_tools.errors import UsageError
+
+MethodName = Literal["likelihood", "graph", "graph-basic", "neighbour", "maxcut", "spectral", "spin"]
+
+
+@dataclass(frozen=True)
+class PhasingOptions:
+    """
+    Attributes:
+        method: How to phase.
+        alt_prior: In likelihood, learn whether most ALT alleles lie on one homolog, as in a cross, and use that.
+        decay_scale: In graph, C of the weight C * exp(-lambda * distance).
+        decay_rate: In graph, lambda, per base.
+        min_distance: In graph, Dmin: sites closer than this many bases have weight 1.
+        max_distance: In graph, Dmax: sites further apart than this many bases have weight 0.
+    """
+
+    method: MethodName = "likelihood"
+    alt_prior: bool = True
+    decay_scale: float = 1.0
+    decay_rate: float = 3.173e-7
+    min_distance: int = 1
+    max_distance: int = 10_000_000
+
+    def __post_init__(self) -> None:
+        if self.method not in get_args(MethodName):
+            raise UsageError(f"there is no method {self.method!r}; choose from {', '.join(get_args(MethodName))}")
+        if not (self.decay_scale > 0 and self.decay_rate >= 0):
+            raise UsageError("--decay-scale must be above 0, and --decay-rate 0 or more")
+        if not 0 <= self.min_distance < self.max_distance:
+            raise UsageError("--min-distance must be below --max-distance")

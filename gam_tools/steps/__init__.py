@@ -1,0 +1,1 @@
+"""The work of each tool, as functions from data to data."""

@@ -1,0 +1,152 @@
+"""Carrying solutions over to the sites of a VCF, and accounting for every site."""
+
+import logging
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from gam_tools.errors import DataError, UsageError, examples
+from gam_tools.model.arrays import Bools, Ints
+from gam_tools.model.contigs import match_contigs
+from gam_tools.model.dataset import Dataset, by_contig, shared_provenance
+from gam_tools.model.phasing import Phasing
+from gam_tools.model.solution import NupCounts, Solution
+from gam_tools.model.variants import ContigVariants, Variants
+from gam_tools.steps.nup_quality import NupQuality, nup_quality, warn_of_poor_nups
+
+log = logging.getLogger(__name__)
+
+MAX_QUALITY = 99
+_MAX_PHASE_SET = (1 << 31) - 1  # PS is a 32-bit integer
+FATES = {
+    "phased": "phased",
+    "unseen": "not seen by any molecule",
+    "unlinked": "seen but not linked to another site",
+    "false_het": "behaving as false heterozygotes",
+    "low_quality": "below --min-quality",
+    "minor_block": "outside the main block",
+    "filtered": "failing FILTER",
+    "unsupported": "with symbolic or long alleles",
+}
+
+
+@dataclass(frozen=True)
+class AssignOptions:
+    """
+    Attributes:
+        min_quality: Leave sites with a lower PQ unphased.
+        main_block_only: Keep only each contig's largest block, for downstream tools that ignore PS.
+    """
+
+    min_quality: float = 0
+    main_block_only: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Assignment:
+    variants: Variants  # with their new phase
+    fates: dict[str, int]  # heterozygous sites, by the keys of FATES
+    nups: list[NupQuality]
+    fits: dict[str, dict[str, Any]]  # what the method learned on each contig
+
+    def summary(self) -> str:
+        total, phased = sum(self.fates.values()), self.fates["phased"]
+        blocks = sum(len(contig.phase_sets) for contig in self.variants.contigs.values())
+        rest = [f"{count:,} {FATES[fate]}" for fate, count in self.fates.items() if count and fate != "phased"]
+        text = f"phased {phased:,} of {total:,} heterozygous sites in {blocks:,} block{'s' * (blocks != 1)}"
+        return f"{text}; left {', '.join(rest)}" if rest else text
+
+
+def assign_phase(
+    solutions: Sequence[Dataset[Solution]],
+    variants: Variants,
+    options: AssignOptions = AssignOptions(),
+    threads: int = 1,
+    allow_empty: bool = False,
+) -> Assignment:
+    """Whatever phase the variants had is replaced."""
+    solved = _on_contigs_of(variants, solutions)
+    contigs = {
+        name: replace(own, phasing=Phasing.unphased(len(own.sites)), phase_sets=())
+        for name, own in variants.contigs.items()
+    }
+    fates: Counter[str] = Counter(unsupported=variants.other_hets)
+    nups: list[NupCounts] = []
+    fits, strangers = {}, 0
+    for name, solution in solved.items(threads):
+        place = contigs[name].sites.find(solution.sites)
+        strangers += int(np.sum(place < 0))
+        contigs[name] = _assigned(contigs[name], solution, place, options, fates)
+        nups.append(solution.nups)
+        fits[name] = solution.fit
+    usable = sum(int(contig.usable.sum()) for contig in contigs.values())
+    fates["unseen"] = usable + variants.other_hets - fates.total()
+    fates["filtered"] = sum(_inside(variants, name) for name in contigs) - usable
+    result = Assignment(
+        replace(variants, contigs=contigs), {fate: fates[fate] for fate in FATES}, nup_quality(nups), fits
+    )
+    mismatch = f"{strangers:,} observed sites are not heterozygous sites of {variants.sample} in {variants.name}"
+    if not fates["phased"] and not allow_empty:
+        raise DataError(solved.name, f"nothing was phased: {mismatch if strangers else result.summary()}")
+    if strangers:
+        log.warning("%s; they were left out", mismatch)
+    warn_of_poor_nups(result.nups)
+    return result
+
+
+def _inside(variants: Variants, contig: str) -> int:
+    pos = variants.contigs[contig].sites.pos
+    return len(pos) if variants.regions is None else int(variants.regions.cover(contig, pos).sum())
+
+
+def _on_contigs_of(variants: Variants, solutions: Sequence[Dataset[Solution]]) -> Dataset[Solution]:
+    """The solutions as one dataset under the VCF's contig names."""
+    name = examples((solution.name for solution in solutions), 2)
+    provenance = shared_provenance([*solutions, Dataset.in_memory(variants.name, variants.provenance(), {})])
+    holders = by_contig(solutions)
+    for contig, held in holders.items():
+        if len(held) > 1:
+            raise DataError(held[1].name, f"{contig} is solved here and in {held[0].name}; give one of them")
+    matched = match_contigs(dict.fromkeys(holders), name, variants.lengths, variants.name)
+    theirs = {ours: contig for contig, ours in matched.items() if ours in variants.contigs}
+    return Dataset(
+        name, provenance, tuple(theirs), lambda ours, threads: holders[theirs[ours]][0].load(theirs[ours], threads)
+    )
+
+
+def _assigned(
+    contig: ContigVariants, solution: Solution, place: Ints, options: AssignOptions, fates: Counter[str]
+) -> ContigVariants:
+    known = (place >= 0) & contig.usable[place]
+    phasing = solution.phasing.only(known)
+    phasing = replace(phasing, quality=np.minimum(np.rint(phasing.quality), MAX_QUALITY))
+    fates["false_het"] += int(np.sum(known & solution.false_het & ~phasing.phased))
+    fates["unlinked"] += int(np.sum(known & ~solution.false_het & ~phasing.phased))
+
+    def kept(keep: Bools, fate: str) -> Phasing:
+        narrower = phasing.only(keep)
+        fates[fate] += int(phasing.phased.sum() - narrower.phased.sum())
+        return narrower
+
+    if options.min_quality > 0:
+        if np.isnan(phasing.quality[phasing.phased]).any():
+            raise UsageError("--min-quality needs a method that gives each site a quality, such as likelihood")
+        phasing = kept(phasing.quality >= options.min_quality, "low_quality")
+    if options.main_block_only and phasing.phased.any():
+        phasing = kept(phasing.block == phasing.block_sizes().argmax(), "minor_block")
+    fates["phased"] += int(phasing.phased.sum())
+    placed = phasing.ref_first().moved(place, len(contig.sites))
+    return replace(contig, phasing=placed, phase_sets=_phase_sets(contig.sites.pos[placed.first_sites()]))
+
+
+def _phase_sets(first_positions: Ints) -> tuple[str, ...]:
+    """Each block's first position, or the next free number where that is taken or too large."""
+    taken: dict[int, None] = {}
+    for number in (first_positions % _MAX_PHASE_SET).tolist():
+        while number in taken:
+            number = (number + 1) % _MAX_PHASE_SET
+        taken[number] = None
+    return tuple(map(str, taken))

@@ -1,0 +1,80 @@
+"""Joining the windows of all shards into a solution per contig."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+
+import numpy as np
+
+from gam_tools.errors import DataError, UsageError, examples
+from gam_tools.methods import load_method
+from gam_tools.methods.options import PhasingOptions
+from gam_tools.model.contigs import natural_order
+from gam_tools.model.dataset import Dataset, by_contig, shared_provenance
+from gam_tools.model.observations import Observations
+from gam_tools.model.phasing import Phasing
+from gam_tools.model.solution import Estimate, Solution
+from gam_tools.model.windows import Edges, PhasedWindows, Shard
+from gam_tools.steps.nup_quality import count_nups
+
+
+def merge_windows(shards: Sequence[Dataset[PhasedWindows]]) -> Dataset[Solution]:
+    provenance, options = shared_provenance(shards), _settings(shards[0])[0]
+    for shard in shards[1:]:
+        if _settings(shard)[0] != options:
+            raise DataError(shard.name, f"was phased with another method or other options than {shards[0].name}")
+    holders = by_contig(shards)
+    for contig, held in holders.items():
+        _check_complete(contig, held)
+    method = load_method(options.method)
+
+    def load(contig: str, threads: int) -> Solution:
+        evidence, edges = _gathered(contig, holders[contig], threads)
+        sites = len(evidence.sites)
+        estimate = method.merge(evidence, edges, options, threads) if sites > 1 else Estimate(Phasing.unphased(sites))
+        false_het = np.zeros(sites, bool) if estimate.false_het is None else estimate.false_het
+        phasing = estimate.phasing.only(~false_het).ref_first()
+        nups = count_nups(evidence, phasing, estimate.molecule_weight)
+        return Solution(evidence.sites, phasing, false_het, nups, estimate.fit)
+
+    name = examples((shard.name for shard in shards), 2)
+    return Dataset(name, provenance.with_settings(phasing=asdict(options)), natural_order(holders), load)
+
+
+def _settings(windows: Dataset[PhasedWindows]) -> tuple[PhasingOptions, Shard]:
+    settings = windows.provenance.settings
+    try:
+        return PhasingOptions(**settings["phasing"]), Shard(**{key: int(n) for key, n in settings["shard"].items()})
+    except (AttributeError, KeyError, OverflowError, TypeError, UsageError, ValueError) as error:
+        raise DataError(windows.name, f"is damaged, or from a newer gam-tools: unknown settings ({error})") from error
+
+
+def _check_complete(contig: str, held: list[Dataset[PhasedWindows]]) -> None:
+    count = _settings(held[0])[1].count
+    names: dict[int, str] = {}
+    for windows in held:
+        shard = _settings(windows)[1]
+        if shard.count != count:
+            raise DataError(windows.name, f"is shard {shard}, but {held[0].name} is one of {count} shards")
+        if shard.number in names:
+            raise DataError(
+                windows.name, f"shard {shard} of {contig} is given twice; the other is {names[shard.number]}"
+            )
+        names[shard.number] = windows.name
+    if len(names) < count:
+        missing = examples(f"{number}/{count}" for number in range(1, count + 1) if number not in names)
+        raise DataError(held[0].name, f"not all shards of {contig} are given; missing: {missing}")
+
+
+def _gathered(contig: str, held: list[Dataset[PhasedWindows]], threads: int) -> tuple[Observations, Edges]:
+    parts = [windows.load(contig, threads) for windows in held]
+    carried = [part.evidence for part in parts if part.evidence is not None]
+    for windows, part in zip(held, parts, strict=True):
+        if part.evidence_fingerprint != parts[0].evidence_fingerprint:
+            raise DataError(windows.name, f"was made from other evidence on {contig} than {held[0].name}")
+    if len(carried) != 1:
+        raise DataError(held[0].name, f"the shards of {contig} were not all made from one evidence file")
+    edges = Edges.joined([part.edges for part in parts])
+    if edges.right.max(initial=-1) >= len(carried[0].sites):
+        raise DataError(held[0].name, f"is damaged: on {contig}, a site index is out of range")
+    order = np.argsort(np.concatenate([part.window for part in parts]), kind="stable")
+    return carried[0], Edges(edges.left[order], edges.right[order], edges.weight[order])

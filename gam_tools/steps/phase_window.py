@@ -1,0 +1,46 @@
+"""Phasing each window by itself."""
+
+from dataclasses import asdict
+
+import numpy as np
+
+from gam_tools.errors import DataError
+from gam_tools.methods import load_method
+from gam_tools.methods.options import PhasingOptions
+from gam_tools.model.arrays import offsets
+from gam_tools.model.dataset import Dataset
+from gam_tools.model.observations import Observations
+from gam_tools.model.windows import Edges, PhasedWindows, Shard, window_ranges
+from gam_tools.parallel import ordered_map
+
+
+def phase_windows(
+    evidence: Dataset[Observations], options: PhasingOptions = PhasingOptions(), shard: Shard = Shard()
+) -> Dataset[PhasedWindows]:
+    method = load_method(options.method)
+    size = evidence.provenance.settings.get("window_size")
+    if not isinstance(size, int) or size < 2:
+        raise DataError(evidence.name, "is damaged: it states no window size")
+    contig_index = {contig: at for at, contig in enumerate(evidence.contigs)}
+
+    def load(contig: str, threads: int) -> PhasedWindows:
+        whole = evidence.load(contig, threads)
+        by_site, first_of_site = np.argsort(whole.site, kind="stable"), offsets(np.bincount(whole.site))
+
+        def phase(sites: range) -> Edges:
+            window = whole.select(np.sort(by_site[first_of_site[sites.start] : first_of_site[sites.stop]]))
+            edges = method.phase_window(window, options)
+            return Edges(edges.left + sites.start, edges.right + sites.start, edges.weight)
+
+        ranges = window_ranges(len(whole.sites), size) if len(whole.sites) > 1 else []
+        own = [window for window in range(len(ranges)) if shard.owns(contig_index[contig], window)]
+        forests = list(ordered_map(phase, [ranges[window] for window in own], threads, ahead=threads))
+        return PhasedWindows(
+            Edges.joined(forests),
+            np.repeat(np.array(own, np.int32), [len(forest) for forest in forests]),
+            whole.fingerprint(),
+            whole if shard.owns(contig_index[contig], 0) else None,
+        )
+
+    provenance = evidence.provenance.with_settings(phasing=asdict(options), shard=asdict(shard))
+    return Dataset(evidence.name, provenance, evidence.contigs, load)

@@ -1,0 +1,111 @@
+"""Running a tool: messages, signals and the exit status."""
+
+import logging
+import os
+import shlex
+import signal
+import sys
+from collections.abc import Callable, Sequence
+
+from gam_tools import __version__
+from gam_tools.errors import GamError, UsageError
+from gam_tools.formats.output import all_or_nothing
+from gam_tools.formats.scratch import remove_scratch
+
+from .arguments import parse_call
+from .help import help_text
+from .signature import Signature
+
+_MOST_COMMAND_CHARACTERS = 2000
+_running: list[str] = []
+log = logging.getLogger("gam_tools")
+
+
+def command_line() -> str | None:
+    """The command being run, for provenance. A thousand file names are cut short."""
+    text = shlex.join(_running)
+    if len(text) > _MOST_COMMAND_CHARACTERS:
+        text = f"{text[: _MOST_COMMAND_CHARACTERS // 2]} ... {text[-_MOST_COMMAND_CHARACTERS // 2 :]}"
+    return text or None
+
+
+class _Stopped(KeyboardInterrupt):
+    pass
+
+
+def _stop(number: int, _frame: object) -> None:
+    raise _Stopped(number)
+
+
+class _OneLine(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        label = f"{record.levelname.lower()}: " if record.levelno > logging.INFO else ""
+        text = "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in record.getMessage())
+        return f"{_running[0]}: {label}{text}"
+
+
+class Command:
+    """The entry point of the executable that is named after a function: phase_window is gam-phase-window."""
+
+    def __init__(self, function: Callable[..., None], name: str | None = None) -> None:
+        self.function = function
+        self.name = name or "gam-" + function.__name__.replace("_", "-")
+        self.signature = Signature(function)
+
+    def __call__(self) -> int:
+        signal.signal(signal.SIGTERM, _stop)
+        if signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:  # as nohup leaves it
+            signal.signal(signal.SIGHUP, _stop)
+        status = self.run(sys.argv[1:])
+        if status:  # an orderly exit would wait for running kernels, and flush into a closed pipe
+            remove_scratch()
+            os._exit(status)
+        return 0
+
+    def run(self, words: Sequence[str]) -> int:
+        """Run with these arguments and return the exit status."""
+        handler = logging.StreamHandler()
+        handler.setFormatter(_OneLine())
+        _running[:] = [self.name, *words]
+        log.addHandler(handler)
+        try:
+            self._execute(words)
+        except BaseException as error:
+            if os.environ.get("GAM_TOOLS_TRACEBACK") or not isinstance(error, _EXPECTED):
+                raise
+            return _report(error)
+        finally:
+            log.removeHandler(handler)
+            log.setLevel(logging.NOTSET)
+            _running.clear()
+        return 0
+
+    def _execute(self, words: Sequence[str]) -> None:
+        options = words[: words.index("--")] if "--" in words else words
+        if "--help" in options or "-h" in options:
+            print(help_text(self.name, self.signature), flush=True)
+        elif "--version" in options:
+            print(self.name, __version__, flush=True)
+        else:
+            with all_or_nothing():
+                positional, keywords = parse_call(self.signature, words)
+                log.setLevel(logging.ERROR if keywords.pop("quiet", False) else logging.INFO)
+                self.function(*positional, **keywords)
+
+
+_EXPECTED = (GamError, OSError, MemoryError, KeyboardInterrupt)
+
+
+def _report(error: BaseException) -> int:
+    if isinstance(error, BrokenPipeError):
+        return 128 + signal.SIGPIPE
+    if isinstance(error, KeyboardInterrupt):
+        log.error("interrupted")
+        return 128 + (error.args[0] if isinstance(error, _Stopped) else signal.SIGINT)
+    if isinstance(error, MemoryError):
+        log.error("out of memory; try fewer --threads, or one --region at a time")
+    elif isinstance(error, OSError) and error.filename:
+        log.error("%s: %s", error.filename, error.strerror)
+    else:
+        log.error("%s", error)
+    return 2 if isinstance(error, UsageError) else 1
