@@ -3,8 +3,11 @@
 import numpy as np
 
 from gam_tools.kernels.forest import join_in_order
+from gam_tools.methods.options import PhasingOptions
 from gam_tools.model.arrays import Bools, Ints
+from gam_tools.model.observations import Observations
 from gam_tools.model.phasing import Phasing
+from gam_tools.model.solution import Estimate
 from gam_tools.model.windows import Edges
 
 
@@ -22,3 +25,8 @@ def phase_along_forest(sites: int, edges: Edges) -> Phasing:
     """One block per tree of the edges' maximum spanning forest."""
     _, root, sign = _kruskal(sites, edges)
     return Phasing.of_blocks(sign, root)
+
+
+def merge_forests(evidence: Observations, edges: Edges, options: PhasingOptions, threads: int) -> Estimate:
+    """The `merge` of a method whose windows say all that it has to say."""
+    return Estimate(phase_along_forest(len(evidence.sites), edges))
