@@ -5,6 +5,7 @@ import numpy as np
 
 from libc.math cimport INFINITY
 from libc.stdint cimport int8_t, int32_t, int64_t
+from libc.stdlib cimport abs
 
 
 cdef struct Link:  # the best link known from the forest to a site outside it
