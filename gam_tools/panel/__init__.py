@@ -1,0 +1,1 @@
+"""What a population panel says of one individual's phase."""

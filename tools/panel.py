@@ -1,0 +1,52 @@
+from pathlib import Path
+
+from gam_tools.formats.output import STDOUT
+from gam_tools.formats.results import write_observations
+from gam_tools.formats.source import Source
+from gam_tools.formats.vcf.file import VcfFile
+from gam_tools.formats.vcf.reader import read_variants
+from gam_tools.model.regions import Regions
+from gam_tools.steps.panel import PanelOptions, panel_observations
+
+from .cli import Command, Output, command_line
+
+
+def panel(
+    *,
+    vcf: Path,
+    panel: Path,
+    genetic_map: Path | None = None,
+    scaffold: Path | None = None,
+    sample: str | None = None,
+    region: Regions | None = None,
+    include_filtered: bool = False,
+    copying: PanelOptions = PanelOptions(),
+    allow_empty: bool = False,
+    output: Output = STDOUT,
+    threads: int = 1,
+) -> None:
+    """Turn a phased population panel into pseudo-reads, which phase the sites that no molecule saw.
+
+    Phase once without the panel and give the result as --scaffold. Then phase the same observations again, together
+    with the pseudo-reads. gam-phase --panel does all three.
+
+    Args:
+        vcf: The individual's genotypes, as VCF or BCF. Homozygous calls help to find the nearest haplotypes.
+        panel: Phased genotypes of other individuals on the same genome build, as VCF or BCF. It needs no index.
+        genetic_map: A map in the layout of SHAPEIT, PLINK or HapMap. Default: 1 cM per Mb.
+        scaffold: The VCF as phased without the panel. Each site guides the model as far as its PQ allows.
+        sample: The individual, if the VCF has several samples.
+        region: Use only these contigs or ranges, separated by spaces.
+        include_filtered: Use the individual's records that fail FILTER too.
+        allow_empty: Succeed even if the panel has none of the sites, as on one contig of many.
+        output: The pseudo-reads, as NPZ; or as a table, if the name ends in .tsv.
+        threads: Cores to use.
+    """
+    file = VcfFile(Source(vcf))
+    variants = read_variants(file, sample, region, include_filtered, allow_empty)
+    phased = scaffold and read_variants(VcfFile(Source(scaffold)), variants.sample, region, allow_empty=True)
+    reads = panel_observations(file, variants, panel, genetic_map, copying, phased, threads, allow_empty)
+    write_observations(output, reads, threads, command_line())
+
+
+main = Command(panel)
