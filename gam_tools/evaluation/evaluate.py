@@ -1,0 +1,112 @@
+"""The metrics of a sample's phased variants, per contig and overall."""
+
+import logging
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from gam_tools.errors import DataError, UsageError, examples
+from gam_tools.evaluation.accuracy import Comparison, compare
+from gam_tools.evaluation.completeness import Blocks, Metrics, completeness
+from gam_tools.formats.source import Source
+from gam_tools.formats.vcf.file import VcfFile
+from gam_tools.formats.vcf.reader import read_variants
+from gam_tools.model.contigs import match_contigs
+from gam_tools.model.phasing import Phasing
+from gam_tools.model.regions import Regions
+from gam_tools.model.sites import Sites
+from gam_tools.model.variants import ContigVariants, Variants
+from gam_tools.parallel import ordered_map
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    sample: str
+    blocks: dict[str, Blocks]  # of each contig that has a site to count
+    comparisons: dict[str, Comparison]  # of the same contigs; empty without a truth
+
+    def metrics(self, *contigs: str) -> Metrics:
+        """Of these contigs taken together."""
+        metrics = completeness([self.blocks[contig] for contig in contigs])
+        if self.comparisons:
+            metrics |= Comparison.total([self.comparisons[contig] for contig in contigs]).metrics()
+        return metrics
+
+    @cached_property
+    def overall(self) -> Metrics:
+        return self.metrics(*self.blocks)
+
+    def summary(self) -> str:
+        overall = self.overall
+        text = "{phased:,} of {sites:,} sites ({phased_percent:.1f}%) are phased in {blocks:,} block"
+        text += "s" * (overall["blocks"] != 1)
+        if overall.get("compared_sites"):
+            text += "; switch error rate {switch_percent:.2f}%, global agreement {global_agreement_percent:.2f}%"
+        return text.format_map(overall)
+
+
+def read_truth(path: Path, sample: str, truth_sample: str | None = None, regions: Regions | None = None) -> Variants:
+    """The truth for `sample`: the column that `truth_sample` names, else the only one, else that of the same name."""
+    vcf = VcfFile(Source(path))
+    if truth_sample is None and len(vcf.samples) > 1:
+        if sample not in vcf.samples:
+            names = examples(vcf.samples, 60)
+            raise UsageError(f"{vcf.source}: has no sample {sample}; choose one with --truth-sample: {names}")
+        truth_sample = sample
+    truth = read_variants(vcf, truth_sample, regions, include_filtered=True)
+    if not any(contig.phasing.phased.any() for contig in truth.contigs.values()):
+        raise DataError(truth.name, f"is no truth: it phases no heterozygous site of {truth.sample}")
+    if truth_sample is None and truth.sample != sample:
+        log.info("%s: took its only sample, %s, as the truth for %s", truth.name, truth.sample, sample)
+    return truth
+
+
+def evaluate_phasing(variants: Variants, truth: Variants | None = None, threads: int = 1) -> Evaluation:
+    true_contigs: dict[str, ContigVariants] = {}
+    if truth:
+        names = match_contigs(truth.lengths, truth.name, variants.lengths, variants.name)
+        true_contigs = {names[name]: contig for name, contig in truth.contigs.items() if name in names}
+
+    def evaluated(contig: str) -> tuple[str, Blocks | None, Comparison | None]:
+        sites, phasing = counted_sites(variants, contig)
+        if not len(sites):
+            return contig, None, None
+        comparison = compare(sites.pos, phasing, _true_phase(sites, true_contigs.get(contig))) if truth else None
+        return contig, Blocks.of(sites.pos, phasing), comparison
+
+    results = list(ordered_map(evaluated, variants.contigs, threads))
+    return Evaluation(
+        variants.sample,
+        {contig: blocks for contig, blocks, _ in results if blocks},
+        {contig: comparison for contig, _, comparison in results if comparison},
+    )
+
+
+def counted_sites(variants: Variants, contig: str) -> tuple[Sites, Phasing]:
+    """The sites inside the regions that pass FILTER or are phased all the same. One alone in its block is unphased."""
+    own = variants.contigs[contig]
+    counted = own.usable | own.phasing.phased
+    if variants.regions:
+        counted &= variants.regions.cover(contig, own.sites.pos)
+    phasing = own.phasing
+    return own.sites[counted], Phasing.of_blocks(
+        phasing.haplotype[counted], phasing.block[counted], phasing.quality[counted]
+    )
+
+
+def _true_phase(sites: Sites, truth: ContigVariants | None) -> Phasing:
+    if truth is None:
+        return Phasing.unphased(len(sites))
+    place, turn = truth.sites.find(sites), np.ones(len(sites), np.int8)
+    if len(missing := np.flatnonzero(place < 0)):  # the two ALTs of a 1/2 call may be listed the other way round
+        place[missing] = truth.sites.find(Sites(sites.pos, sites.alt, sites.ref)[missing])
+        turn[missing] = -1
+    return Phasing(
+        np.append(truth.phasing.haplotype, np.int8(0))[place] * turn,
+        np.append(truth.phasing.block, np.int32(-1))[place],
+        Phasing.unphased(len(sites)).quality,
+    )

@@ -1,0 +1,35 @@
+"""An evaluation as TSV or JSON, with the same names in both."""
+
+import json
+import math
+from pathlib import Path
+
+from gam_tools.evaluation.completeness import Metrics
+from gam_tools.evaluation.evaluate import Evaluation
+from gam_tools.formats.output import format_suffix, open_text_output
+from gam_tools.formats.tsv import write_tsv
+
+_OVERALL = "all"
+
+
+def write_metrics(output: Path, evaluation: Evaluation, as_json: bool = False) -> None:
+    contigs = {contig: evaluation.metrics(contig) for contig in evaluation.blocks}
+    if as_json or format_suffix(output) == ".json":
+        content = {
+            "sample": evaluation.sample,
+            "overall": _json_values(evaluation.overall),
+            "contigs": {contig: _json_values(metrics) for contig, metrics in contigs.items()},
+        }
+        with open_text_output(output) as stream:
+            stream.write(json.dumps(content, indent=2).encode() + b"\n")
+    else:
+        rows = [*contigs.items(), (_OVERALL, evaluation.overall)]
+        write_tsv(output, ["chrom", *evaluation.overall], ([name, *metrics.values()] for name, metrics in rows))
+
+
+def _json_values(metrics: Metrics) -> dict[str, float | None]:
+    """Rounded as in the TSV. JSON has no NaN."""
+    return {
+        name: value if isinstance(value, int) else None if math.isnan(value) else float(f"{value:.6g}")
+        for name, value in metrics.items()
+    }

@@ -1,0 +1,23 @@
+import pytest
+
+from gam_tools.simulation.design import Design
+from gam_tools.simulation.experiment import simulate_experiment
+
+# A small genome at high coverage, so that few files phase well.
+SMALL = Design(nups=120, coverage=0.02, contigs=2, length=300_000, snvs_per_kb=4)
+
+
+@pytest.fixture(scope="session")
+def experiment():
+    """A small simulated experiment in memory, with `observations` and `truth`."""
+    return simulate_experiment(SMALL)
+
+
+@pytest.fixture(scope="session")
+def simulated(tmp_path_factory):
+    """The folder that gam-simulate writes for `experiment`. Tests must not write into it."""
+    from gam_tools.simulation.folder import write_experiment
+
+    folder = tmp_path_factory.mktemp("simulated")
+    write_experiment(folder, SMALL)
+    return folder

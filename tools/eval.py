@@ -1,0 +1,47 @@
+from pathlib import Path
+
+from gam_tools.errors import DataError
+from gam_tools.evaluation.evaluate import evaluate_phasing, read_truth
+from gam_tools.evaluation.table import write_metrics
+from gam_tools.formats.output import STDOUT
+from gam_tools.formats.source import STDIN, Source
+from gam_tools.formats.vcf.file import VcfFile
+from gam_tools.formats.vcf.reader import read_variants
+from gam_tools.model.regions import Regions
+
+from .cli import Command, Output, log
+
+
+def evaluate(
+    phased: Path = STDIN,
+    *,
+    truth: Path | None = None,
+    sample: str | None = None,
+    truth_sample: str | None = None,
+    region: Regions | None = None,
+    json: bool = False,
+    output: Output = STDOUT,
+    threads: int = 1,
+) -> None:
+    """Measure how complete a phased VCF is and, given a truth, how accurate: a row per contig and one for all.
+
+    Args:
+        phased: A phased VCF or BCF, from any program.
+        truth: A VCF or BCF with the true phase.
+        sample: The sample to measure, if the VCF has several.
+        truth_sample: The truth's sample, if it has several and none is named like the one measured.
+        region: Measure only these contigs or ranges, separated by spaces.
+        json: Write JSON instead of TSV. Implied if the output's name ends in .json.
+        output: The metrics.
+        threads: Cores to use.
+    """
+    variants = read_variants(VcfFile(Source(phased)), sample, region)
+    true = read_truth(truth, variants.sample, truth_sample, region) if truth else None
+    evaluation = evaluate_phasing(variants, true, threads)
+    if true and evaluation.overall["phased"] and not evaluation.overall["compared_sites"]:
+        raise DataError(true.name, f"phases no two sites that {variants.name} does; is it of another sample or build?")
+    write_metrics(output, evaluation, json)
+    log.info("%s", evaluation.summary())
+
+
+main = Command(evaluate, "gam-eval")
