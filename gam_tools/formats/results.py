@@ -5,16 +5,47 @@ from pathlib import Path
 
 import numpy as np
 
-from gam_tools.formats.intermediates import SOLUTION, WINDOWS
+from gam_tools.errors import DataError
+from gam_tools.formats.archive import is_archive
+from gam_tools.formats.fragments import is_fragment_file
+from gam_tools.formats.intermediates import EVIDENCE, OBSERVATIONS, SOLUTION, WINDOWS
+from gam_tools.formats.observation_table import read_observation_table, write_observation_table
 from gam_tools.formats.output import format_suffix
+from gam_tools.formats.source import Source
 from gam_tools.formats.tsv import write_tsv
 from gam_tools.model.dataset import Dataset
+from gam_tools.model.observations import Observations
 from gam_tools.model.solution import Solution
 from gam_tools.model.windows import PhasedWindows
 
 
 def wants_table(output: Path) -> bool:
     return format_suffix(output) in (".tsv", ".txt", ".tab")
+
+
+def read_observations(source: Source) -> Dataset[Observations]:
+    """From an NPZ or a table."""
+    if is_archive(source):
+        return OBSERVATIONS.read(source)
+    if source.head(4) in (b"BAM\1", b"CRAM", b"@HD\t", b"@SQ\t") or is_fragment_file(source):
+        raise DataError(source, "holds reads, not observations: it is an input of gam-extract")
+    return read_observation_table(source)
+
+
+def write_observations(
+    output: Path, observations: Dataset[Observations], threads: int = 1, command: str | None = None
+) -> None:
+    if wants_table(output):
+        write_observation_table(output, observations, threads)
+    else:
+        OBSERVATIONS.write(output, observations, threads, command)
+
+
+def write_evidence(output: Path, evidence: Dataset[Observations], threads: int = 1, command: str | None = None) -> None:
+    if wants_table(output):
+        write_observation_table(output, evidence, threads)
+    else:
+        EVIDENCE.write(output, evidence, threads, command)
 
 
 def write_solution(output: Path, solution: Dataset[Solution], threads: int = 1, command: str | None = None) -> None:

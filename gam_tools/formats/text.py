@@ -8,6 +8,7 @@ from gam_tools.formats.source import Source
 from gam_tools.limits import MAX_LINE_BYTES
 
 _CHUNK_BYTES = 1 << 21
+_HEAD_BYTES = 1 << 18
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -41,6 +42,18 @@ def text_lines(source: Source) -> Iterator[tuple[int, bytes]]:
     """Each line that is not blank, without its end, and its number."""
     for first, chunk in text_chunks(source):
         yield from ((number, line) for number, line in enumerate(chunk.split(b"\n"), first) if line.strip())
+
+
+def first_lines(source: Source, most: int = 200) -> list[bytes]:
+    """The lines by which a text format is known, blank ones too. Binary data has none."""
+    start = source.head(_HEAD_BYTES)
+    is_whole = len(start) < _HEAD_BYTES
+    if encoding := _wide_encoding(start):
+        start = start.decode(encoding, errors="replace").encode()
+    if b"\0" in start[:1000]:
+        return []
+    lines = _plain(start).split(b"\n", most)
+    return lines if is_whole and len(lines) <= most else lines[:-1] or lines
 
 
 def decoded(text: bytes) -> str:

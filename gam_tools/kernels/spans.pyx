@@ -4,7 +4,11 @@
 import numpy as np
 
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
-from libc.string cimport memcmp
+from libc.string cimport memcmp, memcpy
+
+cdef enum:
+    TAB = 9, LINE_FEED = 10, SPACE = 32, QUOTE = 34, BACKSLASH = 92
+    UNCLOSED = -1, LITERAL = -2
 
 
 def split(bytes text, const int64_t[::1] start, const int64_t[::1] end, uint8_t separator, const int64_t[::1] wanted):
@@ -94,3 +98,96 @@ def pieces(bytes text, const int64_t[::1] start, const int64_t[::1] end):
     cdef const char* data = text
     cdef Py_ssize_t row
     return [data[start[row]:end[row]] for row in range(start.shape[0])]
+
+
+def padded(bytes text, const int64_t[::1] start, const int64_t[::1] end, Py_ssize_t width):
+    cdef const uint8_t* data = text
+    texts = np.zeros((start.shape[0], width), np.uint8)
+    cdef uint8_t[:, ::1] letters = texts
+    cdef Py_ssize_t row
+    with nogil:
+        for row in range(start.shape[0]):
+            memcpy(&letters[row, 0], data + start[row], max(0, min(width, end[row] - start[row])))
+    return texts
+
+
+cdef inline bint _ends_cell(uint8_t letter, uint8_t separator) noexcept nogil:
+    return letter == separator or letter == LINE_FEED or (letter == TAB and separator == SPACE)
+
+
+cdef inline int64_t _past_blanks(const uint8_t* data, int64_t at, uint8_t separator) noexcept nogil:
+    while data[at] == SPACE or (data[at] == TAB and separator != TAB):
+        at += 1
+    return at
+
+
+cdef inline bint _closes(const uint8_t* data, int64_t quote, uint8_t separator) noexcept nogil:
+    return _ends_cell(data[quote + 1], separator) or _ends_cell(data[_past_blanks(data, quote + 1, separator)], separator)
+
+
+cdef int64_t _closing_quote(const uint8_t* data, int64_t at, int64_t size, uint8_t separator) noexcept nogil:
+    """A quote inside a cell is doubled, or follows a backslash as R writes it."""
+    while at < size:
+        if data[at] == QUOTE:
+            if _closes(data, at, separator):
+                return at
+            if data[at - 1] != BACKSLASH:
+                if data[at + 1] != QUOTE:
+                    return LITERAL
+                at += 1
+        at += 1
+    return UNCLOSED
+
+
+def cells(bytes text, uint8_t separator, const int64_t[::1] wanted):
+    if not text.endswith(b"\n"):  # which ends every scan below
+        raise ValueError("the text must end in a line feed")
+    cdef const uint8_t* data = text
+    cdef Py_ssize_t size = len(text), most = 0, columns = wanted.shape[0], row = 0, column, at
+    for at in range(size):
+        most += data[at] == LINE_FEED
+    starts, ends = np.empty((columns, most), np.int64), np.empty((columns, most), np.int64)
+    shapes = np.zeros((4, most + 1), np.int64)
+    cdef int64_t[:, ::1] cell_start = starts, cell_end = ends
+    cdef int64_t[::1] row_start = shapes[0], line = shapes[1], count = shapes[2], filled = shapes[3]
+    cdef int64_t first, stop = 0, field, inner, lines = 0
+    at = 0
+    with nogil:
+        while at < size:
+            field = column = 0
+            while True:
+                first = at = _past_blanks(data, at, separator)
+                stop = _closing_quote(data, at + 1, size, separator) if data[at] == QUOTE else LITERAL
+                if stop == UNCLOSED:
+                    break
+                if stop == LITERAL:
+                    while not _ends_cell(data[at], separator):
+                        at += 1
+                    stop = at
+                else:
+                    first, at = first + 1, stop + 1
+                    for inner in range(first, stop):
+                        lines += data[inner] == LINE_FEED
+                    while not _ends_cell(data[at], separator):
+                        at += 1
+                while first < stop and data[first] <= SPACE:
+                    first += 1
+                while first < stop and data[stop - 1] <= SPACE:
+                    stop -= 1
+                if column < columns and wanted[column] == field:
+                    cell_start[column, row], cell_end[column, row] = first, stop
+                    column += 1
+                field += 1
+                if first < stop:
+                    filled[row] = field
+                at += 1
+                if data[at - 1] == LINE_FEED:
+                    break
+            if stop == UNCLOSED:
+                break
+            while column < columns:
+                cell_start[column, row] = cell_end[column, row] = at - 1
+                column += 1
+            count[row], lines, row = field, lines + 1, row + 1
+            row_start[row], line[row] = at, lines
+    return starts[:, :row], ends[:, :row], shapes[0, :row + 1], shapes[1, :row + 1], shapes[2, :row], shapes[3, :row]

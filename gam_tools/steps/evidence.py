@@ -3,11 +3,13 @@
 import logging
 import threading
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from gam_tools.errors import UsageError, examples
+from gam_tools.errors import DataError, UsageError, examples
+from gam_tools.formats.observation_table import with_unseen_alts_resolved
+from gam_tools.model.arrays import Texts
 from gam_tools.model.assay import Assay
 from gam_tools.model.contigs import natural_order, plain_name
 from gam_tools.model.dataset import Dataset, by_contig, shared_provenance
@@ -35,23 +37,64 @@ class EvidenceOptions:
             raise UsageError("--window-size must be 2 or more")
 
 
+@dataclass
+class Tally:
+    """What pooling has met so far. Contigs load lazily, so the last of them triggers the checks on the whole."""
+
+    allow_empty: bool = True
+    read: int = 0
+    kept: dict[str, tuple[int, int]] = field(default_factory=dict)  # observations and sites, by contig
+    excluded: set[str] = field(default_factory=set)
+    shared: set[str] = field(default_factory=set)  # NuPs that several inputs hold
+
+    def summary(self) -> str:
+        observations, sites = (sum(counts[at] for counts in self.kept.values()) for at in (0, 1))
+        return f"kept {observations:,} of {self.read:,} observations, at {sites:,} sites; contigs: {len(self.kept):,}"
+
+
 def pool_evidence(
     inputs: Sequence[Dataset[Observations]],
     options: EvidenceOptions = EvidenceOptions(),
     regions: Regions | None = None,
+    tally: Tally | None = None,
 ) -> Dataset[Observations]:
-    inputs = _with_common_names(inputs)
-    holders = {contig: held for contig, held in by_contig(inputs).items() if regions is None or regions.on(contig)}
-    first_warning = threading.Lock()  # taken once and never given back
+    inputs, met, lock = _with_common_names(inputs), tally or Tally(), threading.Lock()
+    name, everywhere = examples((dataset.name for dataset in inputs), 2), by_contig(inputs)
+    holders = {contig: held for contig, held in everywhere.items() if regions is None or regions.on(contig)}
+    if not holders and not met.allow_empty:
+        cause = (
+            f"has no contig for region {regions}; it has {examples(everywhere)}" if everywhere else "has no observation"
+        )
+        raise DataError(name, f"{cause} (--allow-empty accepts that)")
 
     def load(contig: str, threads: int) -> Observations:
         parts = [dataset.load(contig, threads) for dataset in holders[contig]]
-        if len(parts) > 1 and (shared := _shared_nups(parts)) and first_warning.acquire(blocking=False):
-            log.warning("NuPs of one name in several inputs are pooled as one NuP: %s", examples(shared))
-        return _filtered(Observations.pool(parts), contig, options, regions)
+        pooled = Observations.pool(parts)
+        pooled = with_unseen_alts_resolved(pooled) if len(parts) > 1 else pooled
+        kept = _filtered(pooled, contig, options, regions)
+        with lock:
+            if contig not in met.kept:
+                met.read += len(pooled)
+                met.kept[contig] = len(kept), len(kept.sites)
+                met.shared.update(_shared_nups(parts) if len(parts) > 1 else ())
+                met.excluded.update(own for own in options.exclude if own.encode(errors="replace") in _nups(pooled))
+                if len(met.kept) == len(holders):
+                    _check_whole(name, met, options, regions)
+        return kept
 
     provenance = shared_provenance(inputs).with_settings(window_size=options.window_size)
-    return Dataset(examples((dataset.name for dataset in inputs), 2), provenance, natural_order(holders), load)
+    return Dataset(name, provenance, natural_order(holders), load)
+
+
+def _check_whole(name: str, met: Tally, options: EvidenceOptions, regions: Regions | None) -> None:
+    where = "" if regions is None else f" in {regions}"
+    if not met.allow_empty and not any(observations for observations, _ in met.kept.values()):
+        filters = " that --min-reads and --exclude let through" * (options.min_reads > 1 or bool(met.excluded))
+        raise DataError(name, f"has no observation{where}{filters} (--allow-empty accepts that)")
+    if met.shared:
+        log.warning("NuPs of one name in several inputs are pooled as one NuP: %s", examples(sorted(met.shared)))
+    if unmatched := [own for own in options.exclude if own not in met.excluded]:
+        log.warning("--exclude matches no NuP with observations%s: %s", where, examples(unmatched))
 
 
 def _with_common_names(inputs: Sequence[Dataset[Observations]]) -> list[Dataset[Observations]]:
@@ -71,15 +114,20 @@ def _with_common_names(inputs: Sequence[Dataset[Observations]]) -> list[Dataset[
     return [renamed(dataset) for dataset in inputs]
 
 
+def _nups(found: Observations) -> Texts:
+    return found.molecules.name[found.molecules.assay == Assay.GAM]
+
+
 def _shared_nups(parts: list[Observations]) -> list[str]:
-    nups = np.concatenate([part.molecules.name[part.molecules.assay == Assay.GAM] for part in parts])
-    names, counts = np.unique(nups, return_counts=True)
+    names, counts = np.unique(np.concatenate([_nups(part) for part in parts]), return_counts=True)
     return [name.decode(errors="replace") for name in names[counts > 1]]
 
 
 def _filtered(pooled: Observations, contig: str, options: EvidenceOptions, regions: Regions | None) -> Observations:
+    if not options.exclude and options.min_reads <= 1 and regions is None:
+        return pooled
     is_nup = pooled.molecules.assay == Assay.GAM
-    excluded = np.isin(pooled.molecules.name, [name.encode() for name in options.exclude] or [b""])
+    excluded = np.isin(pooled.molecules.name, [name.encode(errors="replace") for name in options.exclude] or [b""])
     keep = ~(is_nup & excluded)[pooled.molecule]
     if options.min_reads > 1:
         keep &= ~is_nup[pooled.molecule] | (pooled.ref_count.astype(np.int32) + pooled.alt_count >= options.min_reads)

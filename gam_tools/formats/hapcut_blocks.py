@@ -1,0 +1,57 @@
+"""HapCUT2's haplotype blocks: a BLOCK line, then a line for each phased record."""
+
+import math
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from gam_tools.formats.output import open_text_output
+from gam_tools.formats.vcf.file import VcfFile
+from gam_tools.model.arrays import Ints, starts_of_runs
+from gam_tools.model.variants import ContigVariants, Variants
+
+
+def write_blocks(output: Path, vcf: VcfFile, variants: Variants) -> None:
+    """The number of fragments in a block is not known here, and is written as 0."""
+    descriptions, between = _descriptions(vcf, variants), b""
+    with open_text_output(output) as stream:
+        for contig in variants.contigs.values():
+            for block in _blocks(contig, descriptions):
+                stream.write(between + block)
+                between = b"******** \n"
+
+
+def _phased_records(contig: ContigVariants) -> Ints:
+    return np.flatnonzero(contig.phasing.phased[contig.records.site])
+
+
+def _descriptions(vcf: VcfFile, variants: Variants) -> Iterator[bytes]:
+    """CHROM, POS, REF, ALT and the sample's column of each phased record, in the order of the file."""
+    is_phased, start = np.zeros(variants.record_count, bool), 0
+    for contig in variants.contigs.values():
+        is_phased[contig.records.index[_phased_records(contig)]] = True
+    for _, lines in vcf.batches():
+        columns, _ = lines[is_phased[start : start + len(lines)]].split(
+            b"\t", [0, 1, 3, 4, vcf.column_of(variants.sample)]
+        )
+        yield from map(b"\t".join, zip(*(column.stripped().tolist() for column in columns), strict=True))
+        start += len(lines)
+
+
+def _blocks(contig: ContigVariants, descriptions: Iterator[bytes]) -> Iterator[bytes]:
+    chosen, records, phasing = _phased_records(contig), contig.records, contig.phasing
+    site, index = records.site[chosen], records.index[chosen] + 1
+    ref, alt, ref_first = records.ref_number[chosen], records.alt_number[chosen], phasing.haplotype[site] > 0
+    columns = (index, np.where(ref_first, ref, alt), np.where(ref_first, alt, ref), phasing.quality[site])
+    lines = [
+        b"%d\t%d\t%d\t%s\t0\t.\t%s\n"
+        % (*numbers, next(descriptions), b"." if math.isnan(quality) else b"%.2f" % quality)
+        for *numbers, quality in zip(*(column.tolist() for column in columns), strict=True)
+    ]
+    order = np.argsort(phasing.block[site], kind="stable")
+    for members in np.split(order, np.flatnonzero(starts_of_runs(phasing.block[site][order])))[1:]:
+        (first, last), (left, right) = index[members[[0, -1]]], contig.sites.pos[site[members[[0, -1]]]]
+        counts = (first, last - first + 1, len(members), right - left)
+        head = b"BLOCK: offset: %d len: %d phased: %d SPAN: %d fragments 0\n" % counts
+        yield head + b"".join(lines[member] for member in members.tolist())

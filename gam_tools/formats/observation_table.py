@@ -1,0 +1,191 @@
+"""Observations as a table: a row per molecule and site."""
+
+import pickle
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryFile
+
+import numpy as np
+
+from gam_tools import limits
+from gam_tools.formats.cells import MISSING, Rows
+from gam_tools.formats.output import open_text_output
+from gam_tools.formats.source import Source
+from gam_tools.formats.table import Layout, Table, has_layout
+from gam_tools.formats.tsv import joined_rows, tsv_cell, tsv_cells
+from gam_tools.model.arrays import Ints, Texts, starts_of_runs
+from gam_tools.model.assay import Assay
+from gam_tools.model.contigs import natural_order
+from gam_tools.model.dataset import Dataset, Provenance
+from gam_tools.model.observations import Molecules, Observations
+from gam_tools.model.sites import Sites
+
+UNSEEN = b"N"  # GAMIBHEAR's ALT where a NuP showed only REF
+_LAYOUT = Layout(
+    "a table of observations",
+    ("chrom", "pos", "ref", "alt", "molecule", "ref_count", "alt_count"),
+    ("assay", "quality", "part", "insert_size"),
+    {"chrom": ("chr", "chromosome", "contig"), "pos": ("position",), "molecule": ("nup", "sample")},
+    numeric="pos",
+)
+_ROWS_AT_ONCE = 50_000
+
+
+def is_observation_table(source: Source) -> bool:
+    return has_layout(source, _LAYOUT)
+
+
+def read_observation_table(source: Source, assay: Assay | None = None) -> Dataset[Observations]:
+    """`assay` is for rows that state none; the default is GAM."""
+    store = _Store(source)
+    for rows in Table(source, _LAYOUT).batches():
+        store.add(rows, assay or Assay.GAM)
+    return store.dataset()
+
+
+@dataclass(frozen=True, eq=False)
+class _Batch:
+    """Rows in the order of their contigs, each column in the narrowest type: about nine bytes a row."""
+
+    molecules: Molecules
+    columns: dict[str, Ints]
+
+
+class _Store:
+    """A whole table, held compactly, since the rows of a contig may lie anywhere in it."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.contigs: dict[str, int] = {}
+        self.alleles: dict[bytes, int] = {}
+        self.batches: list[_Batch] = []
+        self.runs: list[Ints] = []  # rows of contig, batch, start and stop
+
+    def add(self, rows: Rows, assay: Assay) -> None:
+        names, code = rows.names("chrom")
+        numbers = [self.contigs.setdefault(name.decode(), len(self.contigs)) for name in names.tolist()]
+        contig = _narrow(np.array(numbers))[code]
+        molecules, molecule = _molecules(rows, assay)
+        columns = {
+            "pos": rows.integers("pos", limits.MAX_POSITION),
+            "ref": self._allele_codes(rows, "ref"),
+            "alt": self._allele_codes(rows, "alt"),
+            "molecule": molecule,
+            "ref_count": np.minimum(rows.integers("ref_count"), limits.MAX_COUNT),
+            "alt_count": np.minimum(rows.integers("alt_count"), limits.MAX_COUNT),
+            "quality": _qualities(rows),
+            "part": rows.integers("part", 255, default=0),
+        }
+        rows.refuse(columns["ref"] == columns["alt"], "alt", "is the same as ref")
+        order = np.argsort(contig, kind="stable")
+        start = np.flatnonzero(starts_of_runs(contig[order]))
+        stop = np.append(start[1:], len(rows))
+        self.runs.append(np.column_stack([contig[order[start]], np.full(len(start), len(self.batches)), start, stop]))
+        zeros = np.broadcast_to(np.uint8(0), len(rows))
+        kept = {name: _narrow(values)[order] if values.any() else zeros for name, values in columns.items()}
+        self.batches.append(_Batch(molecules, kept))
+
+    def _allele_codes(self, rows: Rows, column: str) -> Ints:
+        texts, code = rows.distinct(column)
+        alleles = [UNSEEN if column == "alt" and text in MISSING else text.upper().encode() for text in texts]
+        is_bad = [not 0 < len(allele) <= limits.MAX_ALLELE_BYTES or bool(allele.strip(b"ACGTN")) for allele in alleles]
+        rows.refuse(np.array(is_bad)[code], column, f"is not 1 to {limits.MAX_ALLELE_BYTES} bases")
+        return _narrow(np.array([self.alleles.setdefault(allele, len(self.alleles)) for allele in alleles]))[code]
+
+    def dataset(self) -> Dataset[Observations]:
+        runs = np.concatenate([np.zeros((0, 4), np.int64), *self.runs])
+        runs = runs[np.argsort(runs[:, 0], kind="stable")]
+        first = np.searchsorted(runs[:, 0], np.arange(len(self.contigs) + 1))
+        alleles = np.array(list(self.alleles), "S")
+
+        def load(contig: str, _threads: int) -> Observations:
+            number = self.contigs[contig]
+            found = self._gathered(runs[first[number] : first[number + 1], 1:].tolist(), alleles)
+            limits.check_contig(self.source, contig, len(found.sites), len(found.molecules), len(found))
+            return with_unseen_alts_resolved(found)
+
+        return Dataset(self.source.name, Provenance(), natural_order(self.contigs), load)
+
+    def _gathered(self, runs: list[list[int]], alleles: Texts) -> Observations:
+        def column(name: str) -> Ints:
+            return np.concatenate([self.batches[batch].columns[name][start:stop] for batch, start, stop in runs])
+
+        tables, molecule, count = [], [], 0
+        for batch, start, stop in runs:
+            used, code = np.unique(self.batches[batch].columns["molecule"][start:stop], return_inverse=True)
+            tables.append(self.batches[batch].molecules[used])
+            molecule.append((code + count).astype(np.int32))
+            count += len(used)
+        molecules = Molecules(*map(np.concatenate, zip(*(vars(table).values() for table in tables), strict=True)))
+        sites, site = Sites.distinct(column("pos"), alleles[column("ref")], alleles[column("alt")])
+        values = map(column, ("ref_count", "alt_count", "quality", "part"))
+        return Observations.from_rows(sites, molecules, np.concatenate(molecule), site, *values)
+
+
+def _narrow(values: Ints) -> Ints:
+    largest = values.max()
+    return values.astype(np.min_scalar_type(largest) if largest < 1 << 32 else np.int64)
+
+
+def _qualities(rows: Rows) -> Ints:
+    return np.minimum(rows.integers("quality", default=0), 255)
+
+
+def _molecules(rows: Rows, default: Assay) -> tuple[Molecules, Ints]:
+    names, name = rows.names("molecule")
+    if "assay" not in rows.columns and "insert_size" not in rows.columns:
+        return Molecules.named(names, default), name
+    assay, size = rows.assays("assay", default), rows.integers("insert_size", (1 << 31) - 1, default=0)
+    _, first, molecule = np.unique(name * np.int64(len(Assay)) + assay, return_index=True, return_inverse=True)
+    largest = np.zeros(len(first), np.int64)
+    np.maximum.at(largest, molecule, size)
+    return Molecules(names[name[first]], assay[first].astype(np.uint8), largest.astype(np.int32)), molecule
+
+
+def with_unseen_alts_resolved(found: Observations) -> Observations:
+    """An ALT of N becomes the ALT that most reads show with the same position and REF, if any does."""
+    sites = found.sites
+    is_unseen = sites.alt == UNSEEN
+    if not is_unseen.any():
+        return found
+    _, place = Sites.distinct(sites.pos, sites.ref, np.zeros(len(sites), "S1"))
+    order = np.lexsort((-np.bincount(found.site, found.alt_count), is_unseen, place))
+    best = order[starts_of_runs(place[order])][place]
+    site = np.where(is_unseen, best, np.arange(len(sites)))[found.site]
+    values = (found.ref_count, found.alt_count, found.quality, found.part)
+    return Observations.from_rows(sites, found.molecules, found.molecule, site, *values)
+
+
+def write_observation_table(output: Path, dataset: Dataset[Observations], threads: int = 1) -> None:
+    """An optional column is written only if some row needs it, so the contigs wait on disk until all are known."""
+    needed: set[str] = set()
+    with TemporaryFile() as waiting:
+        for contig, found in dataset.items(threads):
+            stated = (found.molecules.assay, found.quality, found.part, found.molecules.insert_size)
+            needed.update(name for name, values in zip(_LAYOUT.optional, stated, strict=True) if values.any())
+            pickle.dump((contig, found), waiting, pickle.HIGHEST_PROTOCOL)
+        waiting.seek(0)
+        names = [*_LAYOUT.required, *(name for name in _LAYOUT.optional if name in needed)]
+        with open_text_output(output) as stream:
+            stream.write("\t".join(names).encode() + b"\n")
+            for _ in dataset.contigs:
+                stream.writelines(_text(names, *pickle.load(waiting)))
+
+
+def _text(names: list[str], contig: str, found: Observations) -> Iterator[bytes]:
+    sites, molecules = found.sites, found.molecules
+    molecule_names, labels = tsv_cells(molecules.name), np.array([assay.label for assay in Assay], "S")
+    for start in range(0, len(found), _ROWS_AT_ONCE):
+        own = slice(start, start + _ROWS_AT_ONCE)
+        site, molecule = found.site[own], found.molecule[own]
+        columns = {
+            "chrom": tsv_cell(contig).encode(),
+            "pos": sites.pos[site],
+            "ref": sites.ref[site],
+            "alt": sites.alt[site],
+            "molecule": molecule_names[molecule],
+            "assay": labels[molecules.assay[molecule]],
+            "insert_size": molecules.insert_size[molecule],
+        }
+        yield joined_rows([columns[name] if name in columns else getattr(found, name)[own] for name in names])

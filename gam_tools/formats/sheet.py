@@ -1,0 +1,60 @@
+"""A sheet: a table of input files, with the assay and name of each."""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from gam_tools.errors import DataError
+from gam_tools.formats.cells import MISSING, Rows
+from gam_tools.formats.source import Source
+from gam_tools.formats.table import Layout, Table, has_layout
+from gam_tools.model.assay import Assay
+
+_LAYOUT = Layout("a sheet", ("path",), ("assay", "name", "strand_regions"), ragged=True)
+
+
+class SheetRow(NamedTuple):
+    path: Path
+    assay: Assay | None
+    name: str | None
+    strand_regions: Path | None
+    line: int
+
+
+def is_sheet(source: Source) -> bool:
+    return has_layout(source, _LAYOUT)
+
+
+def read_sheet(source: Source) -> list[SheetRow]:
+    """Paths are relative to the sheet's folder, or to the working folder if the sheet came through a pipe."""
+    folder = Path() if source.piped or source.name.startswith("/dev/") else Path(source.name).parent
+
+    def is_file_name(column: str, cell: str) -> bool:
+        return column == "path" and os.path.lexists(folder / cell)
+
+    listed = [row for rows in Table(source, _LAYOUT).batches(is_file_name) for row in _sheet_rows(rows, folder)]
+    if not listed:
+        raise DataError(source, "lists no file")
+    return listed
+
+
+def _sheet_rows(rows: Rows, folder: Path) -> Iterator[SheetRow]:
+    columns = (rows.strings(column) for column in ("path", "name", "strand_regions"))
+    for line, assay, path, name, regions in zip(rows.lines.tolist(), rows.assays("assay", None), *columns, strict=True):
+        if not path:
+            raise DataError(rows.source, "path is empty", line)
+        yield SheetRow(
+            _located(path, folder),
+            None if assay < 0 else Assay(int(assay)),
+            None if name in MISSING else name,
+            None if regions in MISSING else _located(regions, folder),
+            line,
+        )
+
+
+def _located(text: str, folder: Path) -> Path:
+    """As written; or, if only that exists, with ~ expanded or Windows' backslashes turned."""
+    readings = [folder / own for own in (text, os.path.expanduser(text), text.replace("\\", "/"))]  # noqa: PTH111
+    path = next(filter(os.path.lexists, readings), readings[0])
+    return path.absolute() if path == Path("-") else path  # a file of that name, not standard input

@@ -1,0 +1,219 @@
+"""The one reader of users' tables. docs/tables.md lists the forms that it takes."""
+
+import itertools
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from gam_tools.errors import DataError, quoted
+from gam_tools.formats.cells import Rows, cell_text
+from gam_tools.formats.source import Source
+from gam_tools.formats.spans import Cells, Spans
+from gam_tools.formats.text import first_lines, text_chunks
+from gam_tools.limits import MAX_LINE_BYTES
+
+_SEPARATORS = (b"\t", b",", b";", b"|", b" ")
+_MOST_COLUMNS = 2000  # that are searched for a name
+_SAMPLED_ROWS = 20
+_NOT_DATA = (b"#", b"track ", b"track\t", b"browser ")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The columns of one kind of table.
+
+    Attributes:
+        kind: What the table is, for messages: "a sheet".
+        aliases: Other names of a column. Case, spaces and punctuation never matter.
+        numeric: A required column of numbers. It tells data from other lines without a look at each.
+        headerless: The columns in order, if the table may come without a header, as BED does. Needs `numeric`.
+        ragged: Whether a row may end before its optional cells.
+    """
+
+    kind: str
+    required: tuple[str, ...]
+    optional: tuple[str, ...] = ()
+    aliases: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    numeric: str | None = None
+    headerless: tuple[str, ...] = ()
+    ragged: bool = False
+
+    def places(self, header: Sequence[str]) -> dict[str, list[int]]:
+        """The cells that name each column. Its own name goes before its aliases."""
+        cells: dict[str, list[int]] = {}
+        for at, text in enumerate(header):
+            cells.setdefault(_plain(text), []).append(at)
+        found = {}
+        for column in (*self.required, *self.optional):
+            for name in map(_plain, (column, *self.aliases.get(column, ()))):
+                if name in cells:
+                    found[column] = cells[name]
+                    break
+        return found
+
+
+def _plain(name: str) -> str:
+    """R turns #CHROM into X.CHROM, and a byte-order mark into ï.."""
+    return re.sub(r"^(?:x|ï|x\.u\.feff)\.+|[\W_]", "", name.lower())
+
+
+@dataclass(frozen=True)
+class _Header:
+    separator: bytes
+    places: dict[str, int]
+    width: int | None  # None without a header line, when rows may be as long as they like
+
+
+def _split(line: bytes, separator: bytes) -> list[str]:
+    cells = Cells.of(line + b"\n", separator, range(min(_MOST_COLUMNS, line.count(separator) + line.count(b"\t") + 1)))
+    return [cell_text(column, 0) for column in cells.columns[: cells.filled[0]]] if len(cells.filled) else []
+
+
+class Table:
+    """A table whose header has been found.
+
+    Attributes:
+        columns: The layout's columns that the header names.
+    """
+
+    def __init__(self, source: Source, layout: Layout) -> None:
+        self.source, self.layout = source, layout
+        lines = first_lines(source)
+        found = _first_header(source, layout, lines)
+        if found is None:
+            raise _no_header(source, layout, lines)
+        self._first_line, self._header = found
+        self._titles = {line.strip() for line in lines[: self._first_line - 1]}
+        self.columns = tuple(self._header.places)
+
+    def batches(self, is_cell: Callable[[str, str], bool] | None = None) -> Iterator[Rows]:
+        """The data rows, some thousands at a time.
+
+        Args:
+            is_cell: Told the first column's name and a cell of it that starts with #, says if that is no comment.
+        """
+        header, number, text = self._header, self._first_line, b""
+        for first, chunk in text_chunks(self.source):
+            if first < self._first_line:
+                chunk = b"".join(chunk.split(b"\n", self._first_line - first)[self._first_line - first :])
+            text += chunk
+            while text:
+                cells = Cells.of(text, header.separator, [0, *header.places.values()])
+                is_data, following = self._data_rows(cells, header, number, is_cell)
+                if is_data.any():
+                    yield self._rows(cells, header, number, is_data)
+                text, number = text[cells.start[len(is_data)] :], number + int(cells.line[len(is_data)])
+                if following is None:
+                    break
+                header = following
+            if len(text) > MAX_LINE_BYTES:
+                break
+        if text:
+            raise DataError(self.source, "a quote is never closed", number)
+
+    def _data_rows(
+        self, cells: Cells, header: _Header, number: int, is_cell: Callable[[str, str], bool] | None
+    ) -> tuple[np.ndarray, _Header | None]:
+        """Which rows hold data, as far as a header with other columns, which `cat` may have put here."""
+        lines = Spans(cells.columns[0].text, cells.start[:-1], cells.start[1:] - 1)
+        is_data = cells.filled > 0
+        doubtful = is_data.copy()
+        if self.layout.numeric:
+            key = cells.columns[1 + list(header.places).index(self.layout.numeric)]
+            doubtful &= (key.initials() - ord("0") > 9) | (lines.initials() == ord("#"))
+        first_column = next((name for name, at in header.places.items() if at == 0), "")
+        for row in np.flatnonzero(doubtful).tolist():
+            line = lines.at(row).strip(b" ")
+            if found := _header_of(self.source, self.layout, line, number + int(cells.line[row])):
+                is_data[row] = False
+                found = _past_row_names(found, lines[row + 1 : row + 1 + _SAMPLED_ROWS].tolist())
+                if found != header and (row + 1 < len(lines) or found.places.keys() != header.places.keys()):
+                    return is_data[: row + 1], found
+            elif line.startswith(b"#") and is_cell and is_cell(first_column, cell_text(cells.columns[0], row)):
+                continue
+            elif line.startswith(_NOT_DATA if self.layout.headerless else b"#") or line.strip() in self._titles:
+                is_data[row] = False
+        return is_data, None
+
+    def _rows(self, cells: Cells, header: _Header, number: int, is_data: np.ndarray) -> Rows:
+        chosen = slice(len(is_data)) if is_data.all() else np.flatnonzero(is_data)
+        lines, count, filled = number + cells.line[chosen], cells.count[chosen], cells.filled[chosen]
+        last = max(self.layout.required if self.layout.ragged else header.places, key=header.places.__getitem__)
+        for row in np.flatnonzero(count <= header.places[last])[:1]:
+            raise DataError(self.source, f"the row is short: it ends before the {last} column", int(lines[row]))
+        for row in np.flatnonzero(filled > (header.width or filled))[:1]:
+            raise DataError(
+                self.source, f"has {filled[row]} cells where the header has {header.width}", int(lines[row])
+            )
+        columns = zip(header.places, cells.columns[1:], strict=True)
+        return Rows(self.source, lines, {name: column[chosen] for name, column in columns})
+
+
+def has_layout(source: Source, layout: Layout) -> bool:
+    return _first_header(source, layout, first_lines(source)) is not None
+
+
+def _first_header(source: Source, layout: Layout, lines: list[bytes]) -> tuple[int, _Header] | None:
+    """The number of the first line that may hold data, and how to read it."""
+    for number, line in enumerate(lines, 1):
+        if header := _header_of(source, layout, line, number):
+            return number + 1, _past_row_names(header, lines[number : number + _SAMPLED_ROWS])
+        if layout.headerless and not line.startswith(_NOT_DATA) and (header := _implied_header(layout, line)):
+            return number, header
+    return None
+
+
+def _header_of(source: Source, layout: Layout, line: bytes, number: int) -> _Header | None:
+    letters = re.sub(rb"[\W_]", b"", line.lower())
+    names = ((column, *layout.aliases.get(column, ())) for column in layout.required)
+    if not all(any(_plain(name).encode() in letters for name in own) for own in names):  # a quick look first
+        return None
+    for separator in _SEPARATORS:
+        cells = _split(line.lstrip(b"# ") if line.startswith(b"#") else line, separator)
+        places = layout.places(cells)
+        is_prose = (
+            (separator == b" " or line.startswith(b"#")) and len(layout.required) == 1 and len(places) < len(cells)
+        )
+        if places.keys() >= set(layout.required) and not (is_prose and b'"' not in line and b"\t" not in line):
+            for column in (column for column, own in places.items() if len(own) > 1):
+                raise DataError(source, f"the header has more than one {column} column", number)
+            if len(cells) == 1:  # a lone name shows no separator, but for those that trail it
+                separator = next((own for own in _SEPARATORS[:3] if own in line), b"\t")
+            width = max(len(cells), 0 if separator == b" " else line.count(separator) + 1 - line.count(b'"'))
+            return _Header(separator, {column: own[0] for column, own in places.items()}, width)
+    return None
+
+
+def _implied_header(layout: Layout, line: bytes) -> _Header | None:
+    for separator in _SEPARATORS:
+        cells = dict(zip(layout.headerless, _split(line, separator), strict=False))
+        if cells.keys() >= set(layout.required) and cells[layout.numeric or ""][:1].isdigit():
+            return _Header(separator, {column: at for at, column in enumerate(cells)}, None)
+    return None
+
+
+def _past_row_names(header: _Header, lines: list[bytes]) -> _Header:
+    """R's write.table starts each row with a number or a quoted name, for which the header has no cell."""
+    lines = list(itertools.takewhile(re.compile(rb'"|[0-9]+[\t,; ]').match, filter(None, lines)))
+    for separator in _SEPARATORS if header.width == 1 and lines and lines[0][:1] == b'"' else [header.separator]:
+        rows = [cells for cells in (_split(line, separator) for line in lines) if cells]
+        rows = list(itertools.takewhile(lambda cells: len(cells) - 1 == header.width, rows))
+        if rows and len({cells[0] for cells in rows}) == len(rows):
+            places = {column: at + 1 for column, at in header.places.items()}
+            return replace(header, separator=separator, places=places, width=len(rows[0]))
+    return header
+
+
+def _no_header(source: Source, layout: Layout, lines: list[bytes]) -> DataError:
+    if source.head(4) in (b"PK\3\4", b"\xd0\xcf\x11\xe0"):
+        return DataError(source, f"is not {layout.kind} in plain text; save a workbook as CSV")
+    best: set[str] = set()
+    for line, separator in itertools.product(lines[:_SAMPLED_ROWS], _SEPARATORS):
+        best = max(best, layout.places(_split(line, separator)).keys() & set(layout.required), key=len)
+    lacking = ", ".join(column for column in layout.required if column not in best)
+    if best:
+        return DataError(source, f"is not {layout.kind}: its header lacks {lacking}")
+    start = f"; it starts with {quoted(lines[0])}" if lines else ""
+    return DataError(source, f"is not {layout.kind}: no header line names {lacking}{start}")

@@ -1,0 +1,43 @@
+from pathlib import Path
+
+from gam_tools.errors import UsageError
+from gam_tools.formats.links import write_links
+from gam_tools.formats.output import STDOUT
+from gam_tools.formats.results import read_observations, write_evidence
+from gam_tools.formats.source import open_sources
+from gam_tools.model.regions import Regions
+from gam_tools.steps.evidence import EvidenceOptions, Tally, pool_evidence
+
+from .cli import Command, Output, command_line, log
+
+
+def evidence(
+    *observations: Path,
+    pooling: EvidenceOptions = EvidenceOptions(),
+    region: Regions | None = None,
+    allow_empty: bool = False,
+    output: Output = STDOUT,
+    links: Output | None = None,
+    threads: int = 1,
+) -> None:
+    """Pool and filter observations into the evidence that gam-phase-window reads.
+
+    Args:
+        observations: Files from gam-extract or gam-panel, as NPZ or as tables. Default: standard input.
+        region: Keep only these contigs or ranges, separated by spaces.
+        allow_empty: Succeed even if no observation is left, as on one scaffold of many.
+        output: The evidence, as NPZ; or as a table of observations, if the name ends in .tsv.
+        links: Also write, for each pair of sites in --region, how many molecules stay and how many flip.
+        threads: Cores to use.
+    """
+    if links and region is None:
+        raise UsageError("--links needs --region, since a whole genome has too many pairs of sites")
+    tally = Tally(allow_empty)
+    pooled = pool_evidence([read_observations(source) for source in open_sources(observations)], pooling, region, tally)
+    if links:
+        write_links(links, pooled, threads)
+    write_evidence(output, pooled, threads, command_line())
+    log.info("%s", tally.summary())
+
+
+main = Command(evidence)
