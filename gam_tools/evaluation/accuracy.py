@@ -1,7 +1,7 @@
 """A phasing against a truth."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 
@@ -30,7 +30,7 @@ class Comparison:
 
     @classmethod
     def total(cls, contigs: Sequence["Comparison"]) -> "Comparison":
-        return cls(*map(sum, zip(*(vars(contig).values() for contig in contigs), strict=True)))
+        return cls(**{field.name: sum(vars(contig)[field.name] for contig in contigs) for field in fields(cls)})
 
     def metrics(self) -> Metrics:
         unresolved = self.truth_transitions - self.transitions

@@ -8,14 +8,13 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from gam_tools.formats.bgzf import bgzf_writer
 from gam_tools.model.arrays import Ints
-from gam_tools.simulation.genome import SAMPLE, Genome
+from gam_tools.simulation.genome import SAMPLE, Genome, Stream
 from gam_tools.simulation.library import READ_LENGTH, Reads, sequenced
 
 _NAME_TEMPLATE = np.frombuffer(b"r000000000_hap0\0", np.uint8)
 _SERIAL_DIGITS, _HOMOLOG_DIGIT = slice(1, 10), -2
 _MAPPING_QUALITY = 42
 _REVERSE = 16
-_BAM_STREAM = 3
 _RECORD = np.dtype(
     [
         ("block_size", "<u4"),
@@ -37,7 +36,7 @@ _RECORD = np.dtype(
 
 
 def bam_bytes(genome: Genome, reference: Ints, tube: int, reads: Reads) -> bytes:
-    rng = np.random.default_rng([genome.design.seed, _BAM_STREAM, tube])
+    rng = Stream.BAM.of(genome.design, tube)
     file = io.BytesIO()
     with bgzf_writer(file) as stream:
         stream.write(_header(genome, genome.design.tube_name(tube)))

@@ -1,6 +1,7 @@
 """A diploid genome. Its contigs are equally long and lie end to end, so one 0-based number places any base."""
 
 from dataclasses import dataclass
+from enum import IntEnum
 from functools import cached_property
 
 import numpy as np
@@ -13,7 +14,19 @@ from gam_tools.simulation.design import Design
 
 SAMPLE = "SIM"
 LETTERS = np.array([b"A", b"C", b"G", b"T"])
-_SITES_STREAM, _SEQUENCE_STREAM = 0, 1
+
+
+class Stream(IntEnum):
+    """Separate sources of chance, so that what is drawn from one never moves the others."""
+
+    SITES = 0
+    SEQUENCE = 1
+    BIAS = 2
+    TUBE = 3
+    BAM = 4
+
+    def of(self, design: Design, tube: int = 0) -> np.random.Generator:
+        return np.random.default_rng([self.value, tube, design.seed])
 
 
 def other_bases(bases: Ints, rng: np.random.Generator) -> Ints:
@@ -32,7 +45,7 @@ class Genome:
 
     @classmethod
     def draw(cls, design: Design) -> "Genome":
-        rng = np.random.default_rng([design.seed, _SITES_STREAM])
+        rng = Stream.SITES.of(design)
         count, length = design.snvs_per_contig, design.length
         starts = range(0, design.contigs * length, length)
         # Adding its rank to each sorted draw keeps the places distinct.
@@ -53,7 +66,7 @@ class Genome:
 
     def sequence(self) -> Ints:
         """The reference, which only alignments need."""
-        bases = np.random.default_rng([self.design.seed, _SEQUENCE_STREAM]).integers(0, 4, self.size, np.uint8)
+        bases = Stream.SEQUENCE.of(self.design).integers(0, 4, self.size, np.uint8)
         bases[self.place] = self.ref
         return bases
 

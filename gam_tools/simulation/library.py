@@ -5,19 +5,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from gam_tools.model.arrays import Bools, Ints, offsets
-from gam_tools.simulation.genome import Genome, other_bases
+from gam_tools.simulation.genome import Genome, Stream, other_bases
 from gam_tools.simulation.nucleus import USUAL_THICKNESS, Polymer, share_in_slice, thickness_holding
 
 READ_LENGTH = 75
 _PATCH_LENGTHS = (150, 650)
 _READS_PER_PATCH = 22  # the mean of a geometric law, since amplification is uneven
-_BASES_READ_PER_PATCH = 330  # on average, which follows from the three above
-_MOST_RECOVERY = 0.75  # of a slice's DNA; more coverage than this gives takes a thicker slice
+_BASES_READ_PER_PATCH = 315  # on average, which follows from the three above
+_BIAS_BASES = 2_000  # stretches of this length amplify alike in every tube, some readily and some hardly
+_MOST_BIAS = 5
+_MOST_RECOVERY = 0.6  # of a slice's DNA; more coverage than this gives takes a thicker slice
 _YIELD_SPREAD = 0.4  # the standard deviation of a tube's log yield
 _STRAY_SHARE = 0.002  # of a tube's reads: lone ones from foreign DNA of the same sample
+_MISLEADING_SHARE = 0.005  # of a tube's sites: all reads show the wrong allele, by miscopying or mis-mapping
 _QUALITIES = np.repeat(np.array([36, 27, 14], np.uint8), [224, 20, 12])  # a random byte picks one
 _ERROR_CHANCE = (10 ** (-np.arange(_QUALITIES.max() + 1) / 10)).astype(np.float32)
-_TUBE_STREAM = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,10 +52,12 @@ class Laboratory:
         per_homolog = self.design.coverage / 2
         self.thickness = max(USUAL_THICKNESS, thickness_holding(per_homolog / _MOST_RECOVERY))
         recovery = per_homolog / share_in_slice(self.thickness)
-        self.patches_per_bead = -np.log1p(-recovery) * self.polymer.bead_bases / _BASES_READ_PER_PATCH
+        depth = recovery / (1 - recovery)  # patches overlap: under an exponential bias, depth d covers d / (1 + d)
+        self.patches_per_bead = depth * self.polymer.bead_bases / _BASES_READ_PER_PATCH
+        self.bias = Stream.BIAS.of(self.design).standard_exponential(genome.size // _BIAS_BASES + 1, np.float32)
 
     def reads(self, tube: int) -> Reads:
-        rng = np.random.default_rng([self.design.seed, _TUBE_STREAM, tube])
+        rng = Stream.TUBE.of(self.design, tube)
         place, homolog = self._amplified(np.concatenate([np.flatnonzero(held) for held in self._dna(tube, rng)]), rng)
         strays = rng.poisson(_STRAY_SHARE * len(place))
         place = np.append(place, self._inside_contig(rng.integers(0, self.genome.size, strays), READ_LENGTH))
@@ -71,13 +75,20 @@ class Laboratory:
 
     def _amplified(self, beads: Ints, rng: np.random.Generator) -> tuple[Ints, Ints]:
         """Where each read starts, and its homolog."""
-        tube_yield = rng.lognormal(-(_YIELD_SPREAD**2) / 2, _YIELD_SPREAD)
-        patches = rng.poisson(tube_yield * self.patches_per_bead * len(beads))
-        homolog, bead = np.divmod(rng.choice(beads, patches), self.design.contigs * self.polymer.beads)
-        length = rng.integers(*_PATCH_LENGTHS, patches)
-        start = self._inside_contig(((bead + rng.random(patches)) * self.polymer.bead_bases).astype(np.int64), length)
-        patch = np.repeat(np.arange(patches), rng.geometric(1 / _READS_PER_PATCH, patches))
+        start, homolog = self._primed(beads, rng)
+        length = rng.integers(*_PATCH_LENGTHS, len(start))
+        start = self._inside_contig(start, length)
+        patch = np.repeat(np.arange(len(start)), rng.geometric(1 / _READS_PER_PATCH, len(start)))
         return start[patch] + rng.integers(0, length[patch] - READ_LENGTH + 1), homolog[patch]
+
+    def _primed(self, beads: Ints, rng: np.random.Generator) -> tuple[Ints, Ints]:
+        """Where each patch starts, and its homolog."""
+        tube_yield = rng.lognormal(-(_YIELD_SPREAD**2) / 2, _YIELD_SPREAD)
+        tries = rng.poisson(_MOST_BIAS * tube_yield * self.patches_per_bead * len(beads))
+        homolog, bead = np.divmod(rng.choice(beads, tries), self.design.contigs * self.polymer.beads)
+        start = ((bead + rng.random(tries)) * self.polymer.bead_bases).astype(np.int64)
+        primed = rng.uniform(0, _MOST_BIAS, tries) < self.bias[start // _BIAS_BASES]
+        return start[primed], homolog[primed]
 
     def _inside_contig(self, start: Ints, length: Ints | int) -> Ints:
         return start - np.maximum(0, start % self.design.length + length - self.design.length)
@@ -87,5 +98,8 @@ class Laboratory:
         first, stop = np.searchsorted(genome.place, place), np.searchsorted(genome.place, place + READ_LENGTH)
         read = np.repeat(np.arange(len(place)), stop - first)
         site = np.arange(len(read)) + (first - offsets(stop - first)[:-1])[read]
-        bases = np.where(genome.alt_homolog[site] == homolog[read], genome.alt[site], genome.ref[site])
+        seen, which = np.unique(site, return_inverse=True)
+        misleads = rng.random(len(seen)) < _MISLEADING_SHARE
+        shows_alt = (genome.alt_homolog[site] == homolog[read]) ^ misleads[which]
+        bases = np.where(shows_alt, genome.alt[site], genome.ref[site])
         return Reads(place, homolog, read, site, *sequenced(bases, rng))
