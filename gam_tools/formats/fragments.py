@@ -8,11 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from gam_tools import limits
+from gam_tools.formats.columns import joined_rows
 from gam_tools.formats.fragment_lines import HIC, ORDINARY, TEN_X, Alleles, Fragments, parse_fragments
 from gam_tools.formats.output import open_text_output
 from gam_tools.formats.source import Source
 from gam_tools.formats.text import first_lines
-from gam_tools.formats.tsv import joined_rows
 from gam_tools.model.arrays import Ints, Texts, starts_of_runs
 from gam_tools.model.assay import Assay
 from gam_tools.model.contigs import match_contigs

@@ -7,8 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from gam_tools.errors import UsageError
+from gam_tools.formats.columns import joined_rows
 from gam_tools.formats.output import open_text_output
-from gam_tools.formats.tsv import joined_rows, tsv_cell
+from gam_tools.formats.tsv import tsv_cell
 from gam_tools.limits import MAX_LINKS
 from gam_tools.model.dataset import Dataset
 from gam_tools.model.observations import Observations

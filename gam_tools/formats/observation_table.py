@@ -10,10 +10,11 @@ import numpy as np
 
 from gam_tools import limits
 from gam_tools.formats.cells import MISSING, Rows
+from gam_tools.formats.columns import joined_rows, tsv_cells
 from gam_tools.formats.output import open_text_output
 from gam_tools.formats.source import Source
 from gam_tools.formats.table import Layout, Table, has_layout
-from gam_tools.formats.tsv import joined_rows, tsv_cell, tsv_cells
+from gam_tools.formats.tsv import tsv_cell
 from gam_tools.model.arrays import Ints, Texts, starts_of_runs
 from gam_tools.model.assay import Assay
 from gam_tools.model.contigs import natural_order
