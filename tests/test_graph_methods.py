@@ -1,9 +1,12 @@
 """The three methods of Markowski et al., against the dense matrices that define them."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.sparse.csgraph import minimum_spanning_tree
 
 from gam_tools.methods import load_method
 from gam_tools.methods.options import PhasingOptions
@@ -34,12 +37,17 @@ def evidence_matrix(window):
     return d.T @ d
 
 
-def dense_kruskal(weights):
-    tree, forest = list(range(len(weights))), {}
-    for j, k in sorted(np.argwhere(np.triu(weights, 1)).tolist(), key=lambda pair: -abs(weights[*pair])):
-        if tree[j] != tree[k]:
-            tree = [tree[j] if own == tree[k] else own for own in tree]
-            forest[j, k] = weights[j, k]
+def dense_prim(weights):
+    strength, inside, forest = np.zeros(len(weights)), {}, {}
+    outside = list(range(len(weights)))
+    while outside:
+        new = max(outside, key=lambda site: strength[site])
+        outside.remove(new)
+        if new in inside:
+            forest[min(new, inside[new]), max(new, inside[new])] = weights[new, inside[new]]
+        for site in outside:
+            if abs(weights[new, site]) > strength[site]:
+                strength[site], inside[site] = abs(weights[new, site]), new
     return forest
 
 
@@ -51,23 +59,26 @@ def forest_of(window, options):
 @examples
 @given(windows())
 def test_neighbour_takes_the_first_off_diagonal(window):
-    expected = {(j, j + 1): votes for j, votes in enumerate(np.diag(evidence_matrix(window), 1)) if votes}
+    a = evidence_matrix(window)
+    expected = {(j, k): a[j, k] for j, k in pairwise(np.flatnonzero(np.diag(a))) if a[j, k]}
     assert forest_of(window, PhasingOptions("neighbour")) == expected
 
 
 @examples
 @given(windows())
-def test_basic_forest_is_that_of_dense_kruskal(window):
-    assert forest_of(window, PhasingOptions("graph-basic")) == dense_kruskal(evidence_matrix(window))
+def test_basic_forest_is_that_of_dense_prim(window):
+    assert forest_of(window, PhasingOptions("graph-basic")) == dense_prim(evidence_matrix(window))
 
 
 @examples
 @given(windows(), *map(st.sampled_from, ([0.3, 1, 1.7], [0, 3e-7, 1e-3], [0, 1, 200], [400, 10**7])))
-def test_scaled_forest_is_that_of_dense_kruskal(window, scale, rate, least, most):
+def test_scaled_forest_is_that_of_dense_prim(window, scale, rate, least, most):
     distance = np.abs(window.sites.pos[:, None] - window.sites.pos)
     scaling = np.select([distance < least, distance > most], [1, 0], scale * np.exp(-rate * distance))
     options = PhasingOptions("graph", decay_scale=scale, decay_rate=rate, min_distance=least, max_distance=most)
-    assert forest_of(window, options) == pytest.approx(dense_kruskal(scaling * evidence_matrix(window)))
+    weights, forest = np.triu(scaling * evidence_matrix(window), 1), forest_of(window, options)
+    assert forest == pytest.approx(dense_prim(weights + weights.T))
+    assert sum(map(abs, forest.values())) == pytest.approx(-minimum_spanning_tree(-np.abs(weights)).sum())
 
 
 def test_neighbour_starts_a_block_where_no_nup_links_two_sites():

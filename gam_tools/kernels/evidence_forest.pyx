@@ -10,7 +10,7 @@ from libc.stdlib cimport abs
 
 cdef struct Link:  # the best link known from the forest to a site outside it
     double strength  # log |W * A|, which needs no exponential and cannot underflow
-    int64_t pair  # left << 32 | right; the lower wins a tie, which makes the forest unique
+    int32_t inside  # the site at its other end
     int32_t votes
     int32_t slot  # in the heap, or -1
 
@@ -21,12 +21,9 @@ cdef struct Frontier:  # a binary heap of sites, the one with the best link on t
     int32_t size
 
 
-cdef inline bint beats(double strength, int64_t pair, const Link* other) noexcept nogil:
-    return strength > other.strength or (strength == other.strength and pair < other.pair)
-
-
 cdef inline bint above(const Frontier* frontier, int32_t site, int32_t other) noexcept nogil:
-    return beats(frontier.link[site].strength, frontier.link[site].pair, &frontier.link[other])
+    cdef double ours = frontier.link[site].strength, theirs = frontier.link[other].strength
+    return ours > theirs or (ours == theirs and site < other)
 
 
 cdef inline void put(Frontier* frontier, int32_t slot, int32_t site) noexcept nogil:
@@ -62,7 +59,7 @@ def grow_forest(const int64_t[::1] pos, const int64_t[::1] start, const int32_t[
                 const int64_t[::1] site_start, const int32_t[::1] site_molecule, const int8_t[::1] site_allele,
                 double log_scale, double rate, int64_t min_distance, int64_t max_distance):
     cdef int32_t sites = pos.shape[0]
-    links = np.zeros(sites, [("strength", "f8"), ("pair", "i8"), ("votes", "i4"), ("slot", "i4")])
+    links = np.zeros(sites, np.dtype([("strength", "f8"), ("inside", "i4"), ("votes", "i4"), ("slot", "i4")], True))
     links["strength"], links["slot"] = -INFINITY, -1
     cdef Link[::1] link = links
     cdef int32_t[::1] heap = np.empty(sites, np.int32), row = np.zeros(sites, np.int32)
@@ -73,7 +70,7 @@ def grow_forest(const int64_t[::1] pos, const int64_t[::1] start, const int32_t[
     cdef int64_t[::1] end = np.array(start[1:])
     cdef Frontier frontier = Frontier(&link[0], &heap[0], 0)
     cdef int32_t root, new, other, molecule, votes
-    cdef int64_t seen, at, own = 0, last, distance, pair
+    cdef int64_t seen, at, own = 0, last, distance
     cdef int8_t shown
     cdef double strength
     with nogil:
@@ -98,11 +95,9 @@ def grow_forest(const int64_t[::1] pos, const int64_t[::1] start, const int32_t[
                         votes, row[other] = row[other], 0
                         distance = max(pos[other], pos[new]) - min(pos[other], pos[new])
                         strength = log_of[abs(votes)] + (0 if distance < min_distance else log_scale - rate * distance)
-                        if strength < link[other].strength or votes == 0 or distance > max_distance:
-                            continue
-                        pair = <int64_t>min(new, other) << 32 | max(new, other)
-                        if beats(strength, pair, &link[other]):
-                            link[other].strength, link[other].pair, link[other].votes = strength, pair, votes
+                        if strength > link[other].strength and votes != 0 and distance <= max_distance:
+                            link[other].strength, link[other].inside, link[other].votes = strength, new, votes
                             promote(&frontier, other)
-    taken = links[links["votes"] != 0]
-    return (taken["pair"] >> 32).astype(np.int32), taken["pair"].astype(np.int32), taken["votes"]
+    joined = np.flatnonzero(links["votes"]).astype(np.int32)
+    inside = links["inside"][joined]
+    return np.minimum(inside, joined), np.maximum(inside, joined), links["votes"][joined]

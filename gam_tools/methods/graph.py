@@ -13,7 +13,7 @@ __all__ = ["merge", "phase_window"]
 
 
 def phase_window(window: Observations, options: PhasingOptions) -> Edges:
-    """The maximum spanning forest of |W * A|. Of equally strong links, that of the lower sites is taken."""
+    """The maximum spanning forest of |W * A|. On a tie the lower site joins first, by the link found first."""
     allele = window.allele()
     clear = allele != 0
     molecule, site, allele = window.molecule[clear], window.site[clear], allele[clear]
@@ -31,8 +31,6 @@ def phase_window(window: Observations, options: PhasingOptions) -> Edges:
         options.min_distance,
         options.max_distance,
     )
-    order = np.lexsort((right, left))
-    left, right, votes = left[order], right[order], votes[order]
     distance = window.sites.pos[right] - window.sites.pos[left]
     decayed = np.maximum(options.decay_scale * np.exp(-options.decay_rate * distance), np.finfo(float).tiny)
     return Edges(left, right, votes * np.where(distance < options.min_distance, 1, decayed))

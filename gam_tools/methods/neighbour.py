@@ -11,9 +11,12 @@ __all__ = ["merge", "phase_window"]
 
 
 def phase_window(window: Observations, options: PhasingOptions) -> Edges:
-    """The first off-diagonal of A = D'D."""
+    """The first off-diagonal of A = D'D, over the sites at which some molecule shows one allele alone."""
     allele = window.allele()
-    adjacent = np.flatnonzero((np.diff(window.site) == 1) & (np.diff(window.molecule) == 0))
-    votes = np.bincount(window.site[adjacent], allele[adjacent] * allele[adjacent + 1]).astype(np.float64)
-    left = np.flatnonzero(votes).astype(np.int32)
-    return Edges(left, left + 1, votes[left])
+    clear = allele != 0
+    allele = allele[clear]
+    sites, column = np.unique(window.site[clear], return_inverse=True)
+    adjacent = np.flatnonzero((np.diff(column) == 1) & (np.diff(window.molecule[clear]) == 0))
+    votes = np.bincount(column[adjacent], allele[adjacent] * allele[adjacent + 1]).astype(np.float64)
+    linked = np.flatnonzero(votes)
+    return Edges(sites[linked], sites[linked + 1], votes[linked])
