@@ -18,6 +18,10 @@ class PhasingOptions:
         decay_rate: In graph, lambda, per base.
         min_distance: In graph, Dmin: sites closer than this many bases have weight 1.
         max_distance: In graph, Dmax: sites further apart than this many bases have weight 0.
+        min_posterior: In maxcut, the posterior probability below which a site is left unphased.
+        split_blocks: In maxcut, also split a block where the posterior of no switch is below --min-posterior.
+        switch_cutoff: In spin, the switch penalty below which a confident block ends, in natural log units.
+            Default: a tenth of the median penalty, and 10 at least.
     """
 
     method: MethodName = "likelihood"
@@ -26,6 +30,9 @@ class PhasingOptions:
     decay_rate: float = 3.173e-7
     min_distance: int = 1
     max_distance: int = 10_000_000
+    min_posterior: float = 0.8
+    split_blocks: bool = False
+    switch_cutoff: float | None = None
 
     def __post_init__(self) -> None:
         if self.method not in get_args(MethodName):
@@ -34,3 +41,5 @@ class PhasingOptions:
             raise UsageError("--decay-scale must be above 0, and --decay-rate 0 or more")
         if not 0 <= self.min_distance < self.max_distance:
             raise UsageError("--min-distance must be below --max-distance")
+        if not 0 <= self.min_posterior < 1:
+            raise UsageError("--min-posterior must be 0 or more, and below 1")
