@@ -93,6 +93,8 @@ def counted_sites(variants: Variants, contig: str) -> tuple[Sites, Phasing]:
     if variants.regions:
         counted &= variants.regions.cover(contig, own.sites.pos)
     phasing = own.phasing
+    if counted.all() and np.all(phasing.block_sizes() > 1):
+        return own.sites, phasing
     return own.sites[counted], Phasing.of_blocks(
         phasing.haplotype[counted], phasing.block[counted], phasing.quality[counted]
     )

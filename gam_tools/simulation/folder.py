@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from gam_tools.errors import UsageError
+from gam_tools.formats.columns import joined_rows
 from gam_tools.formats.observation_table import write_observation_table
 from gam_tools.formats.output import make_folder, open_output, remove_when_done, staged
 from gam_tools.model.arrays import Ints
@@ -103,6 +104,7 @@ def _write_vcf(path: Path, truth: Variants, phased: bool) -> None:
     with open_output(path) as file:
         file.write(_VCF_START + "\n".join(header).encode())
         for contig, variants in truth.contigs.items():
-            line, sites = contig.encode() + b"\t%d\t.\t%s\t%s\t.\tPASS\t.\tGT\t%s\n", variants.sites
-            columns = (sites.pos, sites.ref, sites.alt, genotypes[variants.phasing.haplotype * phased])
-            file.writelines(line % row for row in zip(*(column.tolist() for column in columns), strict=True))
+            sites, genotype = variants.sites, genotypes[variants.phasing.haplotype * phased]
+            file.write(
+                joined_rows([contig.encode(), sites.pos, b".", sites.ref, sites.alt, b".\tPASS\t.\tGT", genotype])
+            )

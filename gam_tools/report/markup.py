@@ -1,0 +1,64 @@
+"""HTML and SVG in which every piece of text is escaped unless it was built here."""
+
+import html
+import math
+from collections.abc import Iterable, Sequence
+
+
+class Markup(str):
+    """Text that is already safe to put in a page."""
+
+
+def joined(parts: Iterable[object]) -> Markup:
+    return Markup("".join(part if isinstance(part, Markup) else html.escape(str(part)) for part in parts))
+
+
+def tag(name: str, *children: object, **attributes: object) -> Markup:
+    """`name` may end in CSS classes, as in `p.note`. An underscore in an attribute stands for a hyphen."""
+    name, *classes = name.split(".")
+    if classes:
+        attributes["class"] = " ".join(classes)
+    written = "".join(f' {key.replace("_", "-")}="{html.escape(str(value))}"' for key, value in attributes.items())
+    return Markup(f"<{name}{written}>{joined(children)}</{name}>")
+
+
+def prose(text: str) -> Markup:
+    """Our own sentences, with commands between backticks."""
+    return joined(tag("code", piece) if at % 2 else piece for at, piece in enumerate(text.split("`")))
+
+
+def table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> Markup:
+    head = tag("thead", tag("tr", *(tag("th", column) for column in columns)))
+    body = tag("tbody", *(tag("tr", *(tag("td", cell) for cell in row)) for row in rows))
+    return tag("div.table", tag("table", head, body))
+
+
+def legend(**labels: str) -> Markup:
+    """Labels by the CSS class of their colour."""
+    return tag("p.legend", *(tag("span", swatch(colour), label) for colour, label in labels.items()))
+
+
+def swatch(colour: str) -> Markup:
+    return tag(f"i.swatch.{colour}")
+
+
+def percent_text(value: float) -> str:
+    """Enough digits to tell nearly none from none, and nearly all from all."""
+    if math.isnan(value):
+        return "n/a"
+    if value in (0, 100):
+        return f"{value:.0f}%"
+    if value < 0.01 or value > 99.99:
+        return "<0.01%" if value < 50 else ">99.99%"
+    return f"{value:.2f}%" if value < 1 or value > 99.9 else f"{value:.1f}%"
+
+
+def bases_text(bases: float) -> str:
+    for unit, size in (("Gb", 1e9), ("Mb", 1e6), ("kb", 1e3)):
+        if bases >= 0.9995 * size:
+            return f"{bases / size:.3g} {unit}"
+    return f"{bases:.0f} bp"
+
+
+def counted(count: float, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

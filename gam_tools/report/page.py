@@ -1,0 +1,78 @@
+"""The page as a whole: the verdict first, then the evidence for it."""
+
+from importlib import resources
+from pathlib import Path
+
+from gam_tools import __version__
+from gam_tools.evaluation.evaluate import evaluate_phasing
+from gam_tools.formats.output import open_text_output
+from gam_tools.model.variants import Variants
+from gam_tools.report.facts import Facts
+from gam_tools.report.markup import Markup, bases_text, joined, percent_text, prose, tag
+from gam_tools.report.multiqc import table_beside, write_multiqc
+from gam_tools.report.sections import sections
+from gam_tools.report.verdict import Finding, Verdict, judge
+from gam_tools.steps.assign import Assignment
+
+_META = Markup(
+    '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
+    """<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">"""
+)
+
+
+def write_report(
+    output: Path,
+    result: Assignment | Variants,
+    truth: Variants | None = None,
+    multiqc: Path | None = None,
+    threads: int = 1,
+) -> Verdict:
+    """Bare variants give a page without the fates, the decay and the NuPs. The table goes beside it by default."""
+    variants, assignment = (result, None) if isinstance(result, Variants) else (result.variants, result)
+    facts = Facts(variants, evaluate_phasing(variants, truth, threads), assignment)
+    verdict = judge(facts)
+    page = _page(facts, verdict, truth).encode(errors="replace")
+    if multiqc := multiqc or table_beside(output):
+        write_multiqc(multiqc, facts, verdict)
+    with open_text_output(output) as stream:
+        stream.write(page)
+    return verdict
+
+
+def _page(facts: Facts, verdict: Verdict, truth: Variants | None) -> str:
+    variants = facts.variants
+    style = Markup(resources.files(__package__).joinpath("page.css").read_text("utf-8"))
+    head = tag("head", _META, tag("title", f"Phasing of {variants.sample}"), tag("style", style))
+    scope = f"Phasing report, for {variants.regions}" if variants.regions else "Phasing report"
+    origin = f"Made by gam-tools {__version__} from {Path(variants.name).name}"
+    origin += f", with {Path(truth.name).name} as the truth." if truth else "."
+    body = [tag("header", tag("p", scope), tag("h1", variants.sample)), _verdict(verdict)]
+    if facts.evaluation.blocks:
+        body += [_figures(facts), *sections(facts)]
+    return "<!DOCTYPE html>\n" + tag("html", head, tag("body", tag("main", *body, tag("footer", origin))), lang="en")
+
+
+def _verdict(verdict: Verdict) -> Markup:
+    findings = tag("ul", *map(_finding, verdict.findings)) if verdict.findings else ""
+    return tag(
+        f"section.verdict.{verdict.level.label}", tag("h2", verdict.headline), tag("p", verdict.summary), findings
+    )
+
+
+def _finding(finding: Finding) -> Markup:
+    advice = tag("p.advice", tag("b", "What to do: "), prose(finding.advice))
+    return tag(f"li.{finding.level.label}", tag("p", tag("strong", finding.problem), " ", finding.detail), advice)
+
+
+def _figures(facts: Facts) -> Markup:
+    metrics = facts.metrics
+    figures = {"of sites phased": percent_text(metrics["phased_percent"])}
+    if metrics["phased"]:
+        figures["of those in a chromosome's largest block"] = percent_text(metrics["largest_block_percent"])
+        figures["block N50"] = bases_text(metrics["n50"])
+    if facts.has_accuracy:
+        figures["switch error rate"] = percent_text(metrics["switch_percent"])
+        figures["agreement with the truth"] = percent_text(metrics["global_agreement_percent"])
+    elif facts.quality_counts.any():
+        figures["expected to be wrong"] = percent_text(facts.expected_error_percent())
+    return tag("div.figures", joined(tag("p", tag("b", value), label) for label, value in figures.items()))
