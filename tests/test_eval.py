@@ -1,0 +1,174 @@
+import csv
+import itertools
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from gam_tools.evaluation.accuracy import DISTANCES, compare
+from gam_tools.model.phasing import Phasing
+from helpers import SHARED, needs_shared, refusal, shell, succeed, write_vcf
+
+
+def calls(letters, contig="chr1"):
+    """A site every 100 bases. A letter names its block, in lower case for 0|1 and upper for 1|0; - is unphased."""
+    for at, letter in enumerate(letters, 1):
+        call = "0/1:." if letter == "-" else f"{'0|1' if letter.islower() else '1|0'}:{ord(letter.lower())}"
+        yield f"{contig} {100 * at} A G PASS GT:PS {call}\n"
+
+
+@pytest.fixture
+def measure(tmp_path):
+    def overall(phased, truth=None, *words):
+        files = [write_vcf(tmp_path / "phased.vcf", phased if " " in phased else "".join(calls(phased)))]
+        if truth:
+            files += ["--truth", write_vcf(tmp_path / "truth.vcf", truth if " " in truth else "".join(calls(truth)))]
+        return json.loads(succeed("gam-eval", *files, "--json", *words).stdout)["overall"]
+
+    return overall
+
+
+def picked(metrics, names):
+    return [metrics[name] for name in names.split()]
+
+
+def test_completeness_of_blocks_side_by_side(measure):
+    metrics = measure("aaaaBbccc-d")
+    assert picked(metrics, "sites phased transitions phased_transitions blocks largest_block") == [11, 9, 10, 6, 3, 4]
+    assert picked(metrics, "s50 n50 an50 n50_percent") == [3, 300, 300, 30]
+    assert "switches" not in metrics
+
+
+def test_nested_blocks_count_their_bases_once(measure):
+    metrics = measure("abcdbcda")
+    assert picked(metrics, "blocks phased_transitions s50 n50 n50_percent an50") == [4, 4, 2, 700, 100, 150]
+
+
+def test_perfect_chromosomes_score_100_percent_overall(measure):
+    metrics = measure("".join([*calls("aaaaaa"), *calls("aaa", "chr2")]))
+    assert picked(metrics, "s50_percent n50_percent an50_percent largest_block_percent") == [100] * 4
+
+
+@pytest.mark.parametrize(
+    ("phased", "switches", "long_switches", "flips", "hamming"),
+    [
+        ("AAAAAAAA", 0, 0, 0, 0),
+        ("aaaAaaaa", 2, 0, 1, 1),
+        ("aaaAAAAA", 1, 1, 0, 3),
+        ("aaAaAAAA", 3, 1, 1, 3),
+        ("aaBBBaaa", 0, 0, 0, 0),
+        ("aaaABbbb", 2, 2, 0, 2),
+    ],
+)
+def test_errors_are_told_apart(measure, phased, switches, long_switches, flips, hamming):
+    metrics = measure(phased, "tttttttt")
+    assert picked(metrics, "switches long_switches flips hamming") == [switches, long_switches, flips, hamming]
+
+
+def test_breaks_cost_only_in_the_adjusted_and_global_measures(measure):
+    metrics = measure("aaaaaaBB-", "ttttttttt")
+    assert picked(metrics, "switch_percent hamming_percent") == [0, 0]
+    assert picked(metrics, "adjusted_switch_percent global_agreement_percent") == [12.5, 75]
+
+
+def test_nothing_is_compared_across_the_blocks_of_the_truth(measure):
+    metrics = measure("aaaAAA", "tttuuu")
+    assert picked(metrics, "compared_transitions switches global_agreement_percent") == [4, 0, 100]
+
+
+SITE = st.tuples(st.sampled_from([0, 1, 999, 1000, 10**5, 10**8]), *[st.integers(-1, 1), st.integers(0, 2)] * 2)
+
+
+@settings(derandomize=True, deadline=None, max_examples=150)
+@given(st.lists(SITE, min_size=1, max_size=25))
+def test_comparison_equals_the_obvious_one(sites):
+    gap, haplotype, label, true_haplotype, true_label = np.array(sites).T
+    pos, blocks = 1 + np.cumsum(gap), {}
+    for site in np.flatnonzero(haplotype * true_haplotype):
+        blocks.setdefault((label[site], true_label[site]), []).append(
+            (pos[site], haplotype[site] * true_haplotype[site])
+        )
+    pairs, right = np.zeros((2, len(DISTANCES) + 1), int)
+    for block in blocks.values():
+        for (left, one), (far, other) in itertools.combinations(block, 2):
+            at = sum(far - left > distance for distance in DISTANCES.values())
+            pairs[at] += 1
+            right[at] += one == other
+    signs = [[sign for _, sign in block] for block in blocks.values()]
+    found = compare(pos, Phasing.of_blocks(haplotype, label), Phasing.of_blocks(true_haplotype, true_label))
+    assert (found.pairs.tolist(), found.right_pairs.tolist()) == (pairs.tolist(), right.tolist())
+    assert found.switches == sum(one != other for own in signs for one, other in itertools.pairwise(own))
+    assert found.hamming == sum(min(own.count(1), own.count(-1)) for own in signs)
+
+
+def test_a_truth_may_be_written_another_way(measure):
+    phased = "chr1 100 A G PASS GT 0|1\nchr1 100 A AT PASS GT 1|0\nchr1 300 A C,T PASS GT 1|2\nchr1 400 A G . GT 0|1"
+    truth = """
+        1 100 A AT . GT:PS 1|0:PATMAT
+        1 100 a g . GT:PS 0|1:PATMAT
+        1 300 A T,C . GT:PS 2|1:PATMAT
+        1 400 A T . GT:PS 1|0:PATMAT
+    """
+    assert picked(measure(phased, truth), "compared_sites switches") == [3, 0]
+
+
+def test_a_filtered_site_counts_only_if_phased(measure):
+    metrics = measure("c 1 A G PASS GT 0|1\nc 2 A G Low GT 0|1\nc 3 A G Low GT 0/1\nc 4 A G PASS GT 1|1")
+    assert picked(metrics, "sites phased") == [2, 2]
+
+
+def test_a_region_limits_every_measure(measure):
+    metrics = measure("AAaaaa", "tttttt", "--region", "1:300-600")
+    assert picked(metrics, "sites phased switches adjusted_switch_percent") == [4, 4, 0, 0]
+
+
+def test_an_unphased_file_scores_nothing(measure):
+    metrics = measure("---", "ttt")
+    assert picked(metrics, "phased blocks n50 switch_percent adjusted_switch_percent") == [0, 0, 0, None, 50]
+
+
+def test_the_truths_sample_is_found_by_name_or_chosen(tmp_path):
+    records = "c 1 A G . GT 0|1 0|1\nc 2 A G . GT 0|1 1|0"
+    phased, truth = write_vcf(tmp_path / "p.vcf", records, "007 B"), write_vcf(tmp_path / "t.vcf", records, "X 007")
+    words = ("gam-eval", phased, "--truth", truth, "--json", "--sample")
+    assert json.loads(succeed(*words, "007").stdout)["overall"]["switches"] == 1
+    assert json.loads(succeed(*words, "007", "--truth-sample", "X").stdout)["overall"]["switches"] == 0
+    assert "t.vcf: has no sample B; choose one with --truth-sample: X, 007" in refusal(*words, "B")
+
+
+@pytest.mark.parametrize(
+    ("truth", "cause"),
+    [(calls("---"), "is no truth"), (calls("---tt"), "another sample or build"), (calls("ttt", "X"), "no contig")],
+)
+def test_a_useless_truth_is_refused(tmp_path, truth, cause):
+    phased = write_vcf(tmp_path / "p.vcf", "".join(calls("aaa")))
+    assert cause in refusal("gam-eval", phased, "--truth", write_vcf(tmp_path / "t.vcf", "".join(truth)))
+
+
+def test_a_pipe_gives_a_table_with_the_values_of_the_json(tmp_path):
+    write_vcf(tmp_path / "p.vcf", "".join([*calls("aaAa-a"), *calls("-", "chr2")]))
+    truth = write_vcf(tmp_path / "t.vcf", "".join(calls("tttttt")))
+    succeed("gam-eval", tmp_path / "p.vcf", "--truth", truth, "--output", tmp_path / "m.json")
+    content = json.loads((tmp_path / "m.json").read_text())
+    rows = csv.DictReader(shell("gzip <p.vcf | gam-eval --truth t.vcf", tmp_path).text.splitlines(), delimiter="\t")
+    table = {
+        row.pop("chrom"): {name: None if text == "NA" else float(text) for name, text in row.items()} for row in rows
+    }
+    assert table == content["contigs"] | {"all": content["overall"]}
+
+
+@needs_shared
+def test_real_phasings_score_as_the_independent_scorer_says():
+    files = [SHARED / "data/hic/blocks.vcf.gz", SHARED / "data/hic/truth.vcf.gz"]
+    scorer = subprocess.run(
+        [sys.executable, "-B", SHARED / "yardstick/score.py", *files], capture_output=True, check=True
+    )
+    ours, theirs = (
+        json.loads(succeed("gam-eval", files[0], "--truth", files[1], "--json").stdout),
+        json.loads(scorer.stdout),
+    )
+    assert picked(ours["overall"], "compared_sites blocks switches") == picked(theirs, "phased blocks switches")
