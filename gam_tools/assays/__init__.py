@@ -1,1 +1,1 @@
-"""How each assay turns alignments into molecules."""
+"""From alignments to molecules. A new assay is a subclass of `base.Extractor` and a line in `table.py`."""

@@ -1,0 +1,107 @@
+"""What every assay does: keep some rows of each batch of reads, and later make a contig's molecules of them."""
+
+import threading
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import ClassVar
+
+import numpy as np
+
+from gam_tools.assays.calling import Calls
+from gam_tools.assays.options import ExtractOptions
+from gam_tools.formats.alignments.batch import Batch
+from gam_tools.formats.source import Source
+from gam_tools.formats.spill import Rows
+from gam_tools.model.arrays import Bools, Ints, Texts, starts_of_runs
+from gam_tools.model.assay import Assay
+from gam_tools.model.observations import Observations
+from gam_tools.model.sites import Sites
+from gam_tools.model.variants import Variants
+
+
+@dataclass(frozen=True)
+class Library:
+    """An input file with its name: that of its NuP or cell, or what goes before the names of its molecules."""
+
+    source: Source
+    name: str
+    assay: Assay | None = None
+    strand_regions: Path | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class CalledReads:
+    """The usable reads of one batch."""
+
+    library: Library
+    reads: Batch
+    contig: Ints  # of each read, as in Calls; -1 on a contig without sites
+    calls: Calls
+    counts: Counter[str]  # of things to tell the user
+
+
+UNTAGGED = "untagged"  # the key in `counts` of reads that lack the tag that their assay needs
+
+
+class Extractor(ABC):
+    """One is made for all libraries of an assay. Its methods are called from several threads.
+
+    Attributes:
+        noisy: Whether the reads have so many false gaps that every allele is worth realigning.
+        missing_tag: What a read lacks if it is counted as UNTAGGED.
+    """
+
+    assay: ClassVar[Assay]
+    noisy: ClassVar[bool] = False
+    missing_tag = ""
+
+    def __init__(self, libraries: Sequence[Library], variants: Variants, options: ExtractOptions) -> None:
+        self.libraries, self.variants, self.options = libraries, variants, options
+        self.names = Names()
+
+    @abstractmethod
+    def rows(self, batch: CalledReads) -> Rows:
+        """Columns of equal length, `contig` among them."""
+
+    @abstractmethod
+    def observations(self, rows: Rows, sites: Sites) -> Observations:
+        """From all rows of one contig, which come in no fixed order."""
+
+
+class Names:
+    """Numbers that stand in rows for the names of NuPs and libraries."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._numbers: dict[bytes, int] = {}
+        self._texts = np.zeros(0, "S1")
+
+    def number(self, name: bytes) -> int:
+        with self._lock:
+            return self._numbers.setdefault(name, len(self._numbers))
+
+    def texts(self) -> Texts:
+        with self._lock:
+            if len(self._texts) < len(self._numbers):
+                self._texts = np.array(list(self._numbers), "S")
+            return self._texts
+
+
+def consensus(keys: Sequence[Ints], is_alt: Bools, quality: Ints, least: int) -> tuple[Ints, Ints]:
+    """One call for each set of rows with equal keys, as a row that shows it and its quality.
+
+    Calls that agree count as the best of them, since copies of one molecule share errors. Where they disagree, the
+    better allele stays, with the difference as its quality, if that reaches `least`.
+    """
+    order = np.lexsort((~quality, *keys))
+    first = np.flatnonzero(starts_of_runs(*(key[order] for key in keys)))
+    if len(first) == len(order):
+        return order, quality[order]
+    best_alt = np.maximum.reduceat((quality * is_alt)[order], first).astype(np.int16)
+    best_ref = np.maximum.reduceat((quality * ~is_alt)[order], first)
+    margin = np.abs(best_alt - best_ref).astype(np.uint8)
+    keep = (np.minimum(best_alt, best_ref) == 0) | (margin >= max(least, 1))
+    return order[first[keep]], margin[keep]

@@ -1,0 +1,137 @@
+"""The alleles that reads show at the VCF's sites."""
+
+import threading
+from dataclasses import dataclass
+
+import numpy as np
+
+from gam_tools.assays.realignment import Realigner
+from gam_tools.assays.sites import base_codes, contig_snvs, used_lengths
+from gam_tools.errors import DataError
+from gam_tools.formats.alignments.batch import Batch
+from gam_tools.formats.alignments.header import Header
+from gam_tools.formats.fasta import Reference
+from gam_tools.kernels import alleles as kernel
+from gam_tools.kernels.realign import error_rates
+from gam_tools.model.arrays import Bools, Ints, offsets
+from gam_tools.model.contigs import match_contigs
+from gam_tools.model.variants import ContigVariants, Variants
+
+_ALT, _NEITHER = 1, 2
+_NO_QUALITY = 255
+_UNSTATED_QUALITY = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Calls:
+    """Alleles that pass the filters, by read and then by site."""
+
+    read: Ints  # the place in the batch
+    contig: Ints  # int32: the place in `Variants.contigs`
+    site: Ints  # int32: the place among that contig's sites
+    is_alt: Bools
+    quality: Ints  # uint8, above 0
+    low_quality: int = 0  # the number left out for their quality
+    neither: int = 0  # and for showing a third base, a gap, or nothing that tells the alleles apart
+
+    def __len__(self) -> int:
+        return len(self.read)
+
+
+class AlleleCaller:
+    """Shared by all files and threads of a run.
+
+    Attributes:
+        contigs: The names that `Calls.contig` numbers.
+    """
+
+    def __init__(
+        self, variants: Variants, min_base_quality: int, reference: Reference | None = None, indels: bool = False
+    ) -> None:
+        self.variants, self.contigs = variants, list(variants.contigs)
+        self._min_quality, self._reference = min_base_quality, reference
+        contigs = variants.contigs.values()
+        self._chosen = [np.flatnonzero(one.usable & (contig_snvs(one) | indels)).astype(np.int32) for one in contigs]
+        pairs = list(zip(contigs, self._chosen, strict=True))
+        self._first = offsets(np.array([len(chosen) for chosen in self._chosen], np.int64))
+        self._site = np.concatenate([np.zeros(0, np.int32), *self._chosen])
+        self._pos = np.concatenate([np.zeros(0, np.int64), *(one.sites.pos[chosen] - 1 for one, chosen in pairs)])
+        self._bases = np.concatenate([np.zeros((0, 3), np.uint8), *(_bases(one)[chosen] for one, chosen in pairs)])
+        self._lock = threading.Lock()
+        self._realigner: Realigner | None = None
+        self._numbers: dict[bytes, Ints] = {}
+        self._lengths: dict[str, tuple[int, str]] = {}  # with the file that first gave each
+
+    def __len__(self) -> int:
+        """The sites that can be called."""
+        return len(self._site)
+
+    def contig_numbers(self, header: Header, source: str) -> Ints:
+        """Indexed by `Batch.contig`, the place in `contigs`, or -1. Refuses another genome build."""
+        with self._lock:
+            if header.packed_contigs not in self._numbers:
+                matched = self._matched(dict(header.contigs), source)
+                place = {contig: number for number, contig in enumerate(self.contigs)}
+                numbers = [place.get(matched.get(name, ""), -1) for name, _ in header.contigs]
+                self._numbers[header.packed_contigs] = np.array([*numbers, -1], np.int32)
+            return self._numbers[header.packed_contigs]
+
+    def _matched(self, lengths: dict[str, int], source: str) -> dict[str, str]:
+        variants = self.variants
+        matched = match_contigs(lengths, source, used_lengths(variants), variants.name, notice=not self._numbers)
+        for name, own in matched.items():
+            here = f"{name} has {lengths[name]:,} bases here but"
+            length, other = self._lengths.setdefault(own, (lengths[name], source))
+            if length != lengths[name]:
+                raise DataError(source, f"{here} {length:,} in {other}: different genome builds")
+            if own in variants.contigs and (last := variants.contigs[own].sites.pos[-1]) > length:
+                raise DataError(source, f"{here} a site at {last:,} in {variants.name}: different genome builds")
+        return matched
+
+    def call(self, reads: Batch, contig: Ints, noisy: bool = False) -> Calls:
+        """
+        Args:
+            contig: Of each read, from `contig_numbers`.
+            noisy: Whether gaps are common errors, as in long reads, so that a CIGAR cannot be taken at its word.
+        """
+        read, site = kernel.overlaps(contig, reads.start, reads.end, self._first, self._pos)
+        allele, quality = kernel.aligned_alleles(reads.data, reads.offset, read, site, self._pos, self._bases)
+        is_good = quality >= self._min_quality
+        if noisy:
+            is_good |= _temper(quality, reads, read)
+        else:
+            quality[quality == _NO_QUALITY] = _UNSTATED_QUALITY
+        if self._reference and len(again := np.flatnonzero(noisy | (self._bases[site, 0] == 0))):
+            realigner = self._realignment(self._reference, noisy)
+            again = again[realigner.covers[site[again]]]
+            ratio, quality[again] = realigner.judge(reads, read[again], site[again])
+            allele[again] = np.where(ratio == 0, _NEITHER, ratio < 0)
+            is_good[again] = quality[again] >= self._min_quality
+        is_called = allele != _NEITHER
+        keep = np.flatnonzero(is_called & is_good)
+        read, called = read[keep], int(np.count_nonzero(is_called))
+        columns = (contig[read], self._site[site[keep]], allele[keep] == _ALT, np.maximum(quality[keep], 1))
+        return Calls(read, *columns, low_quality=called - len(keep), neither=len(allele) - called)
+
+    def _realignment(self, reference: Reference, snvs: bool) -> Realigner:
+        with self._lock:
+            if self._realigner is None or (snvs and not self._realigner.snvs):
+                self._realigner = Realigner(reference, self.variants, self._chosen, snvs)
+            return self._realigner
+
+
+def _temper(quality: Ints, reads: Batch, read: Ints) -> Bools:
+    """Lower qualities to what each read's gaps suggest, and return where the read stated none."""
+    insertion, deletion, _, _, has_qualities = error_rates(reads.data, reads.offset).T
+    highest = np.rint(-10 * np.log10((insertion + deletion) / 3)).astype(np.uint8)[read]
+    is_unstated = has_qualities[read] == 0
+    quality[:] = np.where(is_unstated, highest, np.minimum(quality, highest))
+    return is_unstated
+
+
+def _bases(contig: ContigVariants) -> Ints:
+    """Of each SNV, REF, ALT and the reference's base if that is one of them; zeros for other sites."""
+    ref, alt = (base_codes(alleles.astype("S1").tobytes()) for alleles in (contig.sites.ref, contig.sites.alt))
+    reference = ref.copy()
+    reference[contig.records.site[contig.records.ref_number != 0]] = 0
+    return np.column_stack([ref, alt, reference]) * contig_snvs(contig)[:, None]

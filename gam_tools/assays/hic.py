@@ -1,0 +1,23 @@
+"""Hi-C: a molecule is both mates with their chimeric pieces, and may change haplotype at each ligation."""
+
+import numpy as np
+
+from gam_tools.assays.paired import Paired
+from gam_tools.assays.reads import Alignments
+from gam_tools.model.arrays import Ints
+from gam_tools.model.assay import Assay
+
+_SAME_FRAGMENT = 1_000  # a chimeric piece this near the other mate is the same stretch of DNA, read from both ends
+
+
+class HiC(Paired):
+    assay = Assay.HIC
+    max_insert = 40_000_000
+
+    def parts(self, molecules: Alignments) -> tuple[Ints, Ints]:
+        first, molecule = np.flatnonzero(molecules.first), np.cumsum(molecules.first) - 1
+        gaps = molecules.gaps()
+        widest = np.maximum.reduceat(gaps, first)
+        junctions = np.cumsum((gaps >= 0) & ((gaps > _SAME_FRAGMENT) | (gaps == widest[molecule])))
+        span = np.maximum.reduceat(molecules.end, first) - molecules.start[first]
+        return junctions - junctions[first][molecule], np.where(widest >= 0, span, 0)

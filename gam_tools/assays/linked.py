@@ -1,0 +1,55 @@
+"""Linked reads: a molecule is the reads of one barcode that lie near each other."""
+
+import numpy as np
+
+from gam_tools.assays.base import UNTAGGED, CalledReads
+from gam_tools.assays.reads import NO_SITE, Alignments, ReadExtractor
+from gam_tools.formats.alignments.batch import Batch
+from gam_tools.formats.spill import Rows, joined
+from gam_tools.kernels.bam import hashes
+from gam_tools.model.arrays import Bools, Texts, starts_of_runs
+from gam_tools.model.assay import Assay
+
+
+def barcodes(reads: Batch) -> Texts:
+    """BX, or else MI. Empty if a read has neither, or VX:i:0 marks its barcode as invalid."""
+    found = reads.tag("BX")
+    if (found == b"").any():
+        found = np.where(found == b"", reads.tag("MI"), found)
+    return np.where(reads.tag("VX") == b"0", b"", found)
+
+
+class Linked(ReadExtractor):
+    """Reads without a barcode count as ordinary pairs."""
+
+    assay = Assay.LINKED
+    missing_tag = "BX or MI tag"
+
+    def breaks(self, alignments: Alignments) -> Bools:
+        return alignments.gaps() > self.options.molecule_gap
+
+    def rows(self, batch: CalledReads) -> Rows:
+        barcode, read = barcodes(batch.reads), batch.calls.read
+        batch.counts[UNTAGGED] += int(np.count_nonzero(barcode == b""))
+        names = barcode[read]
+        if (names == b"").any():
+            names = np.where(names == b"", batch.reads[read].names(), names)
+        return joined([self.call_rows(batch, names), self._stretches(batch, barcode)])
+
+    def _stretches(self, batch: CalledReads, barcode: Texts) -> Rows:
+        """Where each barcode has reads. Most cover no site, yet they are what holds a molecule together."""
+        reads, key = batch.reads, hashes(barcode)
+        order = np.lexsort((reads.start, key, batch.contig))
+        order = order[(barcode[order] != b"") & (batch.contig[order] >= 0)]
+        alignments = Alignments(starts_of_runs(batch.contig[order], key[order]), reads.start[order], reads.end[order])
+        first = np.flatnonzero(alignments.first | self.breaks(alignments))
+        return {
+            "contig": batch.contig[order[first]],
+            "site": np.full(len(first), NO_SITE, np.int32),
+            "is_alt": np.zeros(len(first), bool),
+            "quality": np.zeros(len(first), np.uint8),
+            "library": np.full(len(first), self.names.number(batch.library.name.encode()), np.int32),
+            "name": barcode[order[first]],
+            "start": alignments.start[first].astype(np.int32),
+            "end": np.maximum.reduceat(alignments.end, first).astype(np.int32),
+        }

@@ -1,0 +1,47 @@
+"""How alignments become observations."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal, get_args
+
+from gam_tools.errors import UsageError
+
+AssayName = Literal["gam", "hic", "linked", "long", "paired", "strandseq"]
+
+
+@dataclass(frozen=True)
+class ExtractOptions:
+    """
+    Attributes:
+        assay: What the inputs are, unless a sheet or the file itself says. Unset, alignments are gam and fragments
+            are long.
+        reference: The genome as FASTA. CRAM and --indels need it, and long reads are realigned to it.
+        min_mapq: Ignore alignments of a lower mapping quality.
+        min_base_quality: Ignore alleles of a lower quality.
+        nup_tag: The tag, such as RG or CB, that names each read's NuP in a merged file.
+        indels: Also call short indels and other alleles of several bases, by realignment.
+        use_phase: Take the VCF's phase sets as evidence, so that they are joined and extended.
+        molecule_gap: Bases between linked reads of one barcode, or pieces of one long read, that start a new molecule.
+        max_insert: Mates that span more bases are not joined. Default: 40,000,000 for hic, 1,000 for paired.
+        strand_regions: For strandseq, a BED of Watson-Crick regions, with the cell's name in the fourth column.
+    """
+
+    assay: AssayName | None = None
+    reference: Path | None = None
+    min_mapq: int = 20
+    min_base_quality: int = 13
+    nup_tag: str | None = None
+    indels: bool = False
+    use_phase: bool = False
+    molecule_gap: int = 20_000
+    max_insert: int | None = None
+    strand_regions: Path | None = None
+
+    def __post_init__(self) -> None:
+        if self.assay not in (None, *get_args(AssayName)):
+            raise UsageError(f"there is no assay {self.assay!r}; choose from {', '.join(get_args(AssayName))}")
+        if self.nup_tag is not None and not re.fullmatch("[A-Za-z][A-Za-z0-9]", self.nup_tag):
+            raise UsageError(f"--nup-tag takes the two letters of a SAM tag, such as RG or CB, not {self.nup_tag!r}")
+        if not (0 <= self.min_mapq <= 255 and 0 <= self.min_base_quality <= 93):
+            raise UsageError("--min-mapq must be from 0 to 255, and --min-base-quality from 0 to 93")

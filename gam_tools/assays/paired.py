@@ -1,0 +1,16 @@
+"""Ordinary short reads: a molecule is a pair of mates, or a single read."""
+
+import numpy as np
+
+from gam_tools.assays.reads import Alignments, ReadExtractor
+from gam_tools.model.arrays import Bools
+from gam_tools.model.assay import Assay
+
+
+class Paired(ReadExtractor):
+    assay = Assay.PAIRED
+    max_insert = 1_000
+
+    def breaks(self, alignments: Alignments) -> Bools:
+        longest = self.max_insert if self.options.max_insert is None else self.options.max_insert
+        return (alignments.gaps() >= 0) & (alignments.end - np.roll(alignments.start, 1) > longest)

@@ -1,0 +1,33 @@
+"""The phase that a VCF already has: each phase set is one molecule, which reads off its first haplotype."""
+
+import numpy as np
+
+from gam_tools.model.assay import Assay
+from gam_tools.model.dataset import Dataset
+from gam_tools.model.observations import Molecules, Observations
+from gam_tools.model.variants import ContigVariants, Variants
+
+_UNSTATED_QUALITY = 40
+_LOWEST_QUALITY, _HIGHEST_QUALITY = 3, 93  # a toss of a coin; the most that a fragment file holds
+
+
+def phase_set_observations(variants: Variants) -> Dataset[Observations]:
+    contigs = tuple(name for name, contig in variants.contigs.items() if contig.phase_sets)
+    return Dataset(variants.name, variants.provenance(), contigs, lambda name, _: _molecules(variants.contigs[name]))
+
+
+def _molecules(contig: ContigVariants) -> Observations:
+    phasing = contig.phasing
+    site = np.flatnonzero(phasing.phased & contig.usable)
+    site = site[np.bincount(phasing.block[site])[phasing.block[site]] > 1]
+    is_alt = phasing.haplotype[site] < 0
+    quality = np.clip(np.nan_to_num(phasing.quality[site], nan=_UNSTATED_QUALITY), _LOWEST_QUALITY, _HIGHEST_QUALITY)
+    return Observations.from_rows(
+        contig.sites,
+        Molecules.named([f"PS:{label}" for label in contig.phase_sets], Assay.PHASED),
+        phasing.block[site],
+        site,
+        (~is_alt).view(np.uint8),
+        is_alt.view(np.uint8),
+        np.rint(quality).astype(np.uint8),
+    )

@@ -1,0 +1,99 @@
+"""Assays whose molecule is the alignments that share a name and lie close enough together."""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from gam_tools.assays.base import CalledReads, Extractor, consensus
+from gam_tools.formats.spill import Rows
+from gam_tools.kernels.bam import hashes
+from gam_tools.model.arrays import Bools, Ints, Texts, starts_of_runs
+from gam_tools.model.observations import Molecules, Observations
+from gam_tools.model.sites import Sites
+
+NO_SITE = -1  # in a row that only says where a molecule has reads
+
+
+@dataclass(frozen=True, eq=False)
+class Alignments:
+    """The alignment behind each row, sorted by library, name and start."""
+
+    first: Bools  # of its name
+    start: Ints  # int64
+    end: Ints  # int64
+
+    def gaps(self) -> Ints:
+        """The bases between each alignment and those before it of its name; -1 if it overlaps them or is the first."""
+        lift = np.cumsum(self.first) << 32  # so that one running maximum serves all names
+        reach = np.roll(np.maximum.accumulate(self.end + lift), 1) - lift
+        return np.where(self.first, -1, np.maximum(self.start - reach, -1))
+
+
+class ReadExtractor(Extractor):
+    """A molecule is named LIBRARY:NAME. If a name has several on a contig, the later ones add :POSITION.
+
+    Attributes:
+        min_sites: Molecules that show fewer sites are dropped.
+    """
+
+    min_sites = 2
+
+    @abstractmethod
+    def breaks(self, alignments: Alignments) -> Bools:
+        """Where a new molecule starts although the name stays."""
+
+    def parts(self, molecules: Alignments) -> tuple[Ints, Ints] | None:
+        """Each row's part and each molecule's insert size, if the assay has them. `first` marks molecules here."""
+        return None
+
+    def rows(self, batch: CalledReads) -> Rows:
+        return self.call_rows(batch, batch.reads[batch.calls.read].names())
+
+    def call_rows(self, batch: CalledReads, names: Texts) -> Rows:
+        """A row for each call, given the name of its molecule."""
+        calls = batch.calls
+        return {
+            "contig": calls.contig,
+            "site": calls.site,
+            "is_alt": calls.is_alt,
+            "quality": calls.quality,
+            "library": np.full(len(calls), self.names.number(batch.library.name.encode()), np.int32),
+            "name": names,
+            "start": batch.reads.start[calls.read].astype(np.int32),
+            "end": np.minimum(batch.reads.end[calls.read], np.iinfo(np.int32).max).astype(np.int32),
+        }
+
+    def observations(self, rows: Rows, sites: Sites) -> Observations:
+        order, alignments = _sorted(rows)
+        first = alignments.first | self.breaks(alignments)
+        molecule, site, is_alt = np.cumsum(first) - 1, rows["site"][order], rows["is_alt"][order]
+        row, quality = consensus((site, molecule), is_alt, rows["quality"][order], self.options.min_base_quality)
+        is_site = site[row] != NO_SITE
+        keep = is_site & (np.bincount(molecule[row], is_site)[molecule[row]] >= self.min_sites)
+        row, quality = row[keep], quality[keep]
+        is_lead = starts_of_runs(molecule[row])
+        lead = row[is_lead]
+        names = np.strings.add(
+            np.strings.add(self.names.texts(), b":")[rows["library"][order[lead]]], rows["name"][order[lead]]
+        )
+        names = _told_apart(names, np.cumsum(alignments.first)[lead], sites.pos[site[lead]])
+        parts = self.parts(Alignments(first, alignments.start, alignments.end))
+        part, insert_size = (parts[0][row], parts[1][molecule[lead]]) if parts else (None, None)
+        molecules = Molecules.named(names, self.assay, insert_size)
+        counts = (~is_alt[row]).view(np.uint8), is_alt[row].view(np.uint8)
+        return Observations.from_rows(sites, molecules, np.cumsum(is_lead) - 1, site[row], *counts, quality, part)
+
+
+def _sorted(rows: Rows) -> tuple[Ints, Alignments]:
+    key = hashes(rows["name"])  # sorts many times faster than the text
+    order = np.lexsort((rows["start"].astype(np.int64) << 32 | rows["end"], key, rows["library"]))
+    first = starts_of_runs(rows["library"][order], key[order])
+    return order, Alignments(first, rows["start"][order].astype(np.int64), rows["end"][order].astype(np.int64))
+
+
+def _told_apart(names: Texts, name_number: Ints, pos: Ints) -> Texts:
+    is_repeat = ~starts_of_runs(name_number)
+    if not is_repeat.any():
+        return names
+    return np.strings.add(names, np.where(is_repeat, np.strings.add(b":", pos.astype("S10")), b""))

@@ -1,0 +1,1 @@
+"""BAM, SAM and CRAM, all read as batches of BAM records."""

@@ -1,0 +1,88 @@
+"""An alignment file of any format and in any order."""
+
+import itertools
+import re
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+
+from gam_tools.errors import DataError
+from gam_tools.formats.alignments.batch import Batch
+from gam_tools.formats.alignments.blocks import is_bgzf, unpacked_chunks
+from gam_tools.formats.alignments.header import BAM_MAGIC, Header, read_header
+from gam_tools.formats.alignments.index import indexed_parts
+from gam_tools.formats.fasta import Reference
+from gam_tools.formats.source import Source
+from gam_tools.kernels import bam as kernel
+from gam_tools.model.regions import Regions
+
+_CHUNK_BYTES = 1 << 22
+_SAM_START = re.compile(
+    rb"(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*"
+    rb"(?:@(?:HD|SQ|RG|PG|CO)\t|[^\t\n]+\t\d+\t[^\t\n]+\t\d+\t\d+\t(?:\*|\d+[MIDNSHP=X]))"
+)
+
+
+def alignment_format(source: Source) -> str | None:
+    """BAM, CRAM or SAM, by content."""
+    start = source.head(1024)
+    if start.startswith(BAM_MAGIC):
+        return "BAM"
+    if start.startswith(b"CRAM") and start[4:5] < b"\t":
+        return "CRAM"
+    return "SAM" if _SAM_START.match(start.replace(b"\0", b"")) else None
+
+
+class AlignmentFile:
+    """Holds no open file between calls."""
+
+    def __init__(self, source: Source, reference: Reference | None = None) -> None:
+        self.source, self.reference, self.format = source, reference, alignment_format(source)
+        if self.format is None:
+            raise DataError(source, "is not a BAM, SAM or CRAM file")
+
+    @cached_property
+    def header(self) -> Header:
+        if self.format != "BAM":
+            return read_header(self._chunks(1), self.source)[0]
+        with self.source.open() as content:
+            return read_header(iter(lambda: content.read(max(content.tell(), 512)), b""), self.source)[0]
+
+    def batches(self, threads: int = 1, regions: Regions | None = None) -> Iterator[Batch]:
+        """Every record, in the file's order. With `regions`, an indexed BAM may leave out those that lie elsewhere."""
+        parts = indexed_parts(self.source, self.header, regions) if regions and self._is_blocked() else None
+        if parts is None:
+            chunks = self._chunks(threads)
+            header, rest = read_header(chunks, self.source)
+            yield from self._records(itertools.chain([rest], chunks), header, "")
+        for part in parts or []:
+            chunks = unpacked_chunks(self.source, threads, part)
+            yield from self._records(chunks, self.header, ", or its index is of another file")
+
+    def _is_blocked(self) -> bool:
+        with self.source.path.open("rb") as raw:
+            return self.format == "BAM" and is_bgzf(raw.read(16))
+
+    def _chunks(self, threads: int) -> Iterator[bytes]:
+        if self._is_blocked():
+            yield from unpacked_chunks(self.source, threads)
+        elif self.format == "BAM":
+            with self.source.open() as content:
+                yield from iter(lambda: content.read(_CHUNK_BYTES), b"")
+        else:
+            from gam_tools.formats.alignments.transcode import cram_chunks, sam_chunks
+
+            yield from sam_chunks(self.source) if self.format == "SAM" else cram_chunks(self.source, self.reference)
+
+    def _records(self, chunks: Iterable[bytes], header: Header, other_cause: str) -> Iterator[Batch]:
+        rest, count = b"", 0
+        for chunk in chunks:
+            data = rest + chunk
+            columns, end, damaged = kernel.scan(data, header.contig_count)
+            batch, rest = Batch(data, *columns), data[end:]
+            count += len(batch)
+            if damaged:
+                raise DataError(self.source, f"is damaged at record {count + 1:,}{other_cause}")
+            if len(batch):
+                yield batch
+        if rest:
+            raise DataError(self.source, f"is truncated within record {count + 1:,}{other_cause}")

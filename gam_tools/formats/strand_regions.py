@@ -1,0 +1,49 @@
+"""A BED of the regions in which Strand-seq cells are Watson-Crick."""
+
+import itertools
+from typing import NamedTuple
+
+from gam_tools.errors import DataError
+from gam_tools.formats.source import Source
+from gam_tools.formats.table import Layout, Table
+from gam_tools.model.contigs import plain_name
+
+ANY_CELL = ""
+_LAYOUT = Layout(
+    "a BED file",
+    ("chrom", "start", "end"),
+    ("name",),
+    {
+        "chrom": ("chr", "seqnames"),
+        "start": ("chromStart",),
+        "end": ("chromEnd",),
+        "name": ("cell", "filename", "state"),
+    },
+    numeric="start",
+    headerless=("chrom", "start", "end", "name"),
+    ragged=True,
+)
+_MOST_POSITION = (1 << 32) - 1
+
+
+class Region(NamedTuple):
+    contig: str  # its plain name
+    start: int  # 0-based
+    end: int
+
+
+def read_strand_regions(source: Source) -> dict[str, list[Region]]:
+    """By the cell that the fourth column names. It may give the state instead: then only WC and CW count."""
+    lines: dict[str, dict[Region, int]] = {}
+    for rows in Table(source, _LAYOUT).batches():
+        start, end = rows.integers("start", _MOST_POSITION), rows.integers("end", _MOST_POSITION)
+        rows.refuse(end < start, "end", "is before the start")
+        regions = map(Region, map(plain_name, rows.strings("chrom")), start.tolist(), end.tolist())
+        for region, name, line in zip(regions, rows.strings("name"), rows.lines.tolist(), strict=True):
+            if name.upper() not in ("WW", "CC"):
+                lines.setdefault(ANY_CELL if name.upper() in ("WC", "CW", ".") else name, {})[region] = line
+    for line_of in lines.values():
+        for one, other in itertools.pairwise(sorted(line_of)):
+            if one.contig == other.contig and other.start < one.end:
+                raise DataError(source, f"overlaps the same cell's region on line {line_of[one]}", line_of[other])
+    return {cell: list(line_of) for cell, line_of in lines.items()}

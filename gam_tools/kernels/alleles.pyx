@@ -1,0 +1,83 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
+"""The sites under each read, and the base that its CIGAR puts over them."""
+
+import numpy as np
+
+from libc.stdint cimport int32_t, int64_t, uint8_t
+
+from gam_tools.kernels.record cimport (
+    Record, base_at, consumes_read, consumes_reference, operation, operation_length, record_at,
+)
+
+cdef enum:
+    REF, ALT, NEITHER
+
+
+def overlaps(const int32_t[::1] contig, const int64_t[::1] start, const int64_t[::1] end,
+             const int64_t[::1] first_site, const int64_t[::1] pos):
+    """Each pair of a read and a site that lies under it, by read and then by site. Contig -1 has no sites."""
+    cdef Py_ssize_t reads = contig.shape[0], row
+    cdef int64_t[::1] low = np.zeros(reads, np.int64), high = np.zeros(reads, np.int64)
+    cdef int64_t at = 0, stop, total = 0
+    with nogil:
+        for row in range(reads):
+            if contig[row] >= 0:
+                stop = first_site[contig[row] + 1]
+                low[row] = high[row] = at = _first_from(pos, start[row], first_site[contig[row]], stop, at)
+                while high[row] < stop and pos[high[row]] < end[row]:
+                    high[row] += 1
+                total += high[row] - low[row]
+    pairs = np.empty(total, np.int64), np.empty(total, np.int64)
+    cdef int64_t[::1] read = pairs[0], site = pairs[1]
+    total = 0
+    with nogil:
+        for row in range(reads):
+            for at in range(low[row], high[row]):
+                read[total], site[total] = row, at
+                total += 1
+    return pairs
+
+
+cdef inline int64_t _first_from(const int64_t[::1] pos, int64_t wanted, int64_t low, int64_t high,
+                                int64_t guess) noexcept nogil:
+    """The first site at or after a position. In a sorted file it is mostly the one found for the read before."""
+    cdef int64_t middle
+    if low < guess < high and pos[guess - 1] < wanted <= pos[guess]:
+        return guess
+    while low < high:
+        middle = (low + high) // 2
+        if pos[middle] < wanted:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+def aligned_alleles(bytes text, const int64_t[::1] offset, const int64_t[::1] read, const int64_t[::1] site,
+                    const int64_t[::1] pos, const uint8_t[:, ::1] bases):
+    """The allele and base quality of each pair from `overlaps`. `bases` has each site's REF, ALT and reference base."""
+    cdef const uint8_t* data = text
+    found = np.full(read.shape[0], NEITHER, np.uint8), np.zeros(read.shape[0], np.uint8)
+    cdef uint8_t[::1] allele = found[0], quality = found[1]
+    cdef int64_t pair, index = 0, on_reference = 0, on_read = 0, length, at
+    cdef int kind = 0
+    cdef uint8_t base
+    cdef Record record
+    with nogil:
+        for pair in range(read.shape[0]):
+            if pair == 0 or read[pair] != read[pair - 1]:
+                record = record_at(data + offset[read[pair]])
+                index, on_reference, on_read = 0, record.start, 0
+            while index < record.operations:
+                kind, length = operation(&record, index), operation_length(&record, index)
+                if consumes_reference(kind) and pos[site[pair]] < on_reference + length:
+                    break
+                on_reference += length * consumes_reference(kind)
+                on_read += length * consumes_read(kind)
+                index += 1
+            at = on_read + pos[site[pair]] - on_reference
+            if index < record.operations and consumes_read(kind) and 0 <= at < record.bases:
+                base, quality[pair] = base_at(&record, at) or bases[site[pair], 2], record.quality[at]
+                if base and base != 15:
+                    allele[pair] = REF if base == bases[site[pair], 0] else ALT if base == bases[site[pair], 1] else NEITHER
+    return found

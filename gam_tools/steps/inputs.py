@@ -1,0 +1,165 @@
+"""From the paths that a user gives, folders and sheets among them, to files that each have a name."""
+
+import os
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from enum import Enum
+from pathlib import Path
+
+from gam_tools.assays.base import Library
+from gam_tools.errors import DataError, examples
+from gam_tools.formats.alignments.file import alignment_format
+from gam_tools.formats.archive import is_archive
+from gam_tools.formats.fragments import is_fragment_file
+from gam_tools.formats.observation_table import is_observation_table
+from gam_tools.formats.output import all_or_nothing
+from gam_tools.formats.sheet import SheetRow, is_sheet, read_sheet
+from gam_tools.formats.source import STDIN, Source
+from gam_tools.formats.text import decoded
+from gam_tools.model.assay import Assay
+
+_ALIGNMENT_SUFFIX = re.compile(r"(?i)\.(bam|cram|sam)(\.b?gz)?$")
+_KNOWN_SUFFIXES = re.compile(r"(?i)(?<=.)(\.(bam|cram|sam|frags|npz|tsv|csv|txt|dat|b?gz|bz2|xz))+$")
+_INDEX_SUFFIXES = (".bai", ".csi", ".crai")
+
+
+class Kind(Enum):
+    ALIGNMENTS = "alignments"
+    ARCHIVE = "an NPZ file"
+    TABLE = "a table of observations"
+    FRAGMENTS = "fragments"
+    SHEET = "a sheet"
+
+
+@dataclass(frozen=True)
+class Input(Library):
+    """Two have the same name only if a sheet says so."""
+
+    kind: Kind = Kind.ALIGNMENTS
+
+
+@dataclass(frozen=True)
+class _Found:
+    source: Source
+    kind: Kind
+    row: SheetRow | None = None
+    name: str | None = None
+
+
+def list_inputs(paths: Sequence[Path], assay: Assay | None = None) -> list[Input]:
+    """No path means standard input. `assay` is for the files to which no sheet gives one."""
+    found = [one for path in paths or [STDIN] for one in _expanded(path)]
+    _refuse_repeats(found)
+    return [
+        Input(
+            one.source,
+            name,
+            assay if one.row is None or one.row.assay is None else one.row.assay,
+            one.row.strand_regions if one.row else None,
+            one.kind,
+        )
+        for one, name in zip(found, _names(found), strict=True)
+    ]
+
+
+def _expanded(path: Path, row: SheetRow | None = None) -> Iterator[_Found]:
+    name = row.name if row else None
+    if path != STDIN and path.is_dir():
+        for source in _alignments_in(path):
+            yield _Found(source, Kind.ALIGNMENTS, row, name and f"{name}/{_stem(source)}")
+        return
+    source = Source(path)
+    kind = _kind(source)
+    if kind is not Kind.SHEET:
+        yield _Found(source, kind, row, name)
+    elif row:
+        raise DataError(source, "is a sheet, which another sheet cannot list")
+    else:
+        for listed in read_sheet(source):
+            try:
+                yield from _expanded(listed.path, listed)
+            except DataError as error:
+                raise DataError(source, str(error), listed.line) from error
+
+
+def _kind(source: Source) -> Kind:
+    tests = (
+        (Kind.ALIGNMENTS, alignment_format),
+        (Kind.ARCHIVE, is_archive),
+        (Kind.FRAGMENTS, is_fragment_file),
+        (Kind.TABLE, is_observation_table),
+        (Kind.SHEET, is_sheet),
+    )
+    for kind, test in tests:
+        if test(source):
+            return kind
+    if source.head(64).startswith((b"##fileformat=VCF", b"BCF\2")):
+        raise DataError(source, "holds variants: give it with --vcf")
+    if source.path.suffix in _INDEX_SUFFIXES:
+        raise DataError(source, "is an index: give only the alignments, or their folder")
+    raise DataError(
+        source,
+        "is not BAM, SAM, CRAM, NPZ, a fragment file, a sheet with a path column, "
+        "or a table with the columns chrom, pos, ref, alt, molecule, ref_count and alt_count",
+    )
+
+
+def _alignments_in(folder: Path) -> list[Source]:
+    """A file named like alignments is taken unseen, so that a damaged one is refused rather than passed over."""
+    try:
+        names = sorted(path.name for path in folder.iterdir())
+    except OSError as error:
+        raise DataError(folder, f"cannot be read: {error.strerror}") from error
+    names = [name for name in names if not (name.startswith(".") or name.endswith(_INDEX_SUFFIXES))]
+    taken = [name for name in names if _ALIGNMENT_SUFFIX.search(name) or _holds_alignments(folder / name)]
+    if not taken:
+        inner = [folder / name for name in names if (folder / name).is_dir()]
+        hint = f"; name the folders inside it ({examples(inner, 3)})" if inner else ""
+        raise DataError(folder, f"holds no BAM, SAM or CRAM file{hint}")
+    return [Source(folder / name) for name in taken]
+
+
+def _holds_alignments(path: Path) -> bool:
+    try:
+        with all_or_nothing():  # a run of its own, so that a look does not make the file an input of ours
+            return path.is_file() and alignment_format(Source(path)) is not None
+    except DataError:
+        return False
+
+
+def _refuse_repeats(found: Sequence[_Found]) -> None:
+    first_of: dict[tuple[int, int], Source] = {}
+    for source in (one.source for one in found):
+        status = source.path.stat()
+        first = first_of.setdefault((status.st_dev, status.st_ino), source)
+        if first is not source:
+            raise DataError(source, "is given twice" + f", also as {first}" * (first.name != source.name))
+
+
+def _names(found: Sequence[_Found]) -> list[str]:
+    """Each file's name less its suffixes, with as much more of its path as it takes to tell it from the others."""
+    names = [one.name or _stem(one.source) for one in found]
+    longer = {at: _longer_names(one.source) for at, one in enumerate(found) if not one.name}
+    while True:
+        uses = Counter(names)
+        changes = {at: name for at in longer if uses[names[at]] > 1 and (name := next(longer[at], None))}
+        if not changes:
+            return names
+        names = [changes.get(at, name) for at, name in enumerate(names)]
+
+
+def _stem(source: Source) -> str:
+    return "stdin" if source.name == "standard input" else _KNOWN_SUFFIXES.sub("", _text(Path(source.name).name))
+
+
+def _longer_names(source: Source) -> Iterator[str]:
+    _, *folders, file = map(_text, Path(os.path.normpath(Path(source.name).absolute())).parts)
+    for ending in (_stem(source), file):
+        for depth in range(ending != file, len(folders) + 1):
+            yield "/".join([*folders[len(folders) - depth :], ending])
+
+
+def _text(file_name: str) -> str:
+    return decoded(os.fsencode(file_name))

@@ -1,0 +1,76 @@
+"""Observations that were made earlier, put onto the sites and contig names of a VCF."""
+
+import logging
+import threading
+
+import numpy as np
+
+from gam_tools.assays.sites import used_lengths
+from gam_tools.formats.observation_table import UNSEEN
+from gam_tools.model.arrays import Bools, Ints
+from gam_tools.model.contigs import match_contigs, plain_name
+from gam_tools.model.dataset import Dataset
+from gam_tools.model.observations import Observations
+from gam_tools.model.sites import Sites
+from gam_tools.model.variants import ContigVariants, Variants
+
+log = logging.getLogger(__name__)
+
+
+def on_known_sites(dataset: Dataset[Observations], variants: Variants) -> list[Dataset[Observations]]:
+    """Usually one dataset; a second holds `1` where a table has rows of both `chr1` and `1`."""
+    lengths, first_warning = used_lengths(variants), threading.Lock()  # taken once and never given back
+    matched = match_contigs(dict.fromkeys(dataset.contigs), dataset.name, lengths, variants.name)
+    spellings = [matched]
+    by_plain_name = {plain_name(ours): ours for ours in matched.values()}
+    if others := [name for name in dataset.contigs if name not in lengths and name not in matched]:
+        spellings.append(
+            {name: by_plain_name[plain_name(name)] for name in others if plain_name(name) in by_plain_name}
+        )
+
+    def renamed(ours_of: dict[str, str]) -> Dataset[Observations]:
+        theirs = {ours: name for name, ours in ours_of.items() if ours in variants.contigs}
+
+        def load(contig: str, threads: int) -> Observations:
+            found = dataset.load(theirs[contig], threads)
+            place, is_exact = _places(found.sites, variants.contigs[contig].sites)
+            if (place < 0).any() and first_warning.acquire(blocking=False):
+                message = "%s: left out sites that are not heterozygous calls of %s, such as %s of the %s on %s"
+                log.warning(message, dataset.name, variants.name, f"{np.sum(place < 0):,}", f"{len(place):,}", contig)
+            return _moved(found, place, is_exact, variants.contigs[contig])
+
+        return Dataset(dataset.name, dataset.provenance, tuple(theirs), load)
+
+    return [renamed(ours_of) for ours_of in spellings if ours_of]
+
+
+def _places(theirs: Sites, ours: Sites) -> tuple[Ints, Bools]:
+    """Our site for each of theirs, or -1; and whether ALT is the same too.
+
+    A table that was made without the VCF has ALT N where only REF was seen, and may have a misread base as ALT.
+    """
+    place = np.minimum(np.searchsorted(ours.pos, theirs.pos), len(ours) - 1)
+    is_exact = (ours.pos[place] == theirs.pos) & (ours.ref[place] == theirs.ref) & (ours.alt[place] == theirs.alt)
+    if len(rest := np.flatnonzero(~is_exact)):
+        unsure = theirs[rest]
+        place[rest] = ours.find(unsure)
+        is_exact[rest] = place[rest] >= 0
+        snvs = np.flatnonzero(ours.is_snv())
+        loose = _without_alt(ours[snvs]).find(_without_alt(unsure))
+        fits = ~is_exact[rest] & (loose >= 0) & unsure.is_snv()
+        place[rest[fits]] = snvs[loose[fits]]
+    return place, is_exact
+
+
+def _without_alt(sites: Sites) -> Sites:
+    return Sites(sites.pos, sites.ref, np.full(len(sites), UNSEEN))
+
+
+def _moved(found: Observations, place: Ints, is_exact: Bools, contig: ContigVariants) -> Observations:
+    is_kept = (place >= 0) & contig.usable[place]
+    if is_exact[is_kept].all():
+        return found if is_kept.all() else found.select(is_kept[found.site])
+    row = np.flatnonzero(is_kept[found.site])
+    site = found.site[row]
+    values = (found.ref_count[row], found.alt_count[row] * is_exact[site], found.quality[row], found.part[row])
+    return Observations.from_rows(contig.sites, found.molecules, found.molecule[row], place[site], *values)

@@ -1,0 +1,134 @@
+"""One pass over alignment files, after which their molecules can be had a contig at a time."""
+
+import logging
+from collections import Counter
+from collections.abc import Sequence
+
+from gam_tools.assays.base import UNTAGGED, CalledReads, Extractor, Library
+from gam_tools.assays.calling import AlleleCaller
+from gam_tools.assays.filters import REASONS, reasons, usable_reads
+from gam_tools.assays.options import ExtractOptions
+from gam_tools.assays.reads import ReadExtractor
+from gam_tools.assays.table import EXTRACTORS
+from gam_tools.errors import DataError, UsageError, examples
+from gam_tools.formats.alignments.batch import Batch
+from gam_tools.formats.alignments.file import AlignmentFile
+from gam_tools.formats.fasta import Reference
+from gam_tools.formats.spill import Spill
+from gam_tools.model.assay import Assay
+from gam_tools.model.dataset import Dataset, Provenance
+from gam_tools.model.observations import Observations
+from gam_tools.model.variants import Variants
+from gam_tools.parallel import ordered_map, progress
+
+log = logging.getLogger(__name__)
+
+
+class AlignmentPass:
+    """
+    Attributes:
+        counts: Of the files, records and calls so far, and of those left out, by cause.
+    """
+
+    def __init__(self, variants: Variants, options: ExtractOptions) -> None:
+        self.variants, self.options = variants, options
+        self.reference = Reference(options.reference) if options.reference else None
+        self.caller = AlleleCaller(variants, options.min_base_quality, self.reference, options.indels)
+        self.counts: Counter[str] = Counter()
+
+    def read(self, libraries: Sequence[Library], threads: int = 1, min_sites: int = 2) -> list[Dataset[Observations]]:
+        """A dataset for each assay. `min_sites` is what a molecule of reads must show to be kept."""
+        if self.options.indels and not self.reference:
+            raise UsageError("--indels needs --reference, since indels are called by realignment")
+        by_assay: dict[Assay, list[Library]] = {}
+        for library in libraries:
+            if (assay := library.assay or Assay.GAM) not in EXTRACTORS:
+                raise DataError(library.source, f"holds alignments, which cannot be of the assay {assay.label}")
+            by_assay.setdefault(assay, []).append(library)
+        extractors = [EXTRACTORS[assay](own, self.variants, self.options) for assay, own in by_assay.items()]
+        for extractor in extractors:
+            if isinstance(extractor, ReadExtractor):
+                extractor.min_sites = min_sites
+        return [self._dataset(extractor, threads) for extractor in extractors]
+
+    def _dataset(self, extractor: Extractor, threads: int) -> Dataset[Observations]:
+        libraries, spill = extractor.libraries, Spill(len(self.caller.contigs))
+        workers = min(threads, len(libraries))
+
+        def scan(library: Library) -> Counter[str]:
+            return self._scan(library, extractor, spill, threads // workers)
+
+        counts: Counter[str] = Counter()
+        for own in progress(ordered_map(scan, libraries, workers, ahead=len(libraries)), libraries, "file"):
+            counts.update(own)
+        self.counts.update(counts)
+        name = examples((library.source for library in libraries), 2)
+        self._warn(name, counts, extractor)
+        numbers = {self.caller.contigs[number]: number for number in spill.finish()}
+        contigs = self.variants.contigs
+
+        def load(contig: str, _threads: int) -> Observations:
+            return extractor.observations(spill.rows(numbers[contig]), contigs[contig].sites)
+
+        return Dataset(name, Provenance(), tuple(numbers), load)
+
+    def _scan(self, library: Library, extractor: Extractor, spill: Spill, threads: int) -> Counter[str]:
+        file = AlignmentFile(library.source, self.reference)
+        numbers = self.caller.contig_numbers(file.header, library.source.name)
+
+        def extract(batch: Batch) -> Counter[str]:
+            is_usable = usable_reads(batch, self.options.min_mapq)
+            reads, counts = (
+                (batch, Counter[str]()) if is_usable.all() else (batch[is_usable], reasons(batch[~is_usable]))
+            )
+            contig = numbers[reads.contig]
+            calls = self.caller.call(reads, contig, extractor.noisy)
+            spill.add(extractor.rows(CalledReads(library, reads, contig, calls, counts)))
+            counts.update(records=len(batch), usable=len(reads), calls=len(calls))
+            counts.update(low_quality=calls.low_quality, neither=calls.neither)
+            return counts
+
+        counts = Counter(files=1, mixed=int(len(file.header.samples()) > 1))
+        for own in ordered_map(extract, file.batches(threads, self.variants.regions), threads):
+            counts.update(own)
+        counts["empty"] = int(not counts["records"])
+        return counts
+
+    def _warn(self, name: str, counts: Counter[str], extractor: Extractor) -> None:
+        if counts[UNTAGGED] and counts[UNTAGGED] == counts["usable"]:
+            raise DataError(name, f"no read has the {extractor.missing_tag}")
+        if counts[UNTAGGED]:
+            log.info(
+                "%s of %s reads have no %s", f"{counts[UNTAGGED]:,}", f"{counts['usable']:,}", extractor.missing_tag
+            )
+        is_gam = extractor.assay is Assay.GAM
+        if counts["mixed"] and not (is_gam and self.options.nup_tag):
+            advice = "--nup-tag RG makes each read group a NuP" if is_gam else f"all count as {self.variants.sample}"
+            log.warning("%s: read groups name several samples; %s", name, advice)
+
+    def summary(self) -> str:
+        counts = self.counts
+        empty = f" ({counts['empty']:,} without any)" if counts["empty"] else ""
+        ignored = ", ".join(f"{counts[reason]:,} {reason}" for reason in REASONS if counts[reason]) or "none"
+        return (
+            f"read {counts['records']:,} alignments in {counts['files']:,} file{'s' * (counts['files'] != 1)}{empty}; "
+            f"ignored {ignored}; called {counts['calls']:,} alleles, leaving out "
+            f"{counts['low_quality']:,} under --min-base-quality and {counts['neither']:,} that are neither REF nor ALT"
+        )
+
+    def why_empty(self) -> str:
+        """The likely cause if no observation came of it."""
+        counts, vcf = self.counts, self.variants.name
+        if counts["calls"]:
+            return "no molecule covers two sites; is --assay right?"
+        if not len(self.caller):
+            cause = f"{vcf} has no usable SNV, and indels need --indels"
+        elif not counts["records"]:
+            cause = f"there is no read in {self.variants.regions}" if self.variants.regions else "there are no reads"
+        elif not counts["usable"]:
+            cause = f"every read is ignored, most as {max(REASONS, key=counts.__getitem__)}"
+        elif counts["low_quality"]:
+            cause = "every base over a site is under --min-base-quality"
+        else:
+            cause = f"are the reads from the sample, region and genome build of {vcf}?"
+        return f"no read shows an allele at any site: {cause}"
