@@ -8,6 +8,7 @@ import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, replace
+from functools import lru_cache
 from pathlib import Path
 from tokenize import TokenError
 from typing import Any, BinaryIO, cast
@@ -32,6 +33,7 @@ _DAMAGE = (
     zlib.error,
     EOFError,
     OSError,
+    OverflowError,
     ValueError,
     TypeError,
     SyntaxError,
@@ -86,6 +88,9 @@ class _Reopened(io.RawIOBase):
     def __init__(self, source: Source) -> None:
         self.source, self.size, self.at = source, source.path.stat().st_size, 0
 
+    def readable(self) -> bool:
+        return True
+
     def seekable(self) -> bool:
         return True
 
@@ -93,14 +98,14 @@ class _Reopened(io.RawIOBase):
         self.at = max(0, (0, self.at, self.size)[whence] + offset)
         return self.at
 
-    def read(self, size: int = -1) -> bytes:
+    def readinto(self, buffer: Any) -> int:
         if self.at >= self.size:
-            return b""
+            return 0
         with self.source.path.open("rb", buffering=0) as file:
             file.seek(self.at)
-            data = file.read(min(size, self.size - self.at))
-        self.at += len(data)
-        return data
+            size = file.readinto(buffer) or 0
+        self.at += size
+        return size
 
 
 class Archive:
@@ -111,9 +116,11 @@ class Archive:
         if not is_archive(source):
             raise DataError(source, f"is not an NPZ file of {kind}, which is what {NEXT_TOOL[kind]} reads")
         with self._reading():
-            self._zip = zipfile.ZipFile(cast(BinaryIO, _Reopened(source)))
+            self._zip = zipfile.ZipFile(io.BufferedReader(_Reopened(source)))
         self._members = {member.filename.removesuffix(".npy"): member for member in self._zip.infolist()}
         self._check_sizes()
+        if "xl/workbook.xml" in self._members:
+            raise DataError(source, "is an Excel workbook; save it as CSV")
         if "kind" not in self._members:
             raise DataError(source, "is not a finished gam-tools file" + self._hint())
         version, found = self.array("format_version", np.int64, 0), self.text("kind")
@@ -175,9 +182,9 @@ class Archive:
         self.require(self.has(key), f"{key} is missing")
         member = self._members[key]
         with self._reading(), self._zip.open(member) as stream:
-            short_header = np.lib.format.read_magic(stream) == (1, 0)
-            read_header = np.lib.format.read_array_header_1_0 if short_header else np.lib.format.read_array_header_2_0
-            shape, _, dtype = read_header(stream)
+            start = stream.read(10)
+            self.require(start[:8] == np.lib.format.magic(1, 0), f"{key} is not an array in NPY format 1.0")
+            shape, dtype = _shape_and_type(start[8:] + stream.read(int.from_bytes(start[8:], "little")))
             self.require(not dtype.hasobject, f"{key} is a pickled array")
             is_right = np.issubdtype(dtype, kind) and dtype.isnative and len(shape) == dimensions
             self.require(is_right, f"{key} has the wrong type or shape")
@@ -195,6 +202,13 @@ class Archive:
             value = json.loads(self.text(key))
         self.require(isinstance(value, dict), f"{key} is not a JSON object")
         return cast(dict[str, Any], value)
+
+
+@lru_cache(maxsize=4096)
+def _shape_and_type(header: bytes) -> tuple[tuple[int, ...], np.dtype]:
+    """Cached, since parsing a header takes longer than reading a small scaffold's array."""
+    shape, _, dtype = np.lib.format.read_array_header_1_0(io.BytesIO(header))
+    return shape, dtype
 
 
 def _is_text_list(values: object) -> bool:

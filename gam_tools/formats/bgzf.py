@@ -2,10 +2,11 @@
 
 import io
 import struct
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, BinaryIO, cast
+
+import deflate
 
 _BLOCK_BYTES = 0xFF00
 _LEVEL = 4
@@ -15,8 +16,8 @@ END_OF_FILE = _HEADER + bytes.fromhex("1b0003000000000000000000")
 
 def bgzf_block(data: bytes) -> bytes:
     """One block, as section 4.1 of the SAM specification lays it out."""
-    packed = zlib.compress(data, _LEVEL, wbits=-15)
-    return _HEADER + struct.pack("<H", len(packed) + 25) + packed + struct.pack("<II", zlib.crc32(data), len(data))
+    packed = deflate.deflate_compress(data, _LEVEL)
+    return _HEADER + struct.pack("<H", len(packed) + 25) + packed + struct.pack("<II", deflate.crc32(data), len(data))
 
 
 class _Writer(io.RawIOBase):

@@ -125,9 +125,8 @@ class _Chunk:
         self.refuse(allele > 1, "an allele is not 0 or 1", line)
         unequal = np.bincount(line, minlength=len(qualities)) != qualities.lengths()
         self.refuse(unequal, "there is not one quality for each allele")
-        quality = qualities.letters()
-        self.refuse(quality > ord("~"), "a quality is not a Phred+33 character", line)
-        return line, ranges(start - 1, sizes), allele > 0, np.maximum(quality - 33, 1)  # 0 would mean unknown
+        quality = np.maximum(qualities.letters() - 33, 1)  # summed qualities run past ASCII; 0 would mean unknown
+        return line, ranges(start - 1, sizes), allele > 0, quality
 
 
 def _mixed(values: Ints) -> Ints:

@@ -8,7 +8,6 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from gam_tools import limits
-from gam_tools.errors import DataError
 from gam_tools.formats.archive import Archive, Arrays, write_archive
 from gam_tools.formats.source import Source
 from gam_tools.model.assay import Assay
@@ -45,7 +44,6 @@ _TABLES: dict[str, Columns] = {
         "weight": np.float64,
     },
 }
-_MOST_ROWS = {"site": limits.MAX_SITES, "molecule": limits.MAX_MOLECULES, "observation": limits.MAX_OBSERVATIONS}
 
 
 def _stored(table: str, content: object) -> dict[str, np.ndarray]:
@@ -71,8 +69,6 @@ class _Contig:
         for name, kind in _TABLES[table].items():
             columns[name] = self.column(f"{table}_{name}", kind, length)
             length = len(columns[name])
-            if length > _MOST_ROWS.get(table, length):
-                raise DataError(self.archive.source, f"{self.name} has over {_MOST_ROWS[table]:,} {table}s, the limit")
         return columns
 
 
@@ -82,6 +78,7 @@ def _within(values: np.ndarray, low: float, high: float) -> bool:
 
 def _read_sites(contig: _Contig) -> Sites:
     sites = Sites(**contig.table("site"))
+    limits.check_contig(contig.archive.source, contig.name, len(sites))
     contig.require(_within(sites.pos, 0, limits.MAX_POSITION), "a position is out of range")
     contig.require(np.all(np.diff(sites.pos) >= 0), "the sites are not sorted")
     return sites
@@ -100,6 +97,7 @@ def _read_observations(contig: _Contig) -> Observations:
     sites, molecules = _read_sites(contig), Molecules(**contig.table("molecule"))
     start = contig.column("molecule_start", np.int64, len(molecules) + 1)
     found = Observations(sites, molecules, start, **contig.table("observation"))
+    limits.check_contig(contig.archive.source, contig.name, len(sites), len(molecules), len(found))
     contig.require(_within(molecules.assay, 0, max(Assay)), "an assay is unknown")
     contig.require(np.all(molecules.assay[1:] >= molecules.assay[:-1]), "the molecules are not sorted")
     contig.require(np.all(molecules.insert_size >= 0), "an insert size is negative")

@@ -20,9 +20,8 @@ from gam_tools.model.assay import Assay
 from gam_tools.model.contigs import natural_order
 from gam_tools.model.dataset import Dataset, Provenance
 from gam_tools.model.observations import Molecules, Observations
-from gam_tools.model.sites import Sites
+from gam_tools.model.sites import UNSEEN, Sites
 
-UNSEEN = b"N"  # GAMIBHEAR's ALT where a NuP showed only REF
 _LAYOUT = Layout(
     "a table of observations",
     ("chrom", "pos", "ref", "alt", "molecule", "ref_count", "alt_count"),
@@ -75,7 +74,7 @@ class _Store:
             "molecule": molecule,
             "ref_count": np.minimum(rows.integers("ref_count"), limits.MAX_COUNT),
             "alt_count": np.minimum(rows.integers("alt_count"), limits.MAX_COUNT),
-            "quality": _qualities(rows),
+            "quality": np.minimum(rows.integers("quality", default=0), 255),
             "part": rows.integers("part", 255, default=0),
         }
         rows.refuse(columns["ref"] == columns["alt"], "alt", "is the same as ref")
@@ -129,10 +128,6 @@ def _narrow(values: Ints) -> Ints:
     return values.astype(np.min_scalar_type(largest) if largest < 1 << 32 else np.int64)
 
 
-def _qualities(rows: Rows) -> Ints:
-    return np.minimum(rows.integers("quality", default=0), 255)
-
-
 def _molecules(rows: Rows, default: Assay) -> tuple[Molecules, Ints]:
     names, name = rows.names("molecule")
     if "assay" not in rows.columns and "insert_size" not in rows.columns:
@@ -150,7 +145,7 @@ def with_unseen_alts_resolved(found: Observations) -> Observations:
     is_unseen = sites.alt == UNSEEN
     if not is_unseen.any():
         return found
-    _, place = Sites.distinct(sites.pos, sites.ref, np.zeros(len(sites), "S1"))
+    _, place = sites.without_alts()
     order = np.lexsort((-np.bincount(found.site, found.alt_count), is_unseen, place))
     best = order[starts_of_runs(place[order])][place]
     site = np.where(is_unseen, best, np.arange(len(sites)))[found.site]
@@ -180,7 +175,7 @@ def _text(names: list[str], contig: str, found: Observations) -> Iterator[bytes]
     for start in range(0, len(found), _ROWS_AT_ONCE):
         own = slice(start, start + _ROWS_AT_ONCE)
         site, molecule = found.site[own], found.molecule[own]
-        columns = {
+        columns: dict[str, Texts | Ints | bytes] = {
             "chrom": tsv_cell(contig).encode(),
             "pos": sites.pos[site],
             "ref": sites.ref[site],

@@ -139,6 +139,8 @@ def open_output(path: Path, binary: bool = False) -> Iterator[BinaryIO]:
         with staged(path) as temporary, temporary.open("wb") as file:
             yield file
     elif path == STDOUT:
+        if sys.stdout is None:
+            raise UsageError("standard output is closed; give --output")
         with _blaming("standard output"):
             yield _checked(sys.stdout.buffer, binary)
             sys.stdout.buffer.flush()

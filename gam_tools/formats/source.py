@@ -1,6 +1,7 @@
 """An input, whether it is a file, a pipe or standard input, and whether or not it is compressed."""
 
 import bz2
+import errno
 import gzip
 import io
 import lzma
@@ -40,7 +41,9 @@ class Source:
             self.path = self._copied(given) if self.piped else given.absolute()
             size = self.path.stat().st_size
         except OSError as error:
-            raise DataError(self.name, f"cannot be read: {error.strerror}") from error
+            is_full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+            action = "copied to TMPDIR" if is_full else "read"
+            raise DataError(self.name, f"cannot be {action}: {error.strerror}") from error
         if size == 0:
             raise DataError(self.name, "is empty" + ("; did the command before fail?" if self.piped else " (0 bytes)"))
         if not self.piped:
@@ -90,6 +93,8 @@ class Source:
             return bz2.BZ2File(raw)
         if magic.startswith(b"\xfd7zXZ\0"):
             return lzma.LZMAFile(raw)
+        if magic.startswith(b"\x28\xb5\x2f\xfd"):
+            raise DataError(self.name, "is packed with zstd, which is not read; unpack it, or pipe it through zstd -dc")
         return raw
 
     def head(self, size: int = 4096) -> bytes:

@@ -90,7 +90,7 @@ class Cells(NamedTuple):
     columns: list[Spans]  # without outer blanks and quotes; empty where a row is too short
     start: Ints  # of each row in the text, and of what is left over
     line: Ints  # the line ends before each of those
-    count: Ints  # cells in each row
+    width: Ints  # cells in each row
     filled: Ints  # cells up to the last that is not empty
 
     @classmethod

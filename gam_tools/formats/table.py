@@ -1,6 +1,7 @@
 """The one reader of users' tables. docs/tables.md lists the forms that it takes."""
 
 import itertools
+import logging
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -11,8 +12,11 @@ from gam_tools.errors import DataError, quoted
 from gam_tools.formats.cells import Rows, cell_text
 from gam_tools.formats.source import Source
 from gam_tools.formats.spans import Cells, Spans
-from gam_tools.formats.text import first_lines, text_chunks
+from gam_tools.formats.text import decoded, first_lines, text_chunks
 from gam_tools.limits import MAX_LINE_BYTES
+from gam_tools.model.arrays import Bools
+
+log = logging.getLogger(__name__)
 
 _SEPARATORS = (b"\t", b",", b";", b"|", b" ")
 _MOST_COLUMNS = 2000  # that are searched for a name
@@ -95,7 +99,10 @@ class Table:
             is_cell: Told the first column's name and a cell of it that starts with #, says if that is no comment.
         """
         header, number, text = self._header, self._first_line, b""
+        is_utf8 = True
         for first, chunk in text_chunks(self.source):
+            if is_utf8 and not (is_utf8 := chunk.isascii() or decoded(chunk).encode() == chunk):
+                log.info("%s: is not UTF-8, so its accents are read as Windows-1252", self.source)
             if first < self._first_line:
                 chunk = b"".join(chunk.split(b"\n", self._first_line - first)[self._first_line - first :])
             text += chunk
@@ -115,7 +122,7 @@ class Table:
 
     def _data_rows(
         self, cells: Cells, header: _Header, number: int, is_cell: Callable[[str, str], bool] | None
-    ) -> tuple[np.ndarray, _Header | None]:
+    ) -> tuple[Bools, _Header | None]:
         """Which rows hold data, as far as a header with other columns, which `cat` may have put here."""
         lines = Spans(cells.columns[0].text, cells.start[:-1], cells.start[1:] - 1)
         is_data = cells.filled > 0
@@ -137,9 +144,9 @@ class Table:
                 is_data[row] = False
         return is_data, None
 
-    def _rows(self, cells: Cells, header: _Header, number: int, is_data: np.ndarray) -> Rows:
+    def _rows(self, cells: Cells, header: _Header, number: int, is_data: Bools) -> Rows:
         chosen = slice(len(is_data)) if is_data.all() else np.flatnonzero(is_data)
-        lines, count, filled = number + cells.line[chosen], cells.count[chosen], cells.filled[chosen]
+        lines, count, filled = number + cells.line[chosen], cells.width[chosen], cells.filled[chosen]
         last = max(self.layout.required if self.layout.ragged else header.places, key=header.places.__getitem__)
         for row in np.flatnonzero(count <= header.places[last])[:1]:
             raise DataError(self.source, f"the row is short: it ends before the {last} column", int(lines[row]))
@@ -209,11 +216,12 @@ def _past_row_names(header: _Header, lines: list[bytes]) -> _Header:
 def _no_header(source: Source, layout: Layout, lines: list[bytes]) -> DataError:
     if source.head(4) in (b"PK\3\4", b"\xd0\xcf\x11\xe0"):
         return DataError(source, f"is not {layout.kind} in plain text; save a workbook as CSV")
+    if not lines:
+        return DataError(source, f"is not {layout.kind}: it is not text, or is damaged")
     best: set[str] = set()
     for line, separator in itertools.product(lines[:_SAMPLED_ROWS], _SEPARATORS):
         best = max(best, layout.places(_split(line, separator)).keys() & set(layout.required), key=len)
     lacking = ", ".join(column for column in layout.required if column not in best)
     if best:
         return DataError(source, f"is not {layout.kind}: its header lacks {lacking}")
-    start = f"; it starts with {quoted(lines[0])}" if lines else ""
-    return DataError(source, f"is not {layout.kind}: no header line names {lacking}{start}")
+    return DataError(source, f"is not {layout.kind}: no header line names {lacking}; it starts with {quoted(lines[0])}")

@@ -9,6 +9,7 @@ from gam_tools.limits import MAX_LINE_BYTES
 
 _CHUNK_BYTES = 1 << 21
 _HEAD_BYTES = 1 << 18
+_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -57,11 +58,11 @@ def first_lines(source: Source, most: int = 200) -> list[bytes]:
 
 
 def decoded(text: bytes) -> str:
-    """UTF-8, or else Windows-1252, which is what spreadsheets save."""
+    """UTF-8, with any other byte read as Windows-1252, which is what spreadsheets save."""
     try:
         return text.decode()
     except UnicodeDecodeError:
-        return text.decode("cp1252", errors="replace")
+        return text.decode(errors="surrogateescape").translate(_WINDOWS_1252)
 
 
 def _plain(lines: bytes) -> bytes:

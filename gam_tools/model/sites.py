@@ -7,6 +7,8 @@ import numpy as np
 
 from gam_tools.model.arrays import Bools, Ints, Texts, fingerprint, narrowed, starts_of_runs
 
+UNSEEN = b"N"  # the ALT in GAMIBHEAR's tables where only REF was seen
+
 
 @dataclass(frozen=True, eq=False)
 class Sites:
@@ -53,7 +55,24 @@ class Sites:
         return sites, np.split(index, np.cumsum([len(table) for table in tables[:-1]], dtype=np.int64))
 
     def find(self, others: "Sites") -> Ints:
-        """The index here of each of the other sites, or -1."""
+        """The index here of each of the other sites, or -1.
+
+        An ALT that is UNSEEN finds the only SNV with its position and REF, unless another of the sites does.
+        """
+        index = self._find_exactly(others)
+        if len(unseen := np.flatnonzero((index < 0) & (others.alt == UNSEEN))) and self.is_snv().any():
+            snvs = np.flatnonzero(self.is_snv())
+            places, place = self[snvs].without_alts()
+            only = np.full(len(places) + 1, -1)  # the last is for those not found
+            only[place] = np.where((np.bincount(place)[place] == 1) & ~np.isin(snvs, index), snvs, -1)
+            index[unseen] = only[places._find_exactly(others[unseen])]
+        return index
+
+    def without_alts(self) -> tuple["Sites", Ints]:
+        """Each position and REF once, with an UNSEEN ALT, and which of them each site has."""
+        return Sites.distinct(self.pos, self.ref, np.full(len(self), UNSEEN))
+
+    def _find_exactly(self, others: "Sites") -> Ints:
         both, (ours, theirs) = Sites.union([self, others])
         index = np.full(len(both), -1, np.int32)
         index[ours] = np.arange(len(self))

@@ -33,6 +33,7 @@ def parse_call(signature: Signature, words: Sequence[str]) -> tuple[list[Any], d
         if parameter.default is REQUIRED and all(parameter is not one for one, _ in given):
             raise UsageError(f"{parameter.flag} is required (see --help)")
     _check_paths(given)
+    _check_standard_output(signature, given)
     keywords = {one.name: value for one, value in given if not one.positional and not one.group}
     for group, default in signature.groups.items():
         keywords[group] = dataclasses.replace(
@@ -84,6 +85,13 @@ def _positional_values(signature: Signature, texts: list[str]) -> list[tuple[Par
     if len(texts) > len(parameters):
         raise UsageError(f"unexpected argument {texts[len(parameters)]!r} (see --help)")
     return [(parameter, parameter.convert(text)) for parameter, text in zip(parameters, texts, strict=False)]
+
+
+def _check_standard_output(signature: Signature, given: list[tuple[Parameter, Any]]) -> None:
+    values = {one.flag: one.default for one in signature.parameters if one.kind == Output}
+    values |= {one.flag: path for one, path in given if one.kind == Output}
+    if len(flags := [flag for flag, path in values.items() if path in (Path("-"), Path("/dev/stdout"))]) > 1:
+        raise UsageError(f"{' and '.join(flags)} would both go to standard output; give a file name")
 
 
 def _check_paths(given: list[tuple[Parameter, Any]]) -> None:

@@ -10,7 +10,8 @@ import numpy as np
 from gam_tools.formats.spans import Spans
 from gam_tools.model.arrays import Bools, Floats, Ints
 
-PHASE_KEYS = (b"PS", b"PQ", b"HP")
+PHASE_KEYS = (b"PS", b"PQ", b"HP", b"PSL", b"PSO", b"PSQ")  # the last three are VCF 4.4's lists
+GENOTYPE = re.compile(rb"(?:[/|]?(?:[0-9]+|\.)(?:[/|](?:[0-9]+|\.))*)?")
 _DIPLOID = re.compile(rb"[/|]?([0-9]{1,4})([/|])([0-9]{1,4})")  # VCF 4.4 allows the leading mark
 _HP = re.compile(rb"([^,]+)-([12]),\1-(?!\2)[12]")
 
@@ -54,6 +55,8 @@ def stated_phase(keys: Spans, calls: Spans, has_bar: Bools, labels: dict[bytes, 
         +1 where GT's first allele is on the first haplotype, -1 where it is on the second, else 0; the phase set,
         as numbered in `labels`, which grows; and PQ.
     """
+    if not has_bar.any() and not any(b"HP" in layout for layout in keys.distinct()[0]):
+        return np.zeros(len(keys), np.int8), np.zeros(len(keys), np.int32), np.full(len(keys), np.nan, np.float32)
     sets, which_set = values_of(b"PS", keys, calls).distinct()
     tag_texts, which_tag = values_of(b"HP", keys, calls).distinct()
     qualities, which_quality = values_of(b"PQ", keys, calls).distinct()

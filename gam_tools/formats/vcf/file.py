@@ -11,15 +11,19 @@ from gam_tools.errors import DataError, UsageError, examples, quoted
 from gam_tools.formats.scratch import scratch_path
 from gam_tools.formats.source import Source
 from gam_tools.formats.spans import Spans
-from gam_tools.formats.text import decoded, text_chunks
+from gam_tools.formats.text import decoded, first_lines, text_chunks
 from gam_tools.limits import MAX_HEADER_BYTES
 from gam_tools.model.arrays import Ints
 
 FORMAT_COLUMN = 8
 _SITES_HEADER = b"##fileformat=VCFv4.2\n#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\n"
-_CONTIG_ID = re.compile(rb"##contig=<(?:.*?, *)??ID=([^,>]+)")
+_CONTIG_ID = re.compile(rb"##contig=< *(?:.*?, *)??ID=([^,>]+)")
 _CONTIG_LENGTH = re.compile(rb"[<,] *length=([0-9]{1,18})[,>]")
+_QUOTED_CELL = re.compile(rb'(?<![^\t\n])"((?:[^"\t\n]|"")*+)"(?=[\t\n])')
 _BCF_BATCH_BYTES = 1 << 21
+
+SiteText = tuple[bytes, bytes, bytes]  # REF, ALT and FILTER
+ParsedSite = tuple[str, list[str], bool]  # REF, the ALTs, and whether FILTER passes
 
 
 class VcfFile:
@@ -35,6 +39,7 @@ class VcfFile:
         self.source = source
         self.is_bcf = source.head(4) == b"BCF\2"
         self.meta_lines: list[bytes] = []
+        self._parsed: dict[SiteText, ParsedSite] = {}
         self._column_line_number, self.column_line = self._read_header()
         self.samples = [decoded(name).strip() for name in self.column_line.split(b"\t")[FORMAT_COLUMN + 1 :]]
         self.lengths: dict[str, int | None] = {}
@@ -47,10 +52,10 @@ class VcfFile:
         size = 0
         for first, chunk in self._chunks():
             for number, line in enumerate(chunk.split(b"\n"), first):
-                if line.startswith(b"#CHROM"):
+                if line.startswith((b"#CHROM", b"CHROM\tPOS\tID\t")):  # pandas users often drop the mark
                     if line.count(b"\t") < FORMAT_COLUMN - 1:
                         raise DataError(self.source, "the #CHROM line needs 8 or more columns, split by tabs", number)
-                    return number, line.rstrip()
+                    return number, b"#" + line.rstrip().removeprefix(b"#")
                 if line.startswith(b"##"):
                     self.meta_lines.append(line.rstrip())
                 elif line.strip() and not line.startswith(b"#"):
@@ -65,7 +70,10 @@ class VcfFile:
             return self._bcf_chunks()
         if self.source.head(4) in (b"BAM\1", b"CRAM", b"PK\3\4"):
             raise DataError(self.source, "is not a VCF or BCF, but alignments or an NPZ")
-        return text_chunks(self.source)
+        chunks = text_chunks(self.source)
+        if any(line.startswith(b'"#') for line in first_lines(self.source)):  # saved by a spreadsheet or by R
+            return ((number, _QUOTED_CELL.sub(_unquoted, chunk)) for number, chunk in chunks)
+        return chunks
 
     def _bcf_chunks(self) -> Iterator[tuple[int, bytes]]:
         try:
@@ -106,16 +114,20 @@ class VcfFile:
     def column_of(self, sample: str) -> int:
         return FORMAT_COLUMN + 1 + self.samples.index(sample)
 
-    def parse_sites(self, numbers: Sequence[int], lines: Sequence[bytes]) -> list[tuple[str, list[str], bool]]:
-        """REF, the ALTs, and whether FILTER passes, for each line.
-
-        cyvcf2 is not shown the sample columns: htslib rejects values that contradict the header, such as a text PS,
-        and cyvcf2 then crashes on the half-parsed record.
+    def parse_sites(self, numbers: Sequence[int], texts: Sequence[SiteText]) -> list[ParsedSite]:
+        """cyvcf2 is shown no other column: htslib rejects values that contradict the header, such as a text PS, and
+        cyvcf2 then crashes on the half-parsed record.
         """
-        path = scratch_path(".vcf")
-        path.write_bytes(_SITES_HEADER + b"\n".join(lines) + b"\n")
+        new = {text: number for text, number in zip(texts, numbers, strict=True) if text not in self._parsed}
+        if new:
+            self._parsed.update(zip(new, self._parse(list(new.values()), list(new)), strict=True))
+        return [self._parsed[text] for text in texts]
+
+    def _parse(self, numbers: list[int], texts: list[SiteText]) -> list[ParsedSite]:
+        path, lines = scratch_path(".vcf"), [b"1\t1\t.\t%s\t%s\t.\t%s\t.\n" % text for text in texts]
+        path.write_text(decoded(_SITES_HEADER + b"".join(lines)), "utf-8")
         reader = _cyvcf2().VCF(str(path), lazy=True)
-        sites: list[tuple[str, list[str], bool]] = []
+        sites: list[ParsedSite] = []
         try:
             sites.extend((record.REF, record.ALT, record.FILTER is None) for record in reader)
         except Exception as error:  # cyvcf2 raises the bare class
@@ -126,6 +138,10 @@ class VcfFile:
         if len(sites) < len(lines):
             raise DataError(self.source, "is not a valid VCF record", numbers[len(sites)])
         return sites
+
+
+def _unquoted(cell: re.Match[bytes]) -> bytes:
+    return cell[1].replace(b'""', b'"')
 
 
 def _cyvcf2() -> Any:

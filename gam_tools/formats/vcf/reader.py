@@ -11,7 +11,7 @@ from gam_tools import limits
 from gam_tools.errors import DataError, examples, quoted
 from gam_tools.formats.spans import Spans
 from gam_tools.formats.text import decoded
-from gam_tools.formats.vcf.calls import Het, heterozygous, stated_phase, values_of
+from gam_tools.formats.vcf.calls import GENOTYPE, Het, heterozygous, stated_phase, values_of
 from gam_tools.formats.vcf.file import FORMAT_COLUMN, VcfFile
 from gam_tools.formats.vcf.records import HetRecords, contig_variants
 from gam_tools.model.arrays import Ints, starts_of_runs
@@ -54,8 +54,7 @@ def read_variants(
         if regions is None or regions.on(contig):
             labels: dict[bytes, int] = {}
             records = HetRecords.joined([reader.het_records(run, labels) for run in runs])
-            if len(records.pos) > limits.MAX_SITES:
-                raise DataError(vcf.source, f"{contig} has over {limits.MAX_SITES:,} sites, the limit")
+            limits.check_contig(vcf.source, contig, len(records.pos))
             if len(records.pos):
                 inside = np.ones(len(records.pos), bool) if regions is None else regions.cover(contig, records.pos)
                 usable = inside & (records.passes | include_filtered)
@@ -91,7 +90,7 @@ class _Reader:
     def runs(self) -> Iterator[_Run]:
         """Every data line, checked for its columns and its order."""
         for numbers, lines in self.vcf.batches():
-            (chrom, pos_text), columns = lines.stripped().split(b"\t", [0, 1])
+            (chrom, pos_text), columns = Spans(lines.text, lines.start, lines.stripped().end).split(b"\t", [0, 1])
             self._check_columns(numbers, lines, columns)
             pos = pos_text.stripped().integers()
             for bad in np.flatnonzero((pos < 0) | (pos > limits.MAX_POSITION))[:1]:
@@ -127,6 +126,9 @@ class _Reader:
         """`labels` numbers the contig's phase sets as they are met."""
         (*site_columns, keys, calls), _ = run.lines.split(b"\t", [3, 4, 6, FORMAT_COLUMN, self.column])
         genotypes, genotype = values_of(b"GT", keys, calls).distinct()
+        for bad in (at for at, text in enumerate(genotypes) if not GENOTYPE.fullmatch(text)):
+            cause = f"GT {quoted(genotypes[bad])} is not a genotype; was the file cut short, or saved by a spreadsheet?"
+            raise DataError(self.vcf.source, cause, run.numbers[np.argmax(genotype == bad)])
         hets = [heterozygous(text) or Het(0, 0, False) for text in genotypes]
         first, second, has_bar = np.array(hets).T
         chosen = np.flatnonzero((first != second)[genotype])
@@ -138,7 +140,8 @@ class _Reader:
             values, code = column[chosen].distinct()
             kind = kind * len(values) + code
         _, example, kind = np.unique(kind, return_index=True, return_inverse=True)
-        parsed = self.vcf.parse_sites(run.numbers[chosen[example]].tolist(), run.lines[chosen[example]].tolist())
+        texts = zip(*(column[chosen[example]].stripped().tolist() for column in site_columns), strict=True)
+        parsed = self.vcf.parse_sites(run.numbers[chosen[example]].tolist(), list(texts))
         kinds = [_alleles(hets[own], *site) for own, site in zip(genotype[example].tolist(), parsed, strict=True)]
         types: tuple[DTypeLike, ...] = ("S", "S", np.uint8, np.uint16, np.uint16, bool)
         alleles = {

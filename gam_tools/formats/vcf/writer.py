@@ -1,6 +1,7 @@
 """A copy of a VCF in which only FORMAT and one sample's column change."""
 
 import itertools
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -20,6 +21,7 @@ _KEYS = {
     b"PS": b'Number=1,Type=Integer,Description="Phase set"',
     b"PQ": b'Number=1,Type=Integer,Description="Phred-scaled chance that the phase is wrong within its phase set"',
 }
+_FORMAT_ID = re.compile(rb"##FORMAT=< *(?:.*?, *)??ID=([^,>]+)")
 _TBI_LIMIT = 1 << 29
 _CALLS_AT_ONCE = 50_000
 
@@ -46,13 +48,11 @@ def write_phased_vcf(output: Path, vcf: VcfFile, variants: Variants, command: st
 
 
 def _header(vcf: VcfFile, variants: Variants, command: str | None) -> bytes:
-    lines = list(vcf.meta_lines)
-    if not any(line.startswith(b"##fileformat=") for line in lines):
-        lines.insert(0, b"##fileformat=VCFv4.2")
+    version = next((line for line in vcf.meta_lines if line.startswith(b"##fileformat=")), b"##fileformat=VCFv4.2")
+    lines = [version, *(line for line in vcf.meta_lines if line != version)]  # htslib wants it first
     lines += [f"##contig=<ID={contig}>".encode() for contig in variants.lengths if contig not in vcf.lengths]
-    for key, definition in _KEYS.items():
-        if not any(line.startswith(b"##FORMAT=<ID=%s," % key) for line in lines):
-            lines.append(b"##FORMAT=<ID=%s,%s>" % (key, definition))
+    declared = {found[1] for found in map(_FORMAT_ID.match, lines) if found}
+    lines += [b"##FORMAT=<ID=%s,%s>" % (key, meaning) for key, meaning in _KEYS.items() if key not in declared]
     lines.append(f"##gam_tools_version={__version__}".encode())
     if command:
         lines.append(b"##gam_tools_command=" + command.encode("unicode_escape"))  # a line break stays text
@@ -105,10 +105,11 @@ def _records(vcf: VcfFile, variants: Variants) -> Iterator[bytes]:
 def _without_phase(line: bytes, column: int) -> bytes:
     fields = line.split(b"\t", column + 1)
     keys, call = fields[FORMAT_COLUMN], fields[column]
-    het = heterozygous(value_of(b"GT", keys, call))
-    if het is None or not (het.phased or any(key in keys for key in PHASE_KEYS)):
+    genotype = value_of(b"GT", keys, call)
+    het = heterozygous(genotype)
+    if het is None or (b"|" not in genotype and set(keys.split(b":")).isdisjoint(PHASE_KEYS)):
         return line
-    new = {b"GT": b"%d/%d" % (min(het.first, het.second), max(het.first, het.second))} if het.phased else {}
+    new = {b"GT": b"%d/%d" % tuple(sorted(het[:2]))} if b"|" in genotype else {}
     fields[column] = rewritten(keys, call, new)[1]
     return b"\t".join(fields)
 
