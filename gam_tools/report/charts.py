@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from gam_tools.report.markup import Markup, tag
 
-_WIDTH, _HEIGHT = 480, 250
-_LEFT, _RIGHT, _TOP, _BOTTOM = 46, 458, 30, 206
+_WIDTH, _HEIGHT = 480, 256
+_LEFT, _RIGHT, _TOP, _BOTTOM = 46, 458, 36, 212
 _MOST_TICKS = 7
 
 Point = tuple[float, float]

@@ -13,6 +13,12 @@ _MOST_CONTIGS = 40
 _STEPS = 160  # along the longest contig
 _HEIGHT = 20
 _LARGEST, _EVEN, _ODD, _MIXED = _COLOURS = ("blue", "amber", "teal", "violet")
+_LEGEND = legend(
+    (_LARGEST, "largest block"),
+    (f"{_EVEN} {_ODD}", "other blocks, alternating"),
+    (_MIXED, "many small blocks"),
+    ("grey", "unphased, or no sites"),
+)
 
 
 def chromosome_table(facts: Facts) -> Markup:
@@ -31,11 +37,8 @@ def chromosome_table(facts: Facts) -> Markup:
     if rest := [contig for contig in lengths if contig not in shown]:
         rows.append([counted(len(rest), "other"), "", *_cells(facts, *rest)])
     columns = ["Chromosome", f"0 to {bases_text(step * _STEPS)}", "Sites", "Phased", "Blocks", "In largest"]
-    columns += ["Switch errors", "Agreement"] * facts.has_accuracy
-    key = legend(
-        blue="largest block", amber="other blocks,", teal="in turn", violet="many small blocks", grey="unphased"
-    )
-    return joined([tag("div.tracks", table(columns, rows)), key])
+    columns += ["Switch errors", "Global agreement"] * facts.has_accuracy
+    return joined([tag("div.tracks", table(columns, rows)), _LEGEND])
 
 
 def _cells(facts: Facts, *contigs: str) -> list[str]:

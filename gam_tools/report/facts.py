@@ -18,8 +18,8 @@ from gam_tools.steps.assign import MAX_QUALITY, Assignment, assign_phase
 from gam_tools.steps.nup_quality import NupQuality
 
 FEWEST_PAIRS = 10  # for a share of them to be worth showing
-_OUTLIER_DISAGREEMENT = 40  # percent; a NuP with both homologs everywhere reaches 50
-_OUTLIER_SITES = 4  # times those of the average NuP
+_MIXED_PERCENT, _MIXED_PAIRS = 40, 200  # a NuP with both homologs everywhere disagrees at 50% of its pairs
+_LARGE_FACTOR, _LARGE_EXCESS = 5, 10  # a very large one sways the result, and so disagrees with it less
 _FEWEST_LINKS = 30
 
 
@@ -75,13 +75,14 @@ class Facts:
     @cached_property
     def outliers(self) -> list[NupQuality]:
         """NuPs that the method distrusted, and those that look like whole nuclei whatever it did; largest first."""
-        many_sites = _OUTLIER_SITES * sum(nup.sites for nup in self.nups) / max(len(self.nups), 1)
-        odd = (
-            nup
-            for nup in self.nups
-            if nup.flagged or (nup.sites >= many_sites and nup.disagreement_percent >= _OUTLIER_DISAGREEMENT)
-        )
-        return sorted(odd, key=lambda nup: -nup.sites)
+        large = _LARGE_FACTOR * np.percentile([nup.sites for nup in self.nups] or [0], 90)
+
+        def is_odd(nup: NupQuality) -> bool:
+            mixed = nup.compared_pairs >= _MIXED_PAIRS and nup.disagreement_percent >= _MIXED_PERCENT
+            excess = nup.disagreement_percent - self.typical_disagreement
+            return nup.flagged or (excess >= _LARGE_EXCESS and (mixed or nup.sites >= large))
+
+        return sorted(filter(is_odd, self.nups), key=lambda nup: -nup.sites)
 
     def fitted(self, key: str) -> float:
         """A share that the method learned, averaged over contigs by their sites."""

@@ -33,9 +33,9 @@ def table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> Markup:
     return tag("div.table", tag("table", head, body))
 
 
-def legend(**labels: str) -> Markup:
-    """Labels by the CSS class of their colour."""
-    return tag("p.legend", *(tag("span", swatch(colour), label) for colour, label in labels.items()))
+def legend(*entries: tuple[str, str]) -> Markup:
+    """An entry is the CSS classes of one or more colours, and their label."""
+    return tag("p.legend", *(tag("span", *map(swatch, colours.split()), label) for colours, label in entries))
 
 
 def swatch(colour: str) -> Markup:

@@ -40,7 +40,8 @@ def write_multiqc(output: Path, facts: Facts, verdict: Verdict) -> None:
     if facts.nups:
         row |= {"NuPs": len(facts.nups), "Outlier NuPs": len(facts.outliers)}
     if facts.has_accuracy:
-        row |= {"Switch errors (%)": metrics["switch_percent"], "Agreement (%)": metrics["global_agreement_percent"]}
+        row["Switch errors (%)"] = metrics["switch_percent"]
+        row["Global agreement (%)"] = metrics["global_agreement_percent"]
     lines = ("\t".join(map(tsv_cell, cells)) + "\n" for cells in (row, row.values()))
     with open_text_output(output) as stream:
         stream.write((_HEADER + "".join(lines)).encode(errors="replace"))

@@ -68,11 +68,11 @@ def _figures(facts: Facts) -> Markup:
     metrics = facts.metrics
     figures = {"of sites phased": percent_text(metrics["phased_percent"])}
     if metrics["phased"]:
-        figures["of those in a chromosome's largest block"] = percent_text(metrics["largest_block_percent"])
+        figures["of those in the largest blocks"] = percent_text(metrics["largest_block_percent"])
         figures["block N50"] = bases_text(metrics["n50"])
     if facts.has_accuracy:
         figures["switch error rate"] = percent_text(metrics["switch_percent"])
-        figures["agreement with the truth"] = percent_text(metrics["global_agreement_percent"])
+        figures["agree with the truth"] = percent_text(100 - metrics["hamming_percent"])
     elif facts.quality_counts.any():
         figures["expected to be wrong"] = percent_text(facts.expected_error_percent())
     return tag("div.figures", joined(tag("p", tag("b", value), label) for label, value in figures.items()))

@@ -54,7 +54,7 @@ def _fates(facts: Facts) -> Markup:
             rows.append([name, f"{count:,}", percent_text(percent(count, total))])
     explanation = "What became of every heterozygous site of the sample."
     if not facts.fates:
-        explanation += " Given the solutions from `gam-merge`, this page also says why, and checks each NuP."
+        explanation += " Give `gam-report` the solution from `gam-merge` too, to see why and to check each NuP."
     return _section("Sites", explanation, tag("div.stack", *pieces), table(["Fate", "Sites", "Share"], rows))
 
 
@@ -110,7 +110,7 @@ def _decay(facts: Facts) -> Markup:
         "Learned from the data, with no truth. Nearby sites seen together should nearly always come from one"
         " homolog. The further the curve stays above 50%, which is chance, the further the evidence reaches."
     )
-    drawn = joined([chart.drawn(), legend(**dict(list(curves))) if len(curves) > 1 else ""])
+    drawn = joined([chart.drawn(), legend(*curves) if len(curves) > 1 else ""])
     return _section(
         "Decay with distance", explanation, _beside(drawn, *[table(["Also learned", ""], rows)] * bool(rows))
     )
@@ -127,7 +127,7 @@ def _nups(facts: Facts) -> Markup:
     ]
     explanation = (
         "A thin slice mostly holds one homolog at a place, so its nearby sites agree with the result."
-        " A whole nucleus or a contaminated tube holds both, and disagrees about half the time."
+        " A whole nucleus or a contaminated tube holds both, and disagrees up to half the time."
     )
     content = _beside(_nup_chart(facts), table(["All NuPs", ""], rows))
     return _section("NuPs", explanation, content, *[_outlier_table(facts)] * bool(outliers))
@@ -149,7 +149,7 @@ def _nup_chart(facts: Facts) -> Markup:
     odd = [points.pop(nup.nup) for nup in facts.outliers if nup.nup in points]
     chart.dots(points.values(), "blue.faint")
     chart.dots(odd, "red")
-    return joined([chart.drawn(), legend(blue="NuP", red="outlier") if odd else ""])
+    return joined([chart.drawn(), legend(("blue", "NuP"), ("red", "outlier")) if odd else ""])
 
 
 def _outlier_table(facts: Facts) -> Markup:
@@ -188,7 +188,7 @@ def _accuracy(facts: Facts) -> Markup:
         ["Long switches", f"{metrics['long_switches']:,}"],
         ["Flips of a single site", f"{metrics['flips']:,}"],
         ["Wrong within their block (Hamming)", percent_text(metrics["hamming_percent"])],
-        ["Agreement over whole chromosomes", percent_text(metrics["global_agreement_percent"])],
+        ["Global agreement, ignoring blocks", percent_text(metrics["global_agreement_percent"])],
     ]
     explanation = (
         "A flip spoils one site, whereas a long switch turns over everything after it."

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum
 
-from gam_tools.errors import examples
 from gam_tools.evaluation.completeness import percent
 from gam_tools.report.facts import Facts
 from gam_tools.report.markup import bases_text, counted, percent_text
 
 SURE_QUALITY = 20
-_MORE_NUPS = "Sequence more NuPs; `gam-simulate --no-bams` lets you try how many."
+_MOST_NAMES = 6
+_WRONG_PERCENT = (3, 10)  # above the first a result needs care, and above the second it is poor
 
 
 class Level(IntEnum):
@@ -46,7 +46,7 @@ def judge(facts: Facts) -> Verdict:
         advice = "Check that this is the phaser's output, and that the reads and the VCF are of one genome build."
         nothing = Finding(Level.POOR, "No block.", "No two heterozygous sites share a phase set.", advice)
         return Verdict(Level.POOR, "Nothing is phased", _summary(facts), [nothing])
-    checks = (_accuracy, _completeness, _contiguity, _nups, _variant_calls)
+    checks = (_measured_accuracy, _expected_accuracy, _completeness, _contiguity, _nups, _outliers, _variant_calls)
     findings = sorted((finding for check in checks for finding in check(facts)), key=lambda finding: -finding.level)
     level = findings[0].level if findings else Level.GOOD
     headlines = ("This phasing looks sound", "Use this phasing with care", "Do not rely on this phasing yet")
@@ -70,35 +70,45 @@ def _above(value: float, caution: float, poor: float) -> Level:
     return Level((value > caution) + (value > poor))
 
 
-def _accuracy(facts: Facts) -> Iterator[Finding]:
-    metrics, has_quality = facts.metrics, facts.quality_counts.any()
-    advice = _MORE_NUPS if facts.nups else "Add more reads, or another assay."
-    if has_quality and 0 < (kept := facts.kept_percent(SURE_QUALITY)) < 100:
-        advice += (
-            f" Meanwhile, use only sites of PQ {SURE_QUALITY} or more (`--min-quality {SURE_QUALITY}`),"
-            f" which keeps {percent_text(kept)} of them."
-        )
-    elif facts.assignment and not has_quality:
-        advice = "Phase with `--method likelihood`, which weighs the evidence and gives each site a quality."
+def _measured_accuracy(facts: Facts) -> Iterator[Finding]:
     if facts.has_accuracy:
-        if level := max(_above(metrics["hamming_percent"], 3, 10), _above(metrics["switch_percent"], 5, 15)):
+        wrong, switches = facts.metrics["hamming_percent"], facts.metrics["switch_percent"]
+        if level := max(_above(wrong, *_WRONG_PERCENT), _above(switches, 5, 15)):
             detail = (
-                f"{percent_text(metrics['hamming_percent'])} of the sites are on the wrong haplotype, and the switch"
-                f" error rate is {percent_text(metrics['switch_percent'])}."
+                f"{percent_text(wrong)} of the sites are on the wrong haplotype, and the switch error rate is"
+                f" {percent_text(switches)}."
             )
-            yield Finding(level, "The truth shows many errors.", detail, advice)
-        return
-    if facts.evaluation.comparisons:
+            yield Finding(level, "The truth shows many errors.", detail, _for_accuracy(facts))
+    elif facts.evaluation.comparisons:
         detail = "It phases no two sites that this file does, so no accuracy was measured."
         yield Finding(Level.CAUTION, "The truth does not fit.", detail, "Check its sample and its genome build.")
-    if not has_quality:
+
+
+def _expected_accuracy(facts: Facts) -> Iterator[Finding]:
+    if facts.has_accuracy:
+        return
+    if not facts.quality_counts.any():
         detail = "The sites have no quality (PQ), and there is no truth to compare with."
-        yield Finding(
-            Level.CAUTION, "The accuracy is unknown.", detail, "Give `--truth`, or use a method that gives PQ."
-        )
-    elif level := _above(facts.expected_error_percent(), 3, 10):
-        detail = f"Their qualities predict that {percent_text(facts.expected_error_percent())} are wrong."
-        yield Finding(level, "Many sites are uncertain.", detail, advice)
+        advice = "Give `--truth`, or phase with a method that gives PQ, such as `likelihood`."
+        yield Finding(Level.CAUTION, "The accuracy is unknown.", detail, advice)
+    elif level := _above(facts.expected_error_percent(), *_WRONG_PERCENT):
+        detail = f"{percent_text(100 - facts.kept_percent(SURE_QUALITY))} have a quality (PQ) below {SURE_QUALITY}."
+        yield Finding(level, "Many sites are uncertain.", detail, _for_accuracy(facts))
+
+
+def _for_accuracy(facts: Facts) -> str:
+    if facts.assignment and not facts.quality_counts.any():
+        return "Phase with `--method likelihood`, which weighs the evidence and gives each site a quality."
+    advice = "Add more reads, or another assay."
+    if facts.nups:
+        advice = "Sequence more NuPs; `gam-simulate --no-bams` lets you try how many."
+    for least in (10, SURE_QUALITY):
+        if facts.expected_error_percent(least) <= _WRONG_PERCENT[0] < facts.expected_error_percent():
+            return (
+                f"{advice} Meanwhile, `--min-quality {least}` keeps {percent_text(facts.kept_percent(least))} of the"
+                f" phased sites, with {percent_text(facts.expected_error_percent(least))} expected to be wrong."
+            )
+    return advice
 
 
 def _completeness(facts: Facts) -> Iterator[Finding]:
@@ -106,13 +116,13 @@ def _completeness(facts: Facts) -> Iterator[Finding]:
         return
     sites, fates = facts.metrics["sites"], facts.fates
     detail = f"Only {percent_text(facts.metrics['phased_percent'])} have a phase."
-    advice = f"{_MORE_NUPS if facts.nups else 'Add more reads.'} With a population panel, `--panel` fills in the rest."
+    advice = f"More {'NuPs' if facts.nups else 'reads'} would cover more. A population panel (`--panel`) fills gaps."
     chosen = sum(fates.get(fate, 0) for fate in ("low_quality", "minor_block", "withheld"))
     if chosen > fates.get("unseen", 0):
         detail += f" Options left out {percent_text(percent(chosen, sites))}."
         advice = "Lower `--min-quality`, or drop `--main-block-only`, if you need more of them."
     elif fates.get("unseen"):
-        detail += f" No read covers {percent_text(percent(fates['unseen'], sites))} of them."
+        detail += f" Another {percent_text(percent(fates['unseen'], sites))} lie under no read."
     yield Finding(level, "Most sites are unphased.", detail, advice)
 
 
@@ -134,17 +144,18 @@ def _nups(facts: Facts) -> Iterator[Finding]:
         detail = f"A typical one disagrees with it at {percent_text(facts.typical_disagreement)} of nearby site pairs."
         advice = "Check that the VCF is of the sample that was sliced, and that tubes hold few, thin slices."
         yield Finding(level, "The NuPs contradict the result.", detail, advice)
-    if outliers := facts.outliers:
-        handled = all(nup.flagged for nup in outliers)
-        few = percent(len(outliers), len(facts.nups)) <= 2
-        problem = f"{len(outliers):,} of {counted(len(facts.nups), 'NuP')} may be contaminated or whole nuclei:"
-        advice = "They were given little weight here. Leave" if handled else "Phase again with `--exclude`, and leave"
-        yield Finding(
-            Level.GOOD if handled and few else Level.CAUTION,
-            problem,
-            examples((nup.nup for nup in outliers), 6).removesuffix("...") + ("others." if len(outliers) > 6 else "."),
-            f"{advice} them out of contact maps.",
-        )
+
+
+def _outliers(facts: Facts) -> Iterator[Finding]:
+    if not (outliers := facts.outliers):
+        return
+    problem = f"{len(outliers):,} of {counted(len(facts.nups), 'NuP')} may be contaminated or whole nuclei:"
+    names, more = ", ".join(nup.nup for nup in outliers[:_MOST_NAMES]), len(outliers) - _MOST_NAMES
+    level, advice = Level.CAUTION, "Phase again with `--exclude`, and leave them out of contact maps."
+    if all(nup.flagged for nup in outliers):
+        level = _above(percent(len(outliers), len(facts.nups)), 2, 100)
+        advice = "The phasing gave them little weight. Leave them out of contact maps."
+    yield Finding(level, problem, f"{names} and {more:,} more." if more > 0 else f"{names}.", advice)
 
 
 def _variant_calls(facts: Facts) -> Iterator[Finding]:
