@@ -16,6 +16,9 @@ _FLAGGED = {
 }
 REASONS = (*_FLAGGED, LOW_MAPQ)
 _ANY_FLAGGED = sum(_FLAGGED.values())
+_FIRST_REASON = np.select(  # by flag
+    [np.arange(_ANY_FLAGGED + 1) & flag > 0 for flag in _FLAGGED.values()], [*range(len(_FLAGGED))], len(_FLAGGED)
+)
 
 
 def usable_reads(batch: Batch, min_mapq: int) -> Bools:
@@ -24,6 +27,5 @@ def usable_reads(batch: Batch, min_mapq: int) -> Bools:
 
 def reasons(ignored: Batch) -> Counter[str]:
     """Why records are not usable. Each counts under its first reason."""
-    tests = [ignored.contig < 0, *map(ignored.has, _FLAGGED.values())]
-    reason = np.select(tests, [0, *range(len(_FLAGGED))], default=len(_FLAGGED))
+    reason = _FIRST_REASON.take(ignored.flag & _ANY_FLAGGED) * (ignored.contig >= 0)
     return Counter(dict(zip(REASONS, np.bincount(reason, minlength=len(REASONS)).tolist(), strict=True)))

@@ -17,10 +17,10 @@ cdef enum:
     NUMBER_TEXT_BYTES = 12
 
 
-def scan(bytes text, int32_t contig_count):
-    """The columns of the whole records, where the last one ends, and whether a damaged one follows it."""
+def scan(bytes text, int64_t first, int32_t contig_count):
+    """The columns of the whole records from `first` on, where the last ends, and whether a damaged one follows."""
     cdef const uint8_t* data = text
-    cdef int64_t size = len(text), at = 0, count = 0, row = 0, span
+    cdef int64_t size = len(text), at = first, count = 0, row = 0, span
     cdef bint damaged = False
     with nogil:
         while at + FIXED_BYTES <= size:
@@ -35,7 +35,7 @@ def scan(bytes text, int32_t contig_count):
     cdef uint16_t[::1] flag = columns[4]
     cdef uint8_t[::1] mapq = columns[5]
     cdef Record record
-    at = 0
+    at = first
     with nogil:
         while row < count:
             record = record_at(data + at)

@@ -34,8 +34,9 @@ class Batch:
         return len(self.offset)
 
     def __getitem__(self, chosen: Ints | Bools) -> "Batch":
+        rows = chosen.nonzero()[0] if chosen.dtype == bool else chosen
         columns = (self.offset, self.contig, self.start, self.end, self.flag, self.mapq)
-        return Batch(self.data, *(column[chosen] for column in columns))
+        return Batch(self.data, *(column.take(rows) for column in columns))
 
     def has(self, flag: Flag) -> Bools:
         return self.flag & int(flag) != 0

@@ -3,6 +3,8 @@
 libdeflate does the work, three times as fast as the zlib in pysam's wheels.
 """
 
+import os
+import struct
 from collections.abc import Iterator
 from typing import BinaryIO
 
@@ -13,20 +15,22 @@ from gam_tools.formats.bgzf import END_OF_FILE
 from gam_tools.formats.source import Source
 from gam_tools.parallel import ordered_map
 
-_HEADER_BYTES = 18
-_MOST_CONTENT = 1 << 16
-_READ_BYTES = 1 << 20
-_BLOCKS_PER_CHUNK = 64
+_MAGIC = END_OF_FILE[:4]
+_HEADER = struct.Struct("<16xH")  # ends in the block's size less one
+_TRAILER = struct.Struct("<I")  # the size of its content
+_USUAL_BLOCK_BYTES, _MOST_BLOCK_BYTES = 1 << 14, 1 << 16
 
 VirtualRange = tuple[int, int]  # a virtual offset is a block's place in the file << 16 | a place in its content
 
 
-def is_bgzf(start: bytes | memoryview) -> bool:
-    return start[:4] == END_OF_FILE[:4] and start[10:16] == END_OF_FILE[10:16]
+def is_bgzf(start: bytes) -> bool:
+    return start[:4] == _MAGIC and start[10:16] == END_OF_FILE[10:16]
 
 
-def unpacked_chunks(source: Source, threads: int = 1, part: VirtualRange | None = None) -> Iterator[bytes]:
-    """The content of a BGZF file, or of a part of it, a few megabytes at a time."""
+def unpacked_chunks(
+    source: Source, threads: int = 1, part: VirtualRange | None = None, blocks_per_chunk: int = 64
+) -> Iterator[bytes]:
+    """The content of a BGZF file, or of a part of it."""
     first, stop = part or (0, 1 << 80)
 
     def unpack(blocks: list[tuple[int, memoryview]]) -> bytes:
@@ -41,16 +45,25 @@ def unpacked_chunks(source: Source, threads: int = 1, part: VirtualRange | None 
         return b"".join(contents)
 
     with source.path.open("rb", buffering=0) as file:
-        yield from ordered_map(unpack, _block_runs(file, source, first >> 16, stop >> 16), threads)
+        file.seek(max(0, file.seek(0, os.SEEK_END) - len(END_OF_FILE)))
+        if file.read() != END_OF_FILE:
+            raise DataError(source, "is truncated: the BGZF end-of-file marker is missing")
+        yield from ordered_map(unpack, _block_runs(file, source, first >> 16, stop >> 16, blocks_per_chunk), threads)
 
 
-def _block_runs(file: BinaryIO, source: Source, at: int, last: int) -> Iterator[list[tuple[int, memoryview]]]:
+def _block_runs(
+    file: BinaryIO, source: Source, at: int, last: int, most: int
+) -> Iterator[list[tuple[int, memoryview]]]:
     """Whole blocks with their places, from the one at `at` to the one at `last` or the end."""
-    while at <= last and file.seek(at) >= 0 and (data := memoryview(file.read(_READ_BYTES))):
+    while at <= last:
+        file.seek(at)
+        data = memoryview(file.read(max(most * _USUAL_BLOCK_BYTES, _MOST_BLOCK_BYTES)))
+        if not data:
+            return
         blocks: list[tuple[int, memoryview]] = []
-        while at <= last and len(blocks) < _BLOCKS_PER_CHUNK and is_bgzf(data):
-            size = int.from_bytes(data[16:_HEADER_BYTES], "little") + 1
-            if not _HEADER_BYTES < size <= len(data) or int.from_bytes(data[size - 4 : size], "little") > _MOST_CONTENT:
+        while at <= last and len(blocks) < most and data[:4] == _MAGIC and len(data) > _HEADER.size:
+            size = _HEADER.unpack_from(data)[0] + 1
+            if not _HEADER.size < size <= len(data) or _TRAILER.unpack_from(data, size - 4)[0] > _MOST_BLOCK_BYTES:
                 break
             blocks.append((at, data[:size]))
             at, data = at + size, data[size:]

@@ -3,7 +3,6 @@
 import itertools
 import re
 from collections.abc import Iterable, Iterator
-from functools import cached_property
 
 from gam_tools.errors import DataError
 from gam_tools.formats.alignments.batch import Batch
@@ -33,37 +32,40 @@ def alignment_format(source: Source) -> str | None:
 
 
 class AlignmentFile:
-    """Holds no open file between calls."""
+    """Holds no open file between calls.
+
+    Attributes:
+        format: BAM, CRAM or SAM.
+    """
 
     def __init__(self, source: Source, reference: Reference | None = None) -> None:
-        self.source, self.reference, self.format = source, reference, alignment_format(source)
+        self.source, self.reference = source, reference
+        try:
+            with source.path.open("rb", buffering=0) as raw:
+                is_blocked = is_bgzf(raw.read(16))
+        except OSError as error:
+            raise DataError(source, f"cannot be read: {error.strerror}") from error
+        blocks = unpacked_chunks(source, blocks_per_chunk=1) if is_blocked else iter(())
+        start = next(blocks, b"")
+        self._is_ordinary_bam = start.startswith(BAM_MAGIC)
+        self.format = "BAM" if self._is_ordinary_bam else alignment_format(source)
         if self.format is None:
             raise DataError(source, "is not a BAM, SAM or CRAM file")
-
-    @cached_property
-    def header(self) -> Header:
-        if self.format != "BAM":
-            return read_header(self._chunks(1), self.source)[0]
-        with self.source.open() as content:
-            return read_header(iter(lambda: content.read(max(content.tell(), 512)), b""), self.source)[0]
+        chunks = itertools.chain([start], blocks) if self._is_ordinary_bam else self._chunks(1)
+        self.header: Header = read_header(chunks, source)[0]
 
     def batches(self, threads: int = 1, regions: Regions | None = None) -> Iterator[Batch]:
         """Every record, in the file's order. With `regions`, an indexed BAM may leave out those that lie elsewhere."""
-        parts = indexed_parts(self.source, self.header, regions) if regions and self._is_blocked() else None
+        parts = indexed_parts(self.source, self.header, regions) if regions and self._is_ordinary_bam else None
         if parts is None:
             chunks = self._chunks(threads)
-            header, rest = read_header(chunks, self.source)
-            yield from self._records(itertools.chain([rest], chunks), header, "")
+            _, data, first = read_header(chunks, self.source)
+            yield from self._records(itertools.chain([data], chunks), first, "")
         for part in parts or []:
-            chunks = unpacked_chunks(self.source, threads, part)
-            yield from self._records(chunks, self.header, ", or its index is of another file")
-
-    def _is_blocked(self) -> bool:
-        with self.source.path.open("rb") as raw:
-            return self.format == "BAM" and is_bgzf(raw.read(16))
+            yield from self._records(unpacked_chunks(self.source, threads, part), 0, ", or its index is outdated")
 
     def _chunks(self, threads: int) -> Iterator[bytes]:
-        if self._is_blocked():
+        if self._is_ordinary_bam:
             yield from unpacked_chunks(self.source, threads)
         elif self.format == "BAM":
             with self.source.open() as content:
@@ -73,12 +75,12 @@ class AlignmentFile:
 
             yield from sam_chunks(self.source) if self.format == "SAM" else cram_chunks(self.source, self.reference)
 
-    def _records(self, chunks: Iterable[bytes], header: Header, other_cause: str) -> Iterator[Batch]:
+    def _records(self, chunks: Iterable[bytes], first: int, other_cause: str) -> Iterator[Batch]:
         rest, count = b"", 0
         for chunk in chunks:
             data = rest + chunk
-            columns, end, damaged = kernel.scan(data, header.contig_count)
-            batch, rest = Batch(data, *columns), data[end:]
+            columns, end, damaged = kernel.scan(data, first, self.header.contig_count)
+            batch, rest, first = Batch(data, *columns), data[end:], 0
             count += len(batch)
             if damaged:
                 raise DataError(self.source, f"is damaged at record {count + 1:,}{other_cause}")

@@ -11,6 +11,7 @@ from gam_tools.formats.text import decoded
 from gam_tools.limits import MAX_HEADER_BYTES
 
 BAM_MAGIC = b"BAM\1"
+_latest = [bytes(4)]  # the contigs last read: a thousand NuPs repeat them, and they may outnumber the reads
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,8 +43,8 @@ class Header:
         return BAM_MAGIC + struct.pack("<I", len(self.text)) + self.text + self.packed_contigs
 
 
-def read_header(chunks: Iterator[bytes], source: object) -> tuple[Header, bytes]:
-    """The header at the start of unpacked BAM, and what followed it in the last chunk taken."""
+def read_header(chunks: Iterator[bytes], source: object) -> tuple[Header, bytes, int]:
+    """The header at the start of unpacked BAM, all that was taken from `chunks`, and where in that it ends."""
     data = b""
 
     def reach(size: int) -> None:
@@ -57,18 +58,18 @@ def read_header(chunks: Iterator[bytes], source: object) -> tuple[Header, bytes]
     first = 8 + _number(data, 4)
     reach(first + 4)
     end = first + 4
-    if _latest and data.startswith(known := _latest[0], first):
+    known = _latest[0]
+    while len(data) < first + len(known) and known.startswith(data[first:]):
+        reach(len(data) + 1)
+    if data.startswith(known, first):
         end = first + len(known)
     else:
         for _ in range(_number(data, first)):
             reach(end + 4)
             end += 8 + _number(data, end)
         reach(end)
-        _latest[:] = [data[first:end]]
-    return Header(data[8:first].rstrip(b"\0"), data[first:end]), data[end:]
-
-
-_latest: list[bytes] = []  # a thousand NuPs list the same contigs, which may be as many as their reads
+        _latest[0] = data[first:end]
+    return Header(data[8:first].rstrip(b"\0"), data[first:end]), data, end
 
 
 def _number(data: bytes, at: int) -> int:

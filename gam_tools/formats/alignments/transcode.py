@@ -94,15 +94,16 @@ def _as_bam(header: pysam.AlignmentHeader, records: Iterator[pysam.AlignedSegmen
     """pysam writes only to files, so the records pass through a small one, a few at a time."""
     path = scratch_path(".bam")
     try:
-        is_first, is_last = True, False
+        pysam.AlignmentFile(str(path), "wb0", header=header).close()
+        yield from unpacked_chunks(Source(path))
+        is_last = False
         while not is_last:
             with pysam.AlignmentFile(str(path), "wb0", header=header) as file:
                 is_last = _write_some(file, records)
             chunks = unpacked_chunks(Source(path))
-            if not is_first:
-                yield read_header(chunks, source)[1]
+            _, data, end = read_header(chunks, source)
+            yield data[end:]
             yield from chunks
-            is_first = False
     finally:
         path.unlink(missing_ok=True)
 
