@@ -1,0 +1,51 @@
+#!/usr/bin/env python3
+import sys
+from pathlib import Path
+
+import pysam
+import pysam.bcftools
+
+from gam_tools.errors import DataError
+from gam_tools.formats.results import read_observations
+from gam_tools.formats.source import Source
+from gam_tools.formats.vcf.file import VcfFile
+from gam_tools.formats.vcf.reader import read_variants
+from gam_tools.tools.cli import Command, Output
+
+
+def gather_vcf(*parts: Path, output: Output, sample: str | None = None, pseudo_reads: Path | None = None) -> None:
+    """Join phased parts into one indexed VCF. One part may be without evidence, but not all of them.
+
+    Args:
+        parts: Bgzipped VCFs from gam-assign, in order.
+        output: The bgzipped VCF.
+        sample: The sample that was phased, if the VCF has several.
+        pseudo_reads: A folder with what gam-panel made of each part.
+    """
+    if not any(_has_phase(part, sample) for part in parts):
+        raise DataError(output, "nothing was phased on any contig; are the reads and the VCF of one sample and build?")
+    if pseudo_reads and not any(map(_has_observations, pseudo_reads.iterdir())):
+        raise DataError("--panel", "gave no evidence on any contig; is it of the VCF's genome build?")
+    # The headers differ only in the command that made them, so the compressed blocks can be copied as they are.
+    pysam.bcftools.concat("--naive-force", "--output", str(output), *map(str, parts), catch_stdout=False)
+    pysam.set_verbosity(0)
+    try:
+        pysam.tabix_index(str(output), preset="vcf")
+    except OSError:  # TBI does not reach past 2^29
+        pysam.tabix_index(str(output), preset="vcf", csi=True)
+
+
+def _has_phase(part: Path, sample: str | None) -> bool:
+    variants = read_variants(VcfFile(Source(part)), sample, allow_empty=True)
+    return any(contig.phase_sets for contig in variants.contigs.values())
+
+
+def _has_observations(path: Path) -> bool:
+    observations = read_observations(Source(path))
+    return any(len(observations[contig].site) for contig in observations.contigs)
+
+
+main = Command(gather_vcf, "gather_vcf.py")
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,52 @@
+// Finding files, and telling what they hold.
+
+// A stream of a file's content, unpacked if it is gzipped.
+def opened(path) {
+    def isPacked = path.withInputStream { stream -> stream.read() == 0x1f && stream.read() == 0x8b }
+    return isPacked ? new java.util.zip.GZIPInputStream(path.newInputStream()) : path.newInputStream()
+}
+
+def isIndex(path) {
+    return path.extension in ['bai', 'csi', 'crai']
+}
+
+// A file that is named like alignments is taken unseen, so that a damaged one is refused rather than passed over.
+def isAlignments(path) {
+    return path.name ==~ /(?i).*\.(bam|cram|sam)(\.b?gz)?/ || (!isIndex(path) && firstBytes(path) ==~ /BAM\x01|CRAM|@(HD|SQ)\t/)
+}
+
+def firstBytes(path) {
+    return opened(path).withCloseable { stream -> new String(stream.readNBytes(4), 'ISO-8859-1') }
+}
+
+def existing(text, folder, place) {
+    def typed = text.toString()
+    def readings = [typed, typed.replaceFirst('^~(?=/)', System.getProperty('user.home')), typed.replace('\\', '/')]
+    def path = readings
+        .collect { reading -> reading.startsWith('/') || reading.contains('://') ? file(reading, glob: false) : folder.resolve(reading) }
+        .find { candidate -> candidate.exists() }
+    if (!path) {
+        error("${place}: ${typed} does not exist")
+    }
+    return stageable(path.normalize(), place)
+}
+
+// Nextflow links a task's inputs in a shell script, and leaves these characters unescaped there.
+def stageable(path, place) {
+    if (path.toString() =~ /[$\n]/) {
+        error("${place}: Nextflow cannot stage ${path}, which has a dollar sign or a line break; link it under another name")
+    }
+    return path
+}
+
+// A parameter's file followed by the indexes that lie beside it; an empty list if it is not set.
+def withIndexes(parameter, suffixes) {
+    if (params[parameter] == null) {
+        return []
+    }
+    def path = existing(params[parameter], launchDir, "--${parameter}")
+    if (path.isDirectory()) {
+        error("--${parameter}: ${path} is a folder")
+    }
+    return [path] + suffixes.collect { suffix -> path.resolveSibling(path.name + suffix) }.findAll { index -> index.exists() }
+}

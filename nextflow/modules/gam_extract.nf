@@ -1,0 +1,34 @@
+include { configured ; option ; printSheet ; quote } from '../functions/shell.nf'
+
+// Counts the alleles in a batch of files, on all contigs at once.
+process GAM_EXTRACT {
+    tag "${meta.id} batch ${meta.batch}"
+    label 'process_medium'
+
+    input:
+    tuple val(meta), val(rows), path(files, stageAs: 'input?/*', arity: '1..*'), path(beds, stageAs: 'bed?/*', arity: '0..*'), path(vcf, stageAs: 'vcf/*')
+    path reference, stageAs: 'reference/*', arity: '0..*'
+
+    output:
+    tuple val(meta), path('*.observations.npz'), emit: observations
+    tuple val("${task.process}"), eval('gam-extract --version'), topic: versions
+
+    script:
+    """
+    ${printSheet(rows, files, beds)} > sheet.csv
+    gam-extract sheet.csv \\
+        --vcf ${quote(vcf)} \\
+        ${option('--sample', meta.sample)} \\
+        ${option('--reference', reference)} \\
+        ${option('--use-phase', meta.use_phase)} \\
+        --allow-empty \\
+        --output ${meta.batch}.observations.npz \\
+        --threads ${task.cpus} \\
+        ${configured(task.ext.options, task.ext.args)}
+    """
+
+    stub:
+    """
+    touch ${meta.batch}.observations.npz
+    """
+}

@@ -1,0 +1,27 @@
+include { configured } from '../functions/shell.nf'
+
+// Joins a part's windows into chromosome-wide blocks.
+process GAM_MERGE {
+    tag "${meta.id} ${meta.part}"
+    label 'process_medium'
+
+    input:
+    tuple val(meta), path(windows)
+
+    output:
+    tuple val(meta), path('*.solution.npz'), emit: solution
+    tuple val("${task.process}"), eval('gam-merge --version'), topic: versions
+
+    script:
+    """
+    gam-merge ${windows} \\
+        --output ${meta.id}.${meta.part}.solution.npz \\
+        --threads ${task.cpus} \\
+        ${configured(task.ext.options, task.ext.args)}
+    """
+
+    stub:
+    """
+    touch ${meta.id}.${meta.part}.solution.npz
+    """
+}
