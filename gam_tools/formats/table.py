@@ -20,7 +20,6 @@ log = logging.getLogger(__name__)
 
 _SEPARATORS = (b"\t", b",", b";", b"|", b" ")
 _MOST_COLUMNS = 2000  # that are searched for a name
-_SAMPLED_ROWS = 20
 _NOT_DATA = (b"#", b"track ", b"track\t", b"browser ")
 
 
@@ -68,11 +67,13 @@ class _Header:
     separator: bytes
     places: dict[str, int]
     width: int | None  # None without a header line, when rows may be as long as they like
+    row_names: bool | None = field(default=None, compare=False)  # None until rows are seen
 
 
 def _split(line: bytes, separator: bytes) -> list[str]:
-    cells = Cells.of(line + b"\n", separator, range(min(_MOST_COLUMNS, line.count(separator) + line.count(b"\t") + 1)))
-    return [cell_text(column, 0) for column in cells.columns[: cells.filled[0]]] if len(cells.filled) else []
+    most = min(_MOST_COLUMNS, line.count(separator) + line.count(b"\t") + 1)
+    cells = Cells.of(line.strip(b" ") + b"\n", separator, range(most))
+    return [cell_text(column, 0) for column in cells.columns[: cells.width[0]]] if len(cells.width) else []
 
 
 class Table:
@@ -99,15 +100,14 @@ class Table:
             is_cell: Told the first column's name and a cell of it that starts with #, says if that is no comment.
         """
         header, number, text = self._header, self._first_line, b""
-        is_utf8 = True
-        for first, chunk in text_chunks(self.source):
-            if is_utf8 and not (is_utf8 := chunk.isascii() or decoded(chunk).encode() == chunk):
-                log.info("%s: is not UTF-8, so its accents are read as Windows-1252", self.source)
-            if first < self._first_line:
-                chunk = b"".join(chunk.split(b"\n", self._first_line - first)[self._first_line - first :])
+        for chunk in self._chunks():
             text += chunk
             while text:
-                cells = Cells.of(text, header.separator, [0, *header.places.values()])
+                if header.row_names is None:
+                    header = _with_row_names(header, text)
+                cells = Cells.of(
+                    text, header.separator, [0, *(at + bool(header.row_names) for at in header.places.values())]
+                )
                 is_data, following = self._data_rows(cells, header, number, is_cell)
                 if is_data.any():
                     yield self._rows(cells, header, number, is_data)
@@ -119,6 +119,15 @@ class Table:
                 break
         if text:
             raise DataError(self.source, "a quote is never closed", number)
+
+    def _chunks(self) -> Iterator[bytes]:
+        """The text below the header."""
+        is_utf8 = True
+        for first, chunk in text_chunks(self.source):
+            if is_utf8 and not (is_utf8 := chunk.isascii() or decoded(chunk).encode() == chunk):
+                log.info("%s: is not UTF-8, so its accents are read as Windows-1252", self.source)
+            above = max(0, self._first_line - first)
+            yield b"".join(chunk.split(b"\n", above)[above:])
 
     def _data_rows(
         self, cells: Cells, header: _Header, number: int, is_cell: Callable[[str, str], bool] | None
@@ -135,8 +144,7 @@ class Table:
             line = lines.at(row).strip(b" ")
             if found := _header_of(self.source, self.layout, line, number + int(cells.line[row])):
                 is_data[row] = False
-                found = _past_row_names(found, lines[row + 1 : row + 1 + _SAMPLED_ROWS].tolist())
-                if found != header and (row + 1 < len(lines) or found.places.keys() != header.places.keys()):
+                if found != header:
                     return is_data[: row + 1], found
             elif line.startswith(b"#") and is_cell and is_cell(first_column, cell_text(cells.columns[0], row)):
                 continue
@@ -146,7 +154,8 @@ class Table:
 
     def _rows(self, cells: Cells, header: _Header, number: int, is_data: Bools) -> Rows:
         chosen = slice(len(is_data)) if is_data.all() else np.flatnonzero(is_data)
-        lines, count, filled = number + cells.line[chosen], cells.width[chosen], cells.filled[chosen]
+        lines = number + cells.line[chosen]
+        count, filled = (sizes[chosen] - bool(header.row_names) for sizes in (cells.width, cells.filled))
         last = max(self.layout.required if self.layout.ragged else header.places, key=header.places.__getitem__)
         for row in np.flatnonzero(count <= header.places[last])[:1]:
             raise DataError(self.source, f"the row is short: it ends before the {last} column", int(lines[row]))
@@ -166,7 +175,7 @@ def _first_header(source: Source, layout: Layout, lines: list[bytes]) -> tuple[i
     """The number of the first line that may hold data, and how to read it."""
     for number, line in enumerate(lines, 1):
         if header := _header_of(source, layout, line, number):
-            return number + 1, _past_row_names(header, lines[number : number + _SAMPLED_ROWS])
+            return number + 1, header
         if layout.headerless and not line.startswith(_NOT_DATA) and (header := _implied_header(layout, line)):
             return number, header
     return None
@@ -177,19 +186,17 @@ def _header_of(source: Source, layout: Layout, line: bytes, number: int) -> _Hea
     names = ((column, *layout.aliases.get(column, ())) for column in layout.required)
     if not all(any(_plain(name).encode() in letters for name in own) for own in names):  # a quick look first
         return None
-    for separator in _SEPARATORS:
-        cells = _split(line.lstrip(b"# ") if line.startswith(b"#") else line, separator)
+    text = line.lstrip(b"# ") if line.startswith(b"#") else line
+    for separator in [own for own in _SEPARATORS if own in text.strip(b" ")] or [b"\t"]:
+        cells = _split(text, separator)
         places = layout.places(cells)
-        is_prose = (
-            (separator == b" " or line.startswith(b"#")) and len(layout.required) == 1 and len(places) < len(cells)
-        )
-        if places.keys() >= set(layout.required) and not (is_prose and b'"' not in line and b"\t" not in line):
+        may_be_prose = line.startswith((b"# ", b"##", b"@")) or (separator == b" " and b'"' not in line)
+        if may_be_prose and len(layout.required) == 1 and len(places) < sum(map(bool, cells)):
+            continue  # one word among others proves nothing
+        if places.keys() >= set(layout.required):
             for column in (column for column, own in places.items() if len(own) > 1):
                 raise DataError(source, f"the header has more than one {column} column", number)
-            if len(cells) == 1:  # a lone name shows no separator, but for those that trail it
-                separator = next((own for own in _SEPARATORS[:3] if own in line), b"\t")
-            width = max(len(cells), 0 if separator == b" " else line.count(separator) + 1 - line.count(b'"'))
-            return _Header(separator, {column: own[0] for column, own in places.items()}, width)
+            return _Header(separator, {column: own[0] for column, own in places.items()}, len(cells))
     return None
 
 
@@ -201,16 +208,16 @@ def _implied_header(layout: Layout, line: bytes) -> _Header | None:
     return None
 
 
-def _past_row_names(header: _Header, lines: list[bytes]) -> _Header:
+def _with_row_names(header: _Header, text: bytes) -> _Header:
     """R's write.table starts each row with a number or a quoted name, for which the header has no cell."""
-    lines = list(itertools.takewhile(re.compile(rb'"|[0-9]+[\t,; ]').match, filter(None, lines)))
-    for separator in _SEPARATORS if header.width == 1 and lines and lines[0][:1] == b'"' else [header.separator]:
-        rows = [cells for cells in (_split(line, separator) for line in lines) if cells]
-        rows = list(itertools.takewhile(lambda cells: len(cells) - 1 == header.width, rows))
-        if rows and len({cells[0] for cells in rows}) == len(rows):
-            places = {column: at + 1 for column, at in header.places.items()}
-            return replace(header, separator=separator, places=places, width=len(rows[0]))
-    return header
+    line = text.lstrip(b"\n").partition(b"\n")[0]
+    if header.width and re.match(rb'"|[0-9]+[\t,; ]', line):
+        is_open = header.width == 1 and line.startswith(b'"')  # a header of one name shows no separator
+        for separator in _SEPARATORS if is_open else [header.separator]:
+            cells = _split(line, separator)
+            if len(cells) == header.width + 1 and cells[-1]:
+                return replace(header, separator=separator, row_names=True)
+    return replace(header, row_names=False)
 
 
 def _no_header(source: Source, layout: Layout, lines: list[bytes]) -> DataError:
@@ -219,9 +226,10 @@ def _no_header(source: Source, layout: Layout, lines: list[bytes]) -> DataError:
     if not lines:
         return DataError(source, f"is not {layout.kind}: it is not text, or is damaged")
     best: set[str] = set()
-    for line, separator in itertools.product(lines[:_SAMPLED_ROWS], _SEPARATORS):
+    for line, separator in itertools.product(lines[:20], _SEPARATORS):
         best = max(best, layout.places(_split(line, separator)).keys() & set(layout.required), key=len)
+    needed = ", ".join(layout.required)
     lacking = ", ".join(column for column in layout.required if column not in best)
-    if best:
+    if 2 * len(best) >= len(layout.required) and lacking:
         return DataError(source, f"is not {layout.kind}: its header lacks {lacking}")
-    return DataError(source, f"is not {layout.kind}: no header line names {lacking}; it starts with {quoted(lines[0])}")
+    return DataError(source, f"is not {layout.kind}: no header line names {needed}; it starts with {quoted(lines[0])}")
