@@ -52,11 +52,13 @@ class Extractor(ABC):
     Attributes:
         noisy: Whether the reads have so many false gaps that every allele is worth realigning.
         missing_tag: What a read lacks if it is counted as UNTAGGED.
+        why_empty: The likely cause if reads show alleles and yet no molecule is left.
     """
 
     assay: ClassVar[Assay]
     noisy: ClassVar[bool] = False
     missing_tag = ""
+    why_empty = "no molecule covers two sites; is --assay right?"
 
     def __init__(self, libraries: Sequence[Library], variants: Variants, options: ExtractOptions) -> None:
         self.libraries, self.variants, self.options = libraries, variants, options

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gam_tools.assays.realignment import Realigner
-from gam_tools.assays.sites import base_codes, contig_snvs, used_lengths
+from gam_tools.assays.sites import telling_bases, used_lengths
 from gam_tools.errors import DataError
 from gam_tools.formats.alignments.batch import Batch
 from gam_tools.formats.alignments.header import Header
@@ -20,11 +20,13 @@ from gam_tools.model.variants import ContigVariants, Variants
 _ALT, _NEITHER = 1, 2
 _NO_QUALITY = 255
 _UNSTATED_QUALITY = 20
+_LEAST_REALIGNED_QUALITY = 6  # odds of 3 to 1; unlike a base's quality it is calibrated, so methods can weigh it
+_NO_TARGETS = (np.zeros(0, np.int32), np.zeros(0, np.int64), np.zeros((0, 3), np.uint8))
 
 
 @dataclass(frozen=True, eq=False)
 class Calls:
-    """Alleles that pass the filters, by read and then by site."""
+    """Alleles that pass the filters, by read and then by position."""
 
     read: Ints  # the place in the batch
     contig: Ints  # int32: the place in `Variants.contigs`
@@ -50,15 +52,12 @@ class AlleleCaller:
     ) -> None:
         self.variants, self.contigs = variants, list(variants.contigs)
         self._min_quality, self._reference = min_base_quality, reference
-        contigs = variants.contigs.values()
-        self._chosen = [np.flatnonzero(one.usable & (contig_snvs(one) | indels)).astype(np.int32) for one in contigs]
-        pairs = list(zip(contigs, self._chosen, strict=True))
-        self._first = offsets(np.array([len(chosen) for chosen in self._chosen], np.int64))
-        self._site = np.concatenate([np.zeros(0, np.int32), *self._chosen])
-        self._pos = np.concatenate([np.zeros(0, np.int64), *(one.sites.pos[chosen] - 1 for one, chosen in pairs)])
-        self._bases = np.concatenate([np.zeros((0, 3), np.uint8), *(_bases(one)[chosen] for one, chosen in pairs)])
+        targets = [_targets(contig, indels) for contig in variants.contigs.values()]
+        self._first = offsets(np.array([len(chosen) for chosen, _, _ in targets], np.int64))
+        self._site, self._pos, self._bases = map(np.concatenate, zip(_NO_TARGETS, *targets, strict=True))
         self._lock = threading.Lock()
         self._realigner: Realigner | None = None
+        self._realigns_snvs = False
         self._numbers: dict[bytes, Ints] = {}
         self._lengths: dict[str, tuple[int, str]] = {}  # with the file that first gave each
 
@@ -106,7 +105,7 @@ class AlleleCaller:
             again = again[realigner.covers[site[again]]]
             ratio, quality[again] = realigner.judge(reads, read[again], site[again])
             allele[again] = np.where(ratio == 0, _NEITHER, ratio < 0)
-            is_good[again] = quality[again] >= self._min_quality
+            is_good[again] = quality[again] >= _LEAST_REALIGNED_QUALITY
         is_called = allele != _NEITHER
         keep = np.flatnonzero(is_called & is_good)
         read, called = read[keep], int(np.count_nonzero(is_called))
@@ -115,23 +114,28 @@ class AlleleCaller:
 
     def _realignment(self, reference: Reference, snvs: bool) -> Realigner:
         with self._lock:
-            if self._realigner is None or (snvs and not self._realigner.snvs):
-                self._realigner = Realigner(reference, self.variants, self._chosen, snvs)
+            if self._realigner is None or (snvs and not self._realigns_snvs):
+                wanted = snvs | (self._bases[:, 0] == 0)
+                self._realigner = Realigner(reference, self.variants, self._first, self._site, wanted)
+                self._realigns_snvs = snvs
             return self._realigner
 
 
 def _temper(quality: Ints, reads: Batch, read: Ints) -> Bools:
-    """Lower qualities to what each read's gaps suggest, and return where the read stated none."""
+    """Lower qualities to each read's rate of gaps, and return where the read stated none.
+
+    An aligner hides an ALT base in a gap nearby, so alleles are misread about as often as gaps occur.
+    """
     insertion, deletion, _, _, has_qualities = error_rates(reads.data, reads.offset).T
-    highest = np.rint(-10 * np.log10((insertion + deletion) / 3)).astype(np.uint8)[read]
+    highest = np.rint(-10 * np.log10(insertion + deletion)).astype(np.uint8)[read]
     is_unstated = has_qualities[read] == 0
     quality[:] = np.where(is_unstated, highest, np.minimum(quality, highest))
     return is_unstated
 
 
-def _bases(contig: ContigVariants) -> Ints:
-    """Of each SNV, REF, ALT and the reference's base if that is one of them; zeros for other sites."""
-    ref, alt = (base_codes(alleles.astype("S1").tobytes()) for alleles in (contig.sites.ref, contig.sites.alt))
-    reference = ref.copy()
-    reference[contig.records.site[contig.records.ref_number != 0]] = 0
-    return np.column_stack([ref, alt, reference]) * contig_snvs(contig)[:, None]
+def _targets(contig: ContigVariants, indels: bool) -> tuple[Ints, Ints, Ints]:
+    """The sites to call, in the order of their telling bases; and those bases' positions and codes."""
+    pos, bases = telling_bases(contig)
+    chosen = np.flatnonzero(contig.usable & ((bases[:, 0] > 0) | indels))
+    chosen = chosen[np.argsort(pos[chosen], kind="stable")]
+    return chosen.astype(np.int32), pos[chosen], bases[chosen]

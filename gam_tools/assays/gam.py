@@ -26,6 +26,7 @@ class Gam(Extractor):
     def __init__(self, libraries: Sequence[Library], variants: Variants, options: ExtractOptions) -> None:
         super().__init__(libraries, variants, options)
         self.missing_tag = f"{options.nup_tag} tag"
+        self.why_empty = f"no read over a site has the {self.missing_tag}" if options.nup_tag else "all mates disagree"
         self._several = len({library.name for library in libraries}) > 1
 
     def nup_name(self, library: Library, tag_value: bytes = b"") -> str:

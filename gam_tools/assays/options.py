@@ -18,9 +18,9 @@ class ExtractOptions:
             are long.
         reference: The genome as FASTA. CRAM and --indels need it, and long reads are realigned to it.
         min_mapq: Ignore alignments of a lower mapping quality.
-        min_base_quality: Ignore alleles of a lower quality.
+        min_base_quality: Ignore bases of a lower quality. Realignment weighs them instead.
         nup_tag: The tag, such as RG or CB, that names each read's NuP in a merged file.
-        indels: Also call short indels and other alleles of several bases, by realignment.
+        indels: Also call short indels, by realignment.
         use_phase: Take the VCF's phase sets as evidence, so that they are joined and extended.
         molecule_gap: Bases between linked reads of one barcode, or pieces of one long read, that start a new molecule.
         max_insert: Mates that span more bases are not joined. Default: 40,000,000 for hic, 1,000 for paired.

@@ -1,7 +1,6 @@
 """Calling alleles by aligning a read again to each of the two haplotypes around a site."""
 
 import logging
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from gam_tools.errors import DataError, examples
 from gam_tools.formats.alignments.batch import Batch
 from gam_tools.formats.fasta import Reference
 from gam_tools.kernels import realign as kernel
-from gam_tools.model.arrays import Bools, Floats, Ints, offsets
+from gam_tools.model.arrays import Bools, Floats, Ints
 from gam_tools.model.contigs import match_contigs
 from gam_tools.model.variants import ContigVariants, Variants
 
@@ -27,29 +26,23 @@ _HIGHEST_QUALITY, _HIGHEST_INDEL_QUALITY = 40, 20
 class Realigner:
     """Holds the surroundings of each site rather than the genome, so reads may come in any order.
 
-    Sites are numbered through all contigs: `chosen` lists each contig's share.
-
     Attributes:
-        snvs: Whether SNVs are realigned too.
         covers: The sites that can be judged.
     """
 
-    def __init__(self, reference: Reference, variants: Variants, chosen: Sequence[Ints], snvs: bool) -> None:
-        self.snvs = snvs
-        first = offsets(np.array([len(own) for own in chosen], np.int64))
-        self._window = np.zeros((first[-1], 6), np.int64)  # as kernels/realign.pyx describes
+    def __init__(self, reference: Reference, variants: Variants, first: Ints, site: Ints, wanted: Bools) -> None:
+        """Sites are numbered through all contigs: contig c has site[first[c]:first[c + 1]]."""
         matched = match_contigs(reference.lengths(), str(reference), used_lengths(variants), variants.name)
         theirs = {ours: name for name, ours in matched.items()}
-        wanted = [(number, name) for number, name in enumerate(variants.contigs) if len(chosen[number])]
-        if missing := [name for _, name in wanted if name not in theirs]:
+        bounds = zip(variants.contigs, first[:-1], first[1:], strict=True)
+        rows = {name: low + np.flatnonzero(wanted[low:high]) for name, low, high in bounds if wanted[low:high].any()}
+        if missing := [name for name in rows if name not in theirs]:
             log.warning("%s lacks %s, so nothing is realigned there", reference, examples(missing))
-        wanted = [(number, name) for number, name in wanted if name in theirs]
-        letters = bytearray()
-        for (number, name), bases in zip(wanted, reference.sequences([theirs[n] for _, n in wanted]), strict=True):
-            contig, sites = variants.contigs[name], chosen[number]
-            _check_build(bases, contig, f"{reference}", f"on {name} in {variants.name}")
-            rows = np.flatnonzero(snvs | ~contig_snvs(contig)[sites])
-            self._window[first[number] + rows] = _add_windows(letters, bases, contig, sites[rows])
+        present, letters = [name for name in rows if name in theirs], bytearray()
+        self._window = np.zeros((len(site), 6), np.int64)  # as kernels/realign.pyx describes
+        for name, bases in zip(present, reference.sequences([theirs[name] for name in present]), strict=True):
+            _check_build(bases, variants.contigs[name], str(reference), f"on {name} in {variants.name}")
+            self._window[rows[name]] = _add_windows(letters, bases, variants.contigs[name], site[rows[name]])
         self._letters = np.frombuffer(letters, np.uint8)
         self.covers: Bools = self._window[:, 5] > 0
 

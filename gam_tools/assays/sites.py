@@ -18,6 +18,27 @@ def contig_snvs(contig: ContigVariants) -> Bools:
     return contig.sites.is_snv() & (contig.span == 1)
 
 
+def telling_bases(contig: ContigVariants) -> tuple[Ints, Ints]:
+    """For each substitution, the first base that tells its alleles apart.
+
+    Returns:
+        Its 0-based position; and a row of its codes in REF, in ALT, and in the reference unless the call is 1/2.
+        An indel has its own position and a row of zeros.
+    """
+    sites = contig.sites
+    pos = sites.pos - 1
+    ref, alt = (base_codes(alleles.astype("S1").tobytes()).copy() for alleles in (sites.ref, sites.alt))
+    for site in np.flatnonzero(~contig_snvs(contig)).tolist():
+        ref[site] = alt[site] = 0
+        if len(sites.ref[site]) == len(sites.alt[site]) == contig.span[site]:
+            pairs = enumerate(zip(sites.ref[site], sites.alt[site], strict=True))
+            shift, one, other = next((at, one, other) for at, (one, other) in pairs if one != other)
+            pos[site], ref[site], alt[site] = pos[site] + shift, CODES[one], CODES[other]
+    reference = ref.copy()
+    reference[contig.records.site[contig.records.ref_number != 0]] = 0
+    return pos, np.column_stack([ref, alt, reference])
+
+
 def used_lengths(variants: Variants) -> Lengths:
     """The VCF's contigs, less those that a header declares as `1` while its records say `chr1`."""
     used = set(map(plain_name, variants.contigs))

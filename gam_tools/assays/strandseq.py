@@ -26,6 +26,7 @@ class StrandSeq(ReadExtractor):
     """A molecule is named after its region's first position and its strand: CELL:1000001+."""
 
     assay = Assay.STRANDSEQ
+    why_empty = "no strand shows two sites in a Watson-Crick region; does the BED's fourth column name these cells?"
 
     def __init__(self, libraries: Sequence[Library], variants: Variants, options: ExtractOptions) -> None:
         super().__init__(libraries, variants, options)

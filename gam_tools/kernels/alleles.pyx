@@ -6,7 +6,7 @@ import numpy as np
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
 from gam_tools.kernels.record cimport (
-    Record, base_at, consumes_read, consumes_reference, operation, operation_length, record_at,
+    ANY_BASE, Record, base_at, consumes_read, consumes_reference, operation, operation_length, record_at,
 )
 
 cdef enum:
@@ -78,6 +78,9 @@ def aligned_alleles(bytes text, const int64_t[::1] offset, const int64_t[::1] re
             at = on_read + pos[site[pair]] - on_reference
             if index < record.operations and consumes_read(kind) and 0 <= at < record.bases:
                 base, quality[pair] = base_at(&record, at) or bases[site[pair], 2], record.quality[at]
-                if base and base != 15:
-                    allele[pair] = REF if base == bases[site[pair], 0] else ALT if base == bases[site[pair], 1] else NEITHER
+                if base and base != ANY_BASE:
+                    if base == bases[site[pair], 0]:
+                        allele[pair] = REF
+                    elif base == bases[site[pair], 1]:
+                        allele[pair] = ALT
     return found

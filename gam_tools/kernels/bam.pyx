@@ -15,6 +15,7 @@ from gam_tools.kernels.record cimport (
 cdef enum:
     UNMAPPED = 4
     NUMBER_TEXT_BYTES = 12
+    MOST_TEXT_BYTES = 1000  # every row is as wide as the longest, so a text is cut here
 
 
 def scan(bytes text, int64_t first, int32_t contig_count):
@@ -92,6 +93,7 @@ def tag_values(bytes text, const int64_t[::1] offset, uint8_t first, uint8_t sec
             tag = find_tag(&record, first, second)
             if tag != NULL and tag[2] in b"ZHAcCsSiI":
                 place[row], size[row] = tag - data, tag_end(tag, record.end) - tag - 3 - (tag[2] in b"ZH")
+                size[row] = min(size[row], <int64_t>MOST_TEXT_BYTES)
                 width = max(width, size[row] if tag[2] in b"ZHA" else <int64_t>NUMBER_TEXT_BYTES)
     found = np.zeros((rows, width), np.uint8)
     cdef uint8_t[:, ::1] letters = found

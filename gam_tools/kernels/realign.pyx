@@ -7,7 +7,7 @@ from libc.math cimport log10, pow
 from libc.stdint cimport int64_t, uint8_t
 
 from gam_tools.kernels.record cimport (
-    DELETION, INSERTION, NO_QUALITY, SKIP, Record, base_at, consumes_read, consumes_reference, operation,
+    ANY_BASE, DELETION, INSERTION, NO_QUALITY, SKIP, Record, base_at, consumes_read, consumes_reference, operation,
     operation_length, record_at,
 )
 
@@ -145,7 +145,7 @@ cdef bint _cut(const Record* record, Cursor cursor, int64_t first, int64_t stop,
         for step in range(low, high):
             base = base_at(record, cursor.on_read + step)
             if not base:
-                base = reference[cursor.on_reference + step - first] if consumes_reference(kind) else 15
+                base = reference[cursor.on_reference + step - first] if consumes_reference(kind) else ANY_BASE
             piece.base[piece.size], piece.error[piece.size] = base, rates.mismatch
             if rates.has_qualities:
                 piece.error[piece.size] = max(rates.mismatch, ERROR[record.quality[cursor.on_read + step]])

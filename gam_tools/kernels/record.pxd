@@ -9,6 +9,7 @@ cdef enum:
     INSERTION = 1
     DELETION = 2
     SKIP = 3
+    ANY_BASE = 15
     NO_QUALITY = 255
 
 

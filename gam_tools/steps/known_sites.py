@@ -6,7 +6,6 @@ import threading
 import numpy as np
 
 from gam_tools.assays.sites import used_lengths
-from gam_tools.formats.observation_table import UNSEEN
 from gam_tools.model.arrays import Bools, Ints
 from gam_tools.model.contigs import match_contigs, plain_name
 from gam_tools.model.dataset import Dataset
@@ -54,16 +53,11 @@ def _places(theirs: Sites, ours: Sites) -> tuple[Ints, Bools]:
     if len(rest := np.flatnonzero(~is_exact)):
         unsure = theirs[rest]
         place[rest] = ours.find(unsure)
-        is_exact[rest] = place[rest] >= 0
-        snvs = np.flatnonzero(ours.is_snv())
-        loose = _without_alt(ours[snvs]).find(_without_alt(unsure))
-        fits = ~is_exact[rest] & (loose >= 0) & unsure.is_snv()
-        place[rest[fits]] = snvs[loose[fits]]
+        is_exact[rest] = (place[rest] >= 0) & (ours.alt[place[rest]] == unsure.alt)
+        if len(misread := rest[(place[rest] < 0) & unsure.is_snv()]):
+            without_alts, which = theirs[misread].without_alts()
+            place[misread] = ours.find(without_alts)[which]
     return place, is_exact
-
-
-def _without_alt(sites: Sites) -> Sites:
-    return Sites(sites.pos, sites.ref, np.full(len(sites), UNSEEN))
 
 
 def _moved(found: Observations, place: Ints, is_exact: Bools, contig: ContigVariants) -> Observations:

@@ -4,6 +4,7 @@ import logging
 from collections import Counter
 from collections.abc import Sequence
 
+from gam_tools import limits
 from gam_tools.assays.base import UNTAGGED, CalledReads, Extractor, Library
 from gam_tools.assays.calling import AlleleCaller
 from gam_tools.assays.filters import REASONS, reasons, usable_reads
@@ -35,6 +36,7 @@ class AlignmentPass:
         self.reference = Reference(options.reference) if options.reference else None
         self.caller = AlleleCaller(variants, options.min_base_quality, self.reference, options.indels)
         self.counts: Counter[str] = Counter()
+        self._why_no_molecule = ""
 
     def read(self, libraries: Sequence[Library], threads: int = 1, min_sites: int = 2) -> list[Dataset[Observations]]:
         """A dataset for each assay. `min_sites` is what a molecule of reads must show to be kept."""
@@ -62,13 +64,17 @@ class AlignmentPass:
         for own in progress(ordered_map(scan, libraries, workers, ahead=len(libraries)), libraries, "file"):
             counts.update(own)
         self.counts.update(counts)
+        if counts["calls"]:
+            self._why_no_molecule = extractor.why_empty
         name = examples((library.source for library in libraries), 2)
         self._warn(name, counts, extractor)
         numbers = {self.caller.contigs[number]: number for number in spill.finish()}
         contigs = self.variants.contigs
 
         def load(contig: str, _threads: int) -> Observations:
-            return extractor.observations(spill.rows(numbers[contig]), contigs[contig].sites)
+            found = extractor.observations(spill.rows(numbers[contig]), contigs[contig].sites)
+            limits.check_contig(name, contig, len(found.sites), len(found.molecules), len(found))
+            return found
 
         return Dataset(name, Provenance(), tuple(numbers), load)
 
@@ -101,6 +107,8 @@ class AlignmentPass:
             log.info(
                 "%s of %s reads have no %s", f"{counts[UNTAGGED]:,}", f"{counts['usable']:,}", extractor.missing_tag
             )
+        if extractor.noisy and not self.reference:
+            log.info("long reads are called as they were aligned; with --reference they are realigned, which errs less")
         is_gam = extractor.assay is Assay.GAM
         if counts["mixed"] and not (is_gam and self.options.nup_tag):
             advice = "--nup-tag RG makes each read group a NuP" if is_gam else f"all count as {self.variants.sample}"
@@ -113,16 +121,16 @@ class AlignmentPass:
         return (
             f"read {counts['records']:,} alignments in {counts['files']:,} file{'s' * (counts['files'] != 1)}{empty}; "
             f"ignored {ignored}; called {counts['calls']:,} alleles, leaving out "
-            f"{counts['low_quality']:,} under --min-base-quality and {counts['neither']:,} that are neither REF nor ALT"
+            f"{counts['low_quality']:,} of low quality and {counts['neither']:,} that are neither REF nor ALT"
         )
 
     def why_empty(self) -> str:
         """The likely cause if no observation came of it."""
         counts, vcf = self.counts, self.variants.name
         if counts["calls"]:
-            return "no molecule covers two sites; is --assay right?"
+            return self._why_no_molecule
         if not len(self.caller):
-            cause = f"{vcf} has no usable SNV, and indels need --indels"
+            cause = f"{vcf} has only indels there, which need --indels"
         elif not counts["records"]:
             cause = f"there is no read in {self.variants.regions}" if self.variants.regions else "there are no reads"
         elif not counts["usable"]:

@@ -18,6 +18,7 @@ from gam_tools.parallel import ordered_map
 _MAGIC = END_OF_FILE[:4]
 _HEADER = struct.Struct("<16xH")  # ends in the block's size less one
 _TRAILER = struct.Struct("<I")  # the size of its content
+_BLOCKS_PER_CHUNK = 64
 _USUAL_BLOCK_BYTES, _MOST_BLOCK_BYTES = 1 << 14, 1 << 16
 
 VirtualRange = tuple[int, int]  # a virtual offset is a block's place in the file << 16 | a place in its content
@@ -28,9 +29,9 @@ def is_bgzf(start: bytes) -> bool:
 
 
 def unpacked_chunks(
-    source: Source, threads: int = 1, part: VirtualRange | None = None, blocks_per_chunk: int = 64
+    source: Source, threads: int = 1, part: VirtualRange | None = None, first_blocks: int = _BLOCKS_PER_CHUNK
 ) -> Iterator[bytes]:
-    """The content of a BGZF file, or of a part of it."""
+    """The content of a BGZF file, or of a part of it. Chunks start at `first_blocks` blocks and grow."""
     first, stop = part or (0, 1 << 80)
 
     def unpack(blocks: list[tuple[int, memoryview]]) -> bytes:
@@ -48,7 +49,7 @@ def unpacked_chunks(
         file.seek(max(0, file.seek(0, os.SEEK_END) - len(END_OF_FILE)))
         if file.read() != END_OF_FILE:
             raise DataError(source, "is truncated: the BGZF end-of-file marker is missing")
-        yield from ordered_map(unpack, _block_runs(file, source, first >> 16, stop >> 16, blocks_per_chunk), threads)
+        yield from ordered_map(unpack, _block_runs(file, source, first >> 16, stop >> 16, first_blocks), threads)
 
 
 def _block_runs(
@@ -70,3 +71,4 @@ def _block_runs(
         if not blocks:
             raise DataError(source, f"is truncated or damaged at byte {at:,}")
         yield blocks
+        most = min(2 * most, _BLOCKS_PER_CHUNK)

@@ -15,6 +15,7 @@ from gam_tools.kernels import bam as kernel
 from gam_tools.model.regions import Regions
 
 _CHUNK_BYTES = 1 << 22
+_MOST_RECORD_BYTES = 1 << 28
 _SAM_START = re.compile(
     rb"(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*"
     rb"(?:@(?:HD|SQ|RG|PG|CO)\t|[^\t\n]+\t\d+\t[^\t\n]+\t\d+\t\d+\t(?:\*|\d+[MIDNSHP=X]))"
@@ -45,7 +46,7 @@ class AlignmentFile:
                 is_blocked = is_bgzf(raw.read(16))
         except OSError as error:
             raise DataError(source, f"cannot be read: {error.strerror}") from error
-        blocks = unpacked_chunks(source, blocks_per_chunk=1) if is_blocked else iter(())
+        blocks = unpacked_chunks(source, first_blocks=1) if is_blocked else iter(())
         start = next(blocks, b"")
         self._is_ordinary_bam = start.startswith(BAM_MAGIC)
         self.format = "BAM" if self._is_ordinary_bam else alignment_format(source)
@@ -55,16 +56,16 @@ class AlignmentFile:
         self.header: Header = read_header(chunks, source)[0]
 
     def batches(self, threads: int = 1, regions: Regions | None = None) -> Iterator[Batch]:
-        """Every record, in the file's order. With `regions`, an indexed BAM may leave out those that lie elsewhere."""
+        """Every record, in the file's order. With `regions`, an indexed file may leave out those that lie elsewhere."""
         parts = indexed_parts(self.source, self.header, regions) if regions and self._is_ordinary_bam else None
         if parts is None:
-            chunks = self._chunks(threads)
+            chunks = self._chunks(threads, regions)
             _, data, first = read_header(chunks, self.source)
             yield from self._records(itertools.chain([data], chunks), first, "")
         for part in parts or []:
             yield from self._records(unpacked_chunks(self.source, threads, part), 0, ", or its index is outdated")
 
-    def _chunks(self, threads: int) -> Iterator[bytes]:
+    def _chunks(self, threads: int, regions: Regions | None = None) -> Iterator[bytes]:
         if self._is_ordinary_bam:
             yield from unpacked_chunks(self.source, threads)
         elif self.format == "BAM":
@@ -73,7 +74,9 @@ class AlignmentFile:
         else:
             from gam_tools.formats.alignments.transcode import cram_chunks, sam_chunks
 
-            yield from sam_chunks(self.source) if self.format == "SAM" else cram_chunks(self.source, self.reference)
+            yield from (
+                sam_chunks(self.source) if self.format == "SAM" else cram_chunks(self.source, self.reference, regions)
+            )
 
     def _records(self, chunks: Iterable[bytes], first: int, other_cause: str) -> Iterator[Batch]:
         rest, count = b"", 0
@@ -82,7 +85,7 @@ class AlignmentFile:
             columns, end, damaged = kernel.scan(data, first, self.header.contig_count)
             batch, rest, first = Batch(data, *columns), data[end:], 0
             count += len(batch)
-            if damaged:
+            if damaged or len(rest) > _MOST_RECORD_BYTES:
                 raise DataError(self.source, f"is damaged at record {count + 1:,}{other_cause}")
             if len(batch):
                 yield batch

@@ -15,7 +15,7 @@ _BAI_SHIFT, _BAI_DEPTH = 14, 5
 
 def indexed_parts(source: Source, header: Header, regions: Regions) -> list[VirtualRange] | None:
     """One part for each chosen contig that has reads there; None if there is no index that can be trusted."""
-    path = _index_path(source.path)
+    path = index_path(source.path, ".csi", ".bai")
     if path is None:
         return None
     try:
@@ -26,10 +26,12 @@ def indexed_parts(source: Source, header: Header, regions: Regions) -> list[Virt
     return sorted(parts) if all(stop >> 16 < source.path.stat().st_size for _, stop in parts) else None
 
 
-def _index_path(bam: Path) -> Path | None:
-    for path in (bam.with_name(bam.name + ".csi"), bam.with_name(bam.name + ".bai"), bam.with_suffix(".bai")):
-        if path.is_file() and path.stat().st_mtime >= bam.stat().st_mtime:
-            return path
+def index_path(file: Path, *suffixes: str) -> Path | None:
+    """An index beside a file, unless it is the older of the two."""
+    for suffix in suffixes:
+        for path in (file.with_name(file.name + suffix), file.with_suffix(suffix)):
+            if path.is_file() and path.stat().st_mtime >= file.stat().st_mtime:
+                return path
     return None
 
 

@@ -3,22 +3,29 @@
 import itertools
 import os
 import re
+import subprocess
+import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from typing import Any
 
 import pysam
 
 from gam_tools.errors import DataError, quoted
 from gam_tools.formats.alignments.blocks import unpacked_chunks
 from gam_tools.formats.alignments.header import read_header
+from gam_tools.formats.alignments.index import index_path
 from gam_tools.formats.fasta import Reference
 from gam_tools.formats.scratch import scratch_path
 from gam_tools.formats.source import Source
 from gam_tools.formats.text import decoded, text_lines
+from gam_tools.model.regions import Regions
 
 _BASES_PER_CHUNK = 1 << 22
+_NO_HEADER = "no @SQ line comes before this record; samtools view keeps the header if given -h"
 _CRAM_END_BYTES = 38
 _MOST_BAM_POSITION = (1 << 31) - 2
+_dispensable: set[frozenset[str]] = set()  # missing references without which a CRAM has been decoded
 
 
 def sam_chunks(source: Source) -> Iterator[bytes]:
@@ -43,7 +50,8 @@ def _parsed(
         try:
             record = pysam.AlignedSegment.fromstring(decoded(line).rstrip(), header)
         except ValueError as error:
-            raise DataError(source, f"is not a valid SAM record: {quoted(line)}", number) from error
+            cause = f"is not a valid SAM record: {quoted(line)}" if header.nreferences else _NO_HEADER
+            raise DataError(source, cause, number) from error
         if record.reference_id < 0 <= record.reference_start and (contig := line.split(b"\t")[2]) != b"*":
             raise DataError(source, f"contig {quoted(contig)} has no @SQ line in the header", number)
         if record.reference_start > _MOST_BAM_POSITION:
@@ -53,35 +61,56 @@ def _parsed(
         yield record
 
 
-def cram_chunks(source: Source, reference: Reference | None) -> Iterator[bytes]:
+def cram_chunks(source: Source, reference: Reference | None, regions: Regions | None) -> Iterator[bytes]:
     pysam.set_verbosity(0)
     _stay_offline()
     with source.path.open("rb") as raw:
         raw.seek(max(0, raw.seek(0, os.SEEK_END) - _CRAM_END_BYTES))
         if b"EOF" not in raw.read():
             raise DataError(source, "is truncated: the CRAM end-of-file marker is missing")
+    index = index_path(source.path, ".crai") if regions else None
+    paths = {"reference_filename": reference and reference.path, "index_filename": index}
+    given: dict[str, Any] = {option: str(path) for option, path in paths.items() if path}
     try:
-        file = pysam.AlignmentFile(
-            str(source.path), "rc", check_sq=False, reference_filename=str(reference.path) if reference else None
-        )
+        file = pysam.AlignmentFile(str(source.path), "rc", check_sq=False, **given)
     except (OSError, ValueError) as error:
-        raise DataError(source, f"is a damaged CRAM ({error})") from error
+        raise DataError(source, f"is a damaged CRAM, or has a damaged index ({error})") from error
     try:
-        yield from _as_bam(file.header, _decoded_cram(file, source, reference), source)
+        yield from _as_bam(file.header, _decoded(file, source, reference, regions if index else None), source)
     finally:
         with suppress(OSError):  # it repeats a failure to decode
             file.close()
 
 
-def _decoded_cram(
-    file: pysam.AlignmentFile, source: Source, reference: Reference | None
+def _decoded(
+    file: pysam.AlignmentFile, source: Source, reference: Reference | None, regions: Regions | None
 ) -> Iterator[pysam.AlignedSegment]:
     try:
-        yield from file.fetch(until_eof=True)
+        if reference is None:
+            _try_without_reference(source, str(file.header))
+        if regions is None:
+            yield from file.fetch(until_eof=True)
+            return
+        for contig, length in zip(file.references, file.lengths, strict=True):
+            if ranges := [(max(first, 1), min(last, length)) for first, last in regions.on(contig) if first <= length]:
+                yield from file.fetch(contig, min(ranges)[0] - 1, max(last for _, last in ranges))
     except OSError as error:
         if reference is None:
             raise DataError(source, "is a CRAM that needs its reference: give the FASTA with --reference") from error
         raise DataError(source, f"is damaged, or was made with another --reference than {reference}") from error
+
+
+def _try_without_reference(source: Source, header: str) -> None:
+    """Where the FASTA that the header names is gone, htslib says so on standard error whatever its verbosity.
+
+    The CRAM may not need it, so another process, whose messages are dropped, finds out.
+    """
+    named = frozenset(re.findall(r"\tUR:(?:file:)?([^\t\n]+)", header))
+    if named not in _dispensable and not all(map(os.path.exists, named)):
+        script = "import sys, pysam; next(pysam.AlignmentFile(sys.argv[1]).fetch(until_eof=True), None)"
+        if subprocess.run([sys.executable, "-P", "-c", script, source.path], capture_output=True).returncode:
+            raise OSError("the first record cannot be decoded")
+        _dispensable.add(named)
 
 
 def _stay_offline() -> None:

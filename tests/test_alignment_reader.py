@@ -1,0 +1,229 @@
+"""The reader and its kernels, held against pysam."""
+
+import gzip
+import os
+import random
+from contextlib import suppress
+
+import numpy as np
+import pysam
+import pytest
+from alignment_helpers import HEADER, read, snv_vcf, write_bam, write_sam
+
+from gam_tools.assays.calling import AlleleCaller
+from gam_tools.errors import DataError
+from gam_tools.formats import spill
+from gam_tools.formats.alignments import transcode
+from gam_tools.formats.alignments.file import AlignmentFile
+from gam_tools.formats.bgzf import END_OF_FILE, bgzf_block
+from gam_tools.formats.source import Source
+from gam_tools.formats.vcf.file import VcfFile
+from gam_tools.formats.vcf.reader import read_variants
+from gam_tools.kernels import bam, realign
+from gam_tools.model.regions import Regions
+
+TAGS = ["XA:A:q", "XB:B:s,1,-2", "XF:f:0.5", "XH:H:1AE3", "XZ:Z:some-text", "XE:Z:"]
+NUMBERS = [-(2**31), -40_000, -200, -1, 0, 200, 40_000, 2**32 - 1]
+
+
+def random_reads(count, seed=1, span=300):
+    rng = random.Random(seed)
+    for number in range(count):
+        middle = [(rng.randint(1, 9), rng.choice("MMMIDN=XP")) for _ in range(rng.randint(0, 8))]
+        operations = [*[(2, "H"), (3, "S")][rng.randint(0, 2) :], (1, "M"), *middle, (2, "M"), (4, "S")]
+        size = sum(length for length, kind in operations if kind in "MIS=X")
+        yield read(
+            f"r{number}" * rng.randint(1, 3),
+            rng.randint(1, span),
+            "".join(rng.choices("AAGGCN=", k=size)),
+            "".join(f"{length}{kind}" for length, kind in operations),
+            flag=rng.choice([0, 16, 256, 2048]),
+            mapq=rng.randint(0, 255),
+            quality="".join(rng.choices("#-./5I", k=size)),
+            contig=rng.choice(["chr1", "chr1", "chr2"]),
+            tags=" ".join(rng.sample([*TAGS, f"XI:i:{rng.choice(NUMBERS)}"], rng.randint(0, 7))),
+        )
+
+
+def records(path, threads=1, regions=None):
+    found = []
+    for batch in AlignmentFile(Source(path)).batches(threads, regions):
+        columns = (batch.names(), batch.contig, batch.start, batch.end, batch.flag, batch.mapq)
+        found += zip(*(one.tolist() for one in (*columns, *map(batch.tag, ("XZ", "XI", "XA")))), strict=True)
+    return found
+
+
+def by_pysam(path):
+    with pysam.AlignmentFile(str(path)) as file:
+        return list(file)
+
+
+def expected(record):
+    place = (record.reference_id, record.reference_start, record.reference_end)
+    tags = (str(record.get_tag(tag) if record.has_tag(tag) else "").encode() for tag in ("XZ", "XI", "XA"))
+    return (record.query_name.encode(), *place, record.flag, record.mapping_quality, *tags)
+
+
+@pytest.fixture(scope="module")
+def random_bam(tmp_path_factory):
+    return write_bam(tmp_path_factory.mktemp("reader") / "random.bam", random_reads(1500))
+
+
+def test_records_are_those_of_pysam(random_bam):
+    assert records(random_bam) == list(map(expected, by_pysam(random_bam)))
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_records_and_header_may_straddle_blocks_and_chunks(random_bam, tmp_path, threads):
+    content = gzip.decompress(random_bam.read_bytes())
+    blocks = [bgzf_block(content[at : at + 61]) for at in range(0, len(content), 61)]
+    (tmp_path / "tiny.bam").write_bytes(b"".join(blocks[:70]) + END_OF_FILE + b"".join(blocks[70:]) + END_OF_FILE)
+    assert records(tmp_path / "tiny.bam", threads) == records(random_bam)
+
+
+def test_sam_passes_through_htslib_in_pieces(random_bam, tmp_path, monkeypatch):
+    monkeypatch.setattr(transcode, "_BASES_PER_CHUNK", 5000)
+    assert records(write_sam(tmp_path / "random.sam", random_reads(1500))) == records(random_bam)
+
+
+def test_alleles_are_the_bases_that_pysam_aligns_to_the_sites(random_bam, tmp_path):
+    positions = range(1, 350, 3)
+    variants = read_variants(VcfFile(Source(snv_vcf(tmp_path, *positions))))
+    slow = [
+        (number, pos + 1, record.query_sequence[at] == "G", record.query_qualities[at])
+        for number, record in enumerate(by_pysam(random_bam))
+        if record.reference_name == "chr1"
+        for at, pos in aligned_pairs(record)
+        if pos + 1 in positions and record.query_sequence[at] in "AG=" and record.query_qualities[at] >= 13
+    ]
+    file, caller = AlignmentFile(Source(random_bam)), AlleleCaller(variants, min_base_quality=13)
+    (batch,) = file.batches()
+    calls = caller.call(batch, caller.contig_numbers(file.header, "random")[batch.contig])
+    columns = (calls.read, variants.contigs["chr1"].sites.pos[calls.site], calls.is_alt, calls.quality)
+    assert len(slow) > 1000
+    assert list(zip(*(column.tolist() for column in columns), strict=True)) == slow
+
+
+def aligned_pairs(record):
+    record.cigartuples = [one for one in record.cigartuples if one[0] != pysam.CPAD]  # pysam lets padding use up bases
+    return record.get_aligned_pairs(matches_only=True)
+
+
+def test_a_cigar_of_over_65535_operations_is_found_in_its_tag(tmp_path):
+    path = write_bam(tmp_path / "long.bam", [read("r", 1, "AC" * 33_000 + "G", "1M1I" * 33_000 + "1M")])
+    assert b"CGBI" in gzip.decompress(path.read_bytes())
+    file = AlignmentFile(Source(path))
+    (batch,) = file.batches()
+    caller = AlleleCaller(read_variants(VcfFile(Source(snv_vcf(tmp_path, 5, 33_001)))), 13)
+    assert caller.call(batch, np.zeros(1, np.int32)).is_alt.tolist() == [False, True]
+
+
+def test_damaged_records_are_refused_or_stay_within_their_bytes(tmp_path):
+    clean = gzip.decompress(write_bam(tmp_path / "clean.bam", random_reads(8)).read_bytes())
+    caller = AlleleCaller(read_variants(VcfFile(Source(snv_vcf(tmp_path, *range(1, 350))))), 0)
+    rng, survivors = random.Random(2), 0
+    for _ in range(400):
+        damaged = bytearray(clean)
+        for _ in range(3):
+            damaged[rng.randrange(4, len(clean))] = rng.choice([0, 1, 127, 255, rng.randrange(256)])
+        (tmp_path / "damaged.bam").write_bytes(damaged)
+        with suppress(DataError):
+            for batch in AlignmentFile(Source(tmp_path / "damaged.bam")).batches():
+                assert batch.offset.max() + 36 <= len(damaged)
+                assert all(value in damaged for value in [*batch.names(), *batch.tag("XZ")])
+                caller.call(batch, np.zeros(len(batch), np.int32), noisy=True)
+            survivors += 1
+    assert 50 < survivors < 350
+
+
+@pytest.mark.parametrize("kind", ["--bai", "--csi"])
+def test_an_index_gives_every_record_of_a_region_and_spares_most_others(tmp_path, kind):
+    lines = sorted(random_reads(1200, span=3_000_000), key=lambda line: (line.split()[2], int(line.split()[3])))
+    path = write_bam(tmp_path / "sorted.bam", lines)
+    everything = records(path)
+    pysam.index(kind, str(path))
+    for text, contig, first, last in [("chr2", 1, 1, 3_000_100), ("1:1,048,570-1,300,000", 0, 1_048_570, 1_300_000)]:
+        found = records(path, regions=Regions.parse(text))
+        inside = [one for one in everything if one[1] == contig and one[2] < last and one[3] >= first]
+        assert inside
+        assert [one for one in found if one in inside] == inside
+        assert len(found) < 0.7 * len(everything)
+    os.utime(f"{path}.{kind[2:]}", (0, 0))
+    assert records(path, regions=Regions.parse("chr2")) == everything
+
+
+def test_the_header_is_as_written(random_bam):
+    header = AlignmentFile(Source(random_bam)).header
+    assert header.text.decode() == HEADER
+    assert [name for name, _ in header.contigs] == ["chr1", "chr2"]
+    assert gzip.decompress(random_bam.read_bytes()).startswith(header.packed())
+
+
+def test_hashes_depend_on_the_text_and_not_on_the_width():
+    narrow, wide = bam.hashes(np.array([b"ab", b"ba", b""])), bam.hashes(np.array([b"ab", b"ba", b"", b"abab"]))
+    assert narrow.tolist() == wide[:3].tolist()
+    assert len(set(wide.tolist())) == 4
+
+
+def slow_chance(bases, errors, haplotype, insertion, deletion, extension, state="M"):
+    """The sum over every alignment, one by one."""
+    if not bases and not haplotype:
+        return 1
+    chance = (
+        {"M": 1 - insertion - deletion, "I": insertion, "D": deletion}
+        if state == "M"
+        else {"M": 1 - extension, state: extension}
+    )
+    total, rates = 0, (insertion, deletion, extension)
+    if bases and haplotype:
+        emitted = 1 - errors[0] if bases[0] == haplotype[0] else errors[0] / 3
+        total += chance["M"] * emitted * slow_chance(bases[1:], errors[1:], haplotype[1:], *rates)
+    if bases and "I" in chance:
+        total += chance["I"] / 4 * slow_chance(bases[1:], errors[1:], haplotype, *rates, "I")
+    if haplotype and "D" in chance:
+        total += chance["D"] * slow_chance(bases, errors, haplotype[1:], *rates, "D")
+    return total
+
+
+@pytest.mark.parametrize(
+    ("bases", "cigar", "inside"),
+    [
+        ("TTACGTATT", "9M", "ACGTA"),
+        ("TTACCGTATT", "4M1I5M", "ACCGTA"),
+        ("CTTAGTATT", "1S3M1D5M", "AGTA"),
+        ("TT=C=TATT", "9M", "ACGTA"),
+    ],
+)
+def test_realignment_sums_over_all_alignments(tmp_path, bases, cigar, inside):
+    (batch,) = AlignmentFile(Source(write_bam(tmp_path / "r.bam", [read("r", 1, bases, cigar, quality="5")]))).batches()
+    ref, alt, rates = "ACGTA", "ACTTTA", (0.05, 0.03, 0.3)
+    letters = np.array([1 << "ACGT".index(base) for base in ref + ref + alt], np.uint8)
+    window, zero = np.array([[2, 7, 0, 5, 10, 16]]), np.zeros(1, np.int64)
+    ratio = realign.log_ratios(
+        batch.data, batch.offset, batch.end, np.array([[*rates, 0.001, 1]]), zero, zero, window, letters, 0
+    )
+    with_ref, with_alt = (slow_chance(inside, [0.01] * 6, haplotype, *rates) for haplotype in (ref, alt))
+    assert ratio[0] == pytest.approx(np.log10(with_ref / with_alt))
+
+
+def test_error_rates_follow_the_gaps_of_each_read(tmp_path):
+    lines = [read("noisy", 1, "A" * 11_000, "10M1I" * 999 + "11M", quality="!"), read("clean", 1, "A" * 9_000)]
+    (batch,) = AlignmentFile(Source(write_bam(tmp_path / "r.bam", lines))).batches()
+    insertion, deletion, _, _, has_qualities = realign.error_rates(batch.data, batch.offset).T
+    assert insertion.tolist() == pytest.approx([0.1, 0], abs=0.002)
+    assert deletion.max() < 0.001
+    assert has_qualities.tolist() == [0, 1]
+
+
+def test_spilled_rows_come_back_by_contig(monkeypatch):
+    monkeypatch.setattr(spill, "_GROUP_BYTES", 500)
+    rng, store = np.random.default_rng(0), spill.Spill(5)
+    contig, number = rng.choice([0, 1, 3], 203), np.arange(203)
+    for part in np.array_split(number, 29):
+        names = np.array([b"%d" % one for one in part])
+        store.add({"contig": contig[part], "number": part, "name": names, "zero": np.zeros(len(part), np.uint8)})
+    assert store.finish() == [0, 1, 3]
+    for one in (0, 1, 3):
+        rows = store.rows(one)
+        assert rows["number"].tolist() == rows["name"].astype(int).tolist() == number[contig == one].tolist()
+        assert rows["zero"].tolist() == [0] * np.sum(contig == one)
