@@ -1,0 +1,1 @@
+"""What a phased VCF is for: reads, GAM tables, copy number and contacts per homolog."""

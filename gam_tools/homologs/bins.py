@@ -1,0 +1,61 @@
+"""A genome cut into bins of one size."""
+
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+
+import numpy as np
+
+from gam_tools.errors import UsageError
+from gam_tools.model.arrays import Ints, offsets
+
+MAX_BINS = 50_000_000
+
+
+class Bins:
+    """Bins are 0-based and half-open, and numbered through the genome. A contig's last one may be short.
+
+    Attributes:
+        first: The number of each contig's first bin, and then the count of all bins.
+    """
+
+    def __init__(self, lengths: Mapping[str, int], size: int) -> None:
+        if size < 1:
+            raise UsageError("--resolution takes a number of bases, 1 or more")
+        self.size, self.contigs = size, list(lengths)
+        self.lengths = np.array(list(lengths.values()), np.int64)
+        self.first = offsets(-(-self.lengths // size))
+        if len(self) > MAX_BINS:
+            raise UsageError(f"--resolution {size} makes {len(self):,} bins, and the limit is {MAX_BINS:,}")
+
+    def __len__(self) -> int:
+        return int(self.first[-1])
+
+    @cached_property
+    def contig(self) -> Ints:
+        return np.repeat(np.arange(len(self.contigs)), np.diff(self.first))
+
+    @cached_property
+    def start(self) -> Ints:
+        return (np.arange(len(self)) - self.first[self.contig]) * self.size
+
+    @cached_property
+    def stop(self) -> Ints:
+        return np.minimum(self.start + self.size, self.lengths[self.contig])
+
+    def of(self, contig: Ints | int, position: Ints) -> Ints:
+        """The bin of each 0-based position. One that hangs over its contig's end counts as the last base."""
+        return self.first[contig] + np.clip(position, 0, self.lengths[contig] - 1) // self.size
+
+    def overlaps(self, contig: Ints, start: Ints, stop: Ints) -> tuple[Ints, Ints]:
+        """Stretches cut at the bins' edges: the bin of each piece, and its length."""
+        first = self.of(contig, start)
+        spanned = np.maximum(self.of(contig, stop - 1) - first + 1, 0)
+        stretch = np.repeat(np.arange(len(first)), spanned)
+        number = first[stretch] + np.arange(len(stretch)) - offsets(spanned)[stretch]
+        bases = np.minimum(stop[stretch], self.stop[number]) - np.maximum(start[stretch], self.start[number])
+        return number[bases > 0], bases[bases > 0]
+
+    def rows(self, chosen: Ints | slice = slice(None)) -> Iterator[tuple[str, int, int]]:
+        """The contig, start and stop of each bin."""
+        names = (self.contigs[contig] for contig in self.contig[chosen].tolist())
+        return zip(names, self.start[chosen].tolist(), self.stop[chosen].tolist(), strict=True)

@@ -1,0 +1,178 @@
+"""What the tools that use a phased VCF share: their inputs, and a pass over the reads with their alleles."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from gam_tools.assays.base import CalledReads, Library
+from gam_tools.assays.filters import usable_reads
+from gam_tools.assays.options import ExtractOptions
+from gam_tools.errors import DataError, UsageError, examples
+from gam_tools.formats.alignments.batch import Batch
+from gam_tools.formats.alignments.file import AlignmentFile
+from gam_tools.formats.source import STDIN, Source
+from gam_tools.formats.vcf.file import VcfFile
+from gam_tools.formats.vcf.reader import read_variants
+from gam_tools.homologs.phase_sets import PhaseSets, Tags
+from gam_tools.model.arrays import Bools, Floats, Ints, starts_of_runs
+from gam_tools.model.assay import Assay
+from gam_tools.model.contigs import match_contigs
+from gam_tools.parallel import ordered_map, progress
+from gam_tools.steps.inputs import Kind, list_inputs
+from gam_tools.steps.read_alignments import AlignmentPass
+
+Result = TypeVar("Result")
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """
+    Attributes:
+        sample: The sample to use, if the VCF has several.
+        include_filtered: Use records that fail FILTER too.
+        reference: The genome as FASTA. CRAM needs it, and long reads are realigned to it.
+        min_mapq: Ignore alignments of a lower mapping quality.
+        min_base_quality: Ignore alleles of a lower quality.
+    """
+
+    sample: str | None = None
+    include_filtered: bool = False
+    reference: Path | None = None
+    min_mapq: int = ExtractOptions.min_mapq
+    min_base_quality: int = ExtractOptions.min_base_quality
+
+    def extracting(self, **others: Any) -> ExtractOptions:
+        return ExtractOptions(None, self.reference, self.min_mapq, self.min_base_quality, **others)
+
+
+def check_probability(min_probability: float) -> None:
+    if not 0.5 <= min_probability < 1:
+        raise UsageError(f"--min-probability takes a number from 0.5 to under 1, not {min_probability:g}")
+
+
+def read_phase_sets(vcf: Path, options: ReadOptions) -> PhaseSets:
+    return PhaseSets(read_variants(VcfFile(Source(vcf)), options.sample, include_filtered=options.include_filtered))
+
+
+def list_alignments(paths: Sequence[Path], vcf: Path, assay: Assay, only: bool = False) -> list[Library]:
+    """The files in order of name, so that the order given changes nothing. With `only`, a sheet's assays must agree."""
+    if vcf == STDIN and not paths:
+        raise UsageError("only one input can be standard input")
+    inputs = list_inputs(paths, assay)
+    for one in inputs:
+        if one.kind is not Kind.ALIGNMENTS:
+            raise DataError(one.source, f"holds {one.kind.value}, but this tool needs the reads: BAM, SAM or CRAM")
+        if only and one.assay is not None and one.assay is not assay:
+            raise DataError(one.source, f"is listed as {one.assay.label}, but this tool reads only {assay.label}")
+    return sorted(inputs, key=lambda one: one.name)
+
+
+def by_name(libraries: Sequence[Library]) -> list[list[Library]]:
+    """The files of each NuP or library. A sheet may give one several, such as its lanes."""
+    groups: dict[tuple[str, Assay | None], list[Library]] = {}
+    for library in libraries:
+        groups.setdefault((library.name, library.assay), []).append(library)
+    return list(groups.values())
+
+
+def for_each(work: Callable[[Any, int], Result], items: Sequence[Any], threads: int) -> Iterator[Result]:
+    """Work on files, or groups of them. Threads go to the items first, and what is over goes inside each."""
+    workers = min(threads, len(items))
+    results = ordered_map(lambda item: work(item, threads // workers), items, workers, ahead=4 * workers)
+    yield from progress(results, items, "file")
+
+
+def places_by_value(values: np.ndarray) -> Iterator[tuple[Any, Ints]]:
+    """Each distinct value, and where it stands."""
+    order = np.argsort(values, kind="stable")
+    first = np.flatnonzero(starts_of_runs(values[order]))
+    return zip(values[order[first]].tolist(), np.split(order, first[1:]), strict=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Scanned:
+    """All records of a batch, and the usable ones with their alleles."""
+
+    records: Batch
+    is_usable: Bools
+    called: CalledReads
+
+
+class Reader:
+    """Reads alignment files against a phased VCF."""
+
+    def __init__(self, libraries: Sequence[Library], phase: PhaseSets, options: ExtractOptions) -> None:
+        if options.indels and not options.reference:
+            raise UsageError("--indels needs --reference, since indels are called by realignment")
+        self.libraries, self.phase, self.options = libraries, phase, options
+        self.name = examples((library.source for library in libraries), 2)
+        self.alignment_pass = AlignmentPass(phase.variants, options)
+        self.files = {one: AlignmentFile(one.source, self.alignment_pass.reference) for one in libraries}
+
+    def vcf_contigs(self, library: Library) -> Ints:
+        """Indexed by `Batch.contig`, the place among the VCF's contigs with sites, or -1."""
+        return self.alignment_pass.caller.contig_numbers(self.files[library].header, library.source.name)
+
+    def scan(self, library: Library, work: Callable[[Scanned], Result], threads: int = 1) -> Iterator[Result]:
+        """The result of some work on each batch of a file, in order."""
+        numbers = self.vcf_contigs(library)
+
+        def scanned(records: Batch) -> Result:
+            is_usable = usable_reads(records, self.options.min_mapq)
+            reads = records[is_usable]
+            contig = numbers[reads.contig]
+            calls = self.alignment_pass.caller.call(reads, contig, noisy=library.assay is Assay.LONG)
+            return work(Scanned(records, is_usable, CalledReads(library, reads, contig, calls, Counter())))
+
+        return ordered_map(scanned, self.files[library].batches(threads), threads)
+
+    def own_votes(self, called: CalledReads) -> tuple[Floats, Ints]:
+        """The log-odds of haplotype 1 and the block, by each read's own alleles."""
+        calls, phase = called.calls, self.phase
+        site = phase.first_site[calls.contig] + calls.site
+        return phase.votes(calls.read, site, phase.log_odds(site, calls.is_alt, calls.quality), len(called.reads))
+
+    def own_tags(self, called: CalledReads, min_probability: float) -> Tags:
+        return Tags.decided(*self.own_votes(called), min_probability)
+
+    def no_allele(self) -> DataError:
+        vcf = self.phase.variants.name
+        cause = f"are the reads from the sample and genome build of {vcf}, and do they pass --min-mapq?"
+        return DataError(self.name, f"no read shows an allele at any phased site: {cause}")
+
+    @cached_property
+    def genome(self) -> "Genome":
+        return Genome(self)
+
+
+class Genome:
+    """The contigs of all alignment files, named and ordered as in the first.
+
+    Attributes:
+        vcf_contig: Of each contig, its place among the VCF's contigs with sites, or -1.
+    """
+
+    def __init__(self, reader: Reader) -> None:
+        self.lengths: dict[str, int] = {}
+        self._files = reader.files
+        self._numbers: dict[bytes, Ints] = {}
+        in_vcf: dict[int, int] = {}
+        for library, file in reader.files.items():
+            if file.header.packed_contigs not in self._numbers:
+                own = dict(file.header.contigs)
+                first = reader.libraries[0].source.name
+                matched = match_contigs(own, library.source.name, self.lengths, first, notice=False)
+                self.lengths |= {name: length for name, length in own.items() if name not in matched}
+                place = {name: number for number, name in enumerate(self.lengths)}
+                numbers = [place[matched.get(name, name)] for name, _ in file.header.contigs]
+                self._numbers[file.header.packed_contigs] = np.array(numbers, np.int32)
+                in_vcf.update(zip(numbers, reader.vcf_contigs(library).tolist(), strict=False))
+        self.vcf_contig = np.array([in_vcf[number] for number in range(len(self.lengths))], np.int64)
+
+    def contig_of(self, called: CalledReads) -> Ints:
+        return self._numbers[self._files[called.library].header.packed_contigs][called.reads.contig]

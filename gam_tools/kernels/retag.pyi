@@ -1,0 +1,3 @@
+from gam_tools.model.arrays import Ints
+
+def retagged(text: bytes, offset: Ints, haplotype: Ints, phase_set: Ints) -> bytes | None: ...
