@@ -135,14 +135,14 @@ def snv(pos):
 
 
 def test_realignment_finds_an_alt_base_that_the_aligner_hid_in_gaps(tmp_path):
-    vcf = write_vcf(tmp_path / "v.vcf", "\n".join(map(snv, (30, 60, 63, 90))))
+    vcf = write_vcf(tmp_path / "v.vcf", "\n".join(map(snv, (30, 60, 63, 120))))
     bases = GENOME[:59] + other_base(60) + GENOME[60:62] + other_base(63) + GENOME[63:120]
     bam = write_bam(tmp_path / "x.bam", [read("r", 1, bases, "59M1I1D60M", quality="*")], GENOME_HEADER)
-    assert molecules(bam, "--vcf", vcf, "--assay", "long") == {"x:r": "30R 63A 90R"}
+    assert molecules(bam, "--vcf", vcf, "--assay", "long") == {"x:r": "30R 63A 120R"}
     masked = GENOME[:29] + "N" + GENOME[30:]
     for genome in ({"chr1": GENOME}, {"1": masked.lower()}):
         fasta = write_fasta(tmp_path / "g.fa", **genome)
-        assert molecules(bam, "--vcf", vcf, "--assay", "long", "--reference", fasta) == {"x:r": "30R 60A 63A 90R"}
+        assert molecules(bam, "--vcf", vcf, "--assay", "long", "--reference", fasta) == {"x:r": "30R 60A 63A 120R"}
 
 
 def test_indels_are_called_wherever_the_gap_was_placed_by_reads_that_span_the_repeat(tmp_path):
@@ -238,5 +238,5 @@ def test_real_pacbio_reads_are_phased_as_whatshap_does(indels):
     texts = (ours, (folder / "whatshap.vcf").read_text())
     calls = [[line.split("\t")[9][:3] for line in vcf_records(text)] for text in texts]
     same = [one == other for one, other in zip(*calls, strict=True) if "|" in one and "|" in other]
-    assert len(same) >= (49 if indels else 48)
+    assert len(same) >= 49
     assert len(set(same)) == 1

@@ -34,7 +34,7 @@ class Calls:
     is_alt: Bools
     quality: Ints  # uint8, above 0
     low_quality: int = 0  # the number left out for their quality
-    neither: int = 0  # and for showing a third base, a gap, or nothing that tells the alleles apart
+    neither: int = 0  # and for showing a third base or a gap, or for ending too near an indel
 
     def __len__(self) -> int:
         return len(self.read)
@@ -101,11 +101,9 @@ class AlleleCaller:
         else:
             quality[quality == _NO_QUALITY] = _UNSTATED_QUALITY
         if self._reference and len(again := np.flatnonzero(noisy | (self._bases[site, 0] == 0))):
-            realigner = self._realignment(self._reference, noisy)
-            again = again[realigner.covers[site[again]]]
-            ratio, quality[again] = realigner.judge(reads, read[again], site[again])
-            allele[again] = np.where(ratio == 0, _NEITHER, ratio < 0)
-            is_good[again] = quality[again] >= _LEAST_REALIGNED_QUALITY
+            pair, ratio, sureness = self._realignment(self._reference, noisy).judge(reads, read[again], site[again])
+            again = again[pair]  # the rest, at the very end of a read, stay as aligned
+            allele[again], quality[again], is_good[again] = ratio < 0, sureness, sureness >= _LEAST_REALIGNED_QUALITY
         is_called = allele != _NEITHER
         keep = np.flatnonzero(is_called & is_good)
         read, called = read[keep], int(np.count_nonzero(is_called))

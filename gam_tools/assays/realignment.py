@@ -24,11 +24,7 @@ _HIGHEST_QUALITY, _HIGHEST_INDEL_QUALITY = 40, 20
 
 
 class Realigner:
-    """Holds the surroundings of each site rather than the genome, so reads may come in any order.
-
-    Attributes:
-        covers: The sites that can be judged.
-    """
+    """Holds the surroundings of each site rather than the genome, so reads may come in any order."""
 
     def __init__(self, reference: Reference, variants: Variants, first: Ints, site: Ints, wanted: Bools) -> None:
         """Sites are numbered through all contigs: contig c has site[first[c]:first[c + 1]]."""
@@ -44,19 +40,18 @@ class Realigner:
             _check_build(bases, variants.contigs[name], str(reference), f"on {name} in {variants.name}")
             self._window[rows[name]] = _add_windows(letters, bases, variants.contigs[name], site[rows[name]])
         self._letters = np.frombuffer(letters, np.uint8)
-        self.covers: Bools = self._window[:, 5] > 0
 
-    def judge(self, reads: Batch, read: Ints, site: Ints) -> tuple[Floats, Ints]:
-        """For pairs of a read and a site, log10 of the odds for REF, and the quality of the likelier allele."""
-        rates = kernel.error_rates(reads.data, reads.offset)
+    def judge(self, reads: Batch, read: Ints, site: Ints) -> tuple[Ints, Floats, Ints]:
+        """Of pairs of a read and a site, those that can be judged; log10 of their odds for REF; and their quality."""
+        rates, pair = kernel.error_rates(reads.data, reads.offset), np.flatnonzero(self._window[site, 5])
         ratio = kernel.log_ratios(
-            reads.data, reads.offset, reads.end, rates, read, site, self._window, self._letters, _SLACK
+            reads.data, reads.offset, reads.end, rates, read[pair], site[pair], self._window, self._letters, _SLACK
         )
-        ratio[np.abs(ratio) < 1e-6] = 0  # a tie but for rounding
-        ref_size, alt_size = np.diff(self._window[site, 3:]).T
+        pair, ratio = pair[~np.isnan(ratio)], ratio[~np.isnan(ratio)]
+        ref_size, alt_size = np.diff(self._window[site[pair], 3:]).T
         highest = np.where(ref_size == alt_size, _HIGHEST_QUALITY, _HIGHEST_INDEL_QUALITY)
         quality = 10 * np.log10(1 + 10 ** np.minimum(np.abs(ratio), 10))
-        return ratio, np.minimum(np.rint(quality), highest).astype(np.uint8)
+        return pair, ratio, np.minimum(np.rint(quality), highest).astype(np.uint8)
 
 
 def _check_build(bases: bytes, contig: ContigVariants, reference: str, place: str) -> None:

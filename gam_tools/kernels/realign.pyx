@@ -82,13 +82,13 @@ cdef Rates _rates(const Record* record) noexcept nogil:
 def log_ratios(bytes text, const int64_t[::1] offset, const int64_t[::1] end, const double[:, ::1] rates,
                const int64_t[::1] read, const int64_t[::1] site, const int64_t[:, ::1] window,
                const uint8_t[::1] letters, int64_t slack):
-    """log10 P(read | REF) / P(read | ALT) for each pair of a read and a site; 0 where the read cannot tell.
+    """log10 P(read | REF) / P(read | ALT) for each pair of a read and a site; NaN where the read falls short.
 
     A row of `window` holds its first and past-the-last position, then where in `letters` the reference, the REF
     haplotype and the ALT haplotype begin, and where the last ends. A read may lack `slack` bases at either end.
     """
     cdef const uint8_t* data = text
-    found = np.zeros(read.shape[0])
+    found = np.full(read.shape[0], np.nan)
     cdef double[::1] ratio = found
     cdef int64_t pair, left, right
     cdef const int64_t* own
