@@ -154,7 +154,9 @@ def test_a_pipe_gives_a_table_with_the_values_of_the_json(tmp_path):
     truth = write_vcf(tmp_path / "t.vcf", "".join(calls("tttttt")))
     succeed("gam-eval", tmp_path / "p.vcf", "--truth", truth, "--output", tmp_path / "m.json")
     content = json.loads((tmp_path / "m.json").read_text())
-    rows = csv.DictReader(shell("gzip <p.vcf | gam-eval --truth t.vcf", tmp_path).text.splitlines(), delimiter="\t")
+    rows = csv.DictReader(
+        shell("gzip <p.vcf | gam-eval --truth t.vcf --threads 2", tmp_path).text.splitlines(), delimiter="\t"
+    )
     table = {
         row.pop("chrom"): {name: None if text == "NA" else float(text) for name, text in row.items()} for row in rows
     }

@@ -1,12 +1,11 @@
 from pathlib import Path
 
 from gam_tools.errors import DataError
-from gam_tools.evaluation.evaluate import evaluate_phasing, read_truth
+from gam_tools.evaluation.evaluate import evaluate_phasing, read_with_truth
 from gam_tools.evaluation.table import write_metrics
 from gam_tools.formats.output import STDOUT
 from gam_tools.formats.source import STDIN, Source
 from gam_tools.formats.vcf.file import VcfFile
-from gam_tools.formats.vcf.reader import read_variants
 from gam_tools.model.regions import Regions
 
 from .cli import Command, Output, log
@@ -35,8 +34,7 @@ def evaluate(
         output: The metrics.
         threads: Cores to use.
     """
-    variants = read_variants(VcfFile(Source(phased)), sample, region)
-    true = read_truth(truth, variants.sample, truth_sample, region) if truth else None
+    variants, true = read_with_truth(VcfFile(Source(phased)), sample, truth, truth_sample, region, threads)
     evaluation = evaluate_phasing(variants, true, threads)
     if true and evaluation.overall["phased"] and not evaluation.overall["compared_sites"]:
         raise DataError(true.name, f"phases no two sites that {variants.name} does; is it of another sample or build?")

@@ -1,13 +1,12 @@
 from pathlib import Path
 
 from gam_tools.errors import UsageError
-from gam_tools.evaluation.evaluate import read_truth
+from gam_tools.evaluation.evaluate import read_with_truth
 from gam_tools.formats.archive import is_archive
 from gam_tools.formats.intermediates import SOLUTION
 from gam_tools.formats.output import STDOUT
 from gam_tools.formats.source import STDIN, Source, open_sources
 from gam_tools.formats.vcf.file import VcfFile
-from gam_tools.formats.vcf.reader import read_variants
 from gam_tools.model.dataset import shared_provenance
 from gam_tools.model.regions import Regions
 from gam_tools.report import write_report
@@ -45,8 +44,8 @@ def report(
     if others:
         raise UsageError(f"{others[0].source}: a report is of one VCF; a truth follows --truth")
     made_from = shared_provenance(solutions)
-    variants = read_variants(phased, sample or made_from.sample, region, made_from.include_filtered)
-    true = read_truth(truth, variants.sample, truth_sample, region) if truth else None
+    sample = sample or made_from.sample
+    variants, true = read_with_truth(phased, sample, truth, truth_sample, region, threads, made_from.include_filtered)
     result = assignment_behind(variants, solutions, threads) if solutions else variants
     verdict = write_report(output, result, true, multiqc, threads)
     log.info("%s. %s", verdict.headline, verdict.summary)

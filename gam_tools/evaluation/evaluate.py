@@ -1,8 +1,9 @@
 """The metrics of a sample's phased variants, per contig and overall."""
 
 import logging
+import operator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
@@ -63,6 +64,26 @@ def read_truth(path: Path, sample: str, truth_sample: str | None = None, regions
     if truth_sample is None and truth.sample != sample:
         log.info("%s: took its only sample, %s, as the truth for %s", truth.name, truth.sample, sample)
     return truth
+
+
+def read_with_truth(
+    phased: VcfFile,
+    sample: str | None,
+    truth: Path | None,
+    truth_sample: str | None,
+    regions: Regions | None = None,
+    threads: int = 1,
+    include_filtered: bool = False,
+) -> tuple[Variants, Variants | None]:
+    """Both at once, given two threads, since reading is most of an evaluation."""
+    if truth_sample and not truth:
+        raise UsageError("--truth-sample needs --truth")
+    sample = phased.choose_sample(sample)
+    readers = [partial(read_variants, phased, sample, regions, include_filtered)]
+    if truth:
+        readers.append(partial(read_truth, truth, sample, truth_sample, regions))
+    variants, *true = ordered_map(operator.call, readers, threads)
+    return variants, true[0] if true else None
 
 
 def evaluate_phasing(variants: Variants, truth: Variants | None = None, threads: int = 1) -> Evaluation:

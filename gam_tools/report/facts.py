@@ -19,7 +19,9 @@ from gam_tools.steps.nup_quality import NupQuality
 
 FEWEST_PAIRS = 10  # for a share of them to be worth showing
 _MIXED_PERCENT, _MIXED_PAIRS = 40, 200  # a NuP with both homologs everywhere disagrees at 50% of its pairs
-_LARGE_FACTOR, _LARGE_EXCESS = 5, 10  # a very large one sways the result, and so disagrees with it less
+_LARGE_FACTOR = 5  # a NuP this much larger than most sways the result, and so disagrees with it less
+_EXCESS_PERCENT = 10
+_TRUSTED_WEIGHT = 0.9
 _FEWEST_LINKS = 30
 
 
@@ -74,13 +76,15 @@ class Facts:
 
     @cached_property
     def outliers(self) -> list[NupQuality]:
-        """NuPs that the method distrusted, and those that look like whole nuclei whatever it did; largest first."""
+        """NuPs that the method distrusted, and others that look like whole nuclei; largest first."""
         large = _LARGE_FACTOR * np.percentile([nup.sites for nup in self.nups] or [0], 90)
+        weighed = any(nup.weight < 1 for nup in self.nups)
 
         def is_odd(nup: NupQuality) -> bool:
             mixed = nup.compared_pairs >= _MIXED_PAIRS and nup.disagreement_percent >= _MIXED_PERCENT
-            excess = nup.disagreement_percent - self.typical_disagreement
-            return nup.flagged or (excess >= _LARGE_EXCESS and (mixed or nup.sites >= large))
+            oversized = nup.sites >= large and not (weighed and nup.weight >= _TRUSTED_WEIGHT)
+            stands_out = nup.disagreement_percent >= self.typical_disagreement + _EXCESS_PERCENT
+            return nup.flagged or (stands_out and (mixed or oversized))
 
         return sorted(filter(is_odd, self.nups), key=lambda nup: -nup.sites)
 
