@@ -9,7 +9,7 @@ import numpy as np
 from gam_tools.assays.base import CalledReads, Library
 from gam_tools.assays.options import ExtractOptions
 from gam_tools.assays.reads import Alignments, ReadExtractor
-from gam_tools.errors import DataError, UsageError, examples
+from gam_tools.errors import DataError, UsageError, examples, quoted
 from gam_tools.formats.alignments.batch import Batch, Flag
 from gam_tools.formats.source import Source
 from gam_tools.formats.spill import Rows
@@ -62,14 +62,16 @@ def _regions_of(cells: list[Library], bed: Source) -> dict[Library, list[Region]
     listed = read_strand_regions(bed)
     if ANY_CELL in listed and len({cell.name for cell in cells}) > 1:
         raise DataError(bed, "serves several cells, so its fourth column must name the cell of each region")
-    regions = {}
+    regions, unused = {}, dict.fromkeys(listed)
     for cell in cells:
         file = Path(cell.source.name)
-        names = (cell.name, file.name, file.stem, ANY_CELL)
-        regions[cell] = next((listed[name] for name in names if name in listed), [])
+        name = next((name for name in (cell.name, file.name, file.stem) if name in listed), ANY_CELL)
+        regions[cell] = listed.get(name, [])
+        unused.pop(name, None)
+    if unused:
+        log.info("%s also has regions of cells that were not given: %s", bed, examples(map(quoted, unused)))
     if without := [cell.name for cell in cells if not regions[cell]]:
-        named = f"; its fourth column names {examples(listed, 2)}" if listed else ""
-        log.warning("%s has no Watson-Crick region for %s%s", bed, examples(without), named)
+        log.warning("%s has no Watson-Crick region for %s", bed, examples(without))
     return regions
 
 
