@@ -119,6 +119,7 @@ def test_a_truth_may_be_written_another_way(measure):
 def test_a_filtered_site_counts_only_if_phased(measure):
     metrics = measure("c 1 A G PASS GT 0|1\nc 2 A G Low GT 0|1\nc 3 A G Low GT 0/1\nc 4 A G PASS GT 1|1")
     assert picked(metrics, "sites phased") == [2, 2]
+    assert measure("c 1 A G Low GT 0|1\nc 2 A G Low GT 0|1")["phased"] == 2
 
 
 def test_a_region_limits_every_measure(measure):

@@ -163,7 +163,8 @@ def test_a_fit_of_another_shape_is_passed_over(report_on, decay):
 
 
 def test_names_stay_text(tmp_path, report_on):
-    page = page_of(vcf_of(tmp_path, ["0|1"] * 2, contig=HOSTILE, sample=HOSTILE))
+    page = page_of(vcf_of(tmp_path, ["0|1"] * 2, contig=HOSTILE, sample=HOSTILE), "--multiqc", tmp_path / "t.tsv")
+    assert multiqc_row(tmp_path / "t.tsv")["Sample"].startswith("&lt;script&gt;")
     assert (page.pieces.count(HOSTILE), "script" in page.tags) == (2, False)
     _, page = report_on([nup(HOSTILE, weight=0)])
     assert (page.text.count(HOSTILE), "script" in page.tags) == (2, False)

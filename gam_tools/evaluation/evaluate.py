@@ -79,11 +79,19 @@ def read_with_truth(
     if truth_sample and not truth:
         raise UsageError("--truth-sample needs --truth")
     sample = phased.choose_sample(sample)
-    readers = [partial(read_variants, phased, sample, regions, include_filtered)]
+    readers = [partial(_read_phased, phased, sample, regions, include_filtered)]
     if truth:
         readers.append(partial(read_truth, truth, sample, truth_sample, regions))
     variants, *true = ordered_map(operator.call, readers, threads)
     return variants, true[0] if true else None
+
+
+def _read_phased(vcf: VcfFile, sample: str, regions: Regions | None, include_filtered: bool) -> Variants:
+    """Where no site passes FILTER, all count: the file was evidently phased without regard to it."""
+    variants = read_variants(vcf, sample, regions, include_filtered, allow_empty=True)
+    if any(contig.usable.any() for contig in variants.contigs.values()):
+        return variants
+    return read_variants(vcf, sample, regions, include_filtered=True)
 
 
 def evaluate_phasing(variants: Variants, truth: Variants | None = None, threads: int = 1) -> Evaluation:

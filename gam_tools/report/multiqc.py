@@ -1,5 +1,6 @@
 """The headline figures as MultiQC custom content, which it finds in any file named *_mqc.tsv."""
 
+import html
 from pathlib import Path
 
 from gam_tools.formats.output import is_bgzipped, is_stream, open_text_output
@@ -27,7 +28,7 @@ def table_beside(page: Path) -> Path | None:
 def write_multiqc(output: Path, facts: Facts, verdict: Verdict) -> None:
     metrics = facts.metrics
     row: dict[str, object] = {
-        "Sample": facts.variants.sample,
+        "Sample": html.escape(facts.variants.sample),  # MultiQC puts it into its page as it is
         "Verdict": verdict.level.label,
         "Sites": metrics["sites"],
         "Phased (%)": metrics["phased_percent"],

@@ -46,9 +46,12 @@ def _page(facts: Facts, verdict: Verdict, truth: Variants | None) -> str:
     scope = f"Phasing report, for {variants.regions}" if variants.regions else "Phasing report"
     origin = f"Made by gam-tools {__version__} from {Path(variants.name).name}"
     origin += f", with {Path(truth.name).name} as the truth." if truth else "."
-    body = [tag("header", tag("p", scope), tag("h1", variants.sample)), _verdict(verdict)]
-    if facts.evaluation.blocks:
-        body += [_figures(facts), *sections(facts)]
+    body = [
+        tag("header", tag("p", scope), tag("h1", variants.sample)),
+        _verdict(verdict),
+        _figures(facts),
+        *sections(facts),
+    ]
     return "<!DOCTYPE html>\n" + tag("html", head, tag("body", tag("main", *body, tag("footer", origin))), lang="en")
 
 

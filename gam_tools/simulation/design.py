@@ -6,7 +6,7 @@ from gam_tools.errors import UsageError
 
 _SHORTEST_CONTIG = 1_000
 _LONGEST_CONTIG = 500_000_000  # a BAI index reaches little further
-_MOST_CONTIGS = 100_000
+_MOST_CONTIGS = 10_000
 _MOST_NUPS = 1_000_000
 _MOST_SNVS_PER_KB = 100
 
