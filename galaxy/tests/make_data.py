@@ -1,0 +1,55 @@
+"""Write galaxy/test-data afresh, so that its NPZ files are always those of today's tools."""
+
+import os
+import shutil
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import pysam
+import pysam.samtools
+from synthetic_panel import write_panel
+from synthetic_reads import write_bulk_bam, write_hic_bam
+
+from helpers import succeed
+
+FOLDER = Path(__file__).resolve().parents[1] / "test-data"
+NUPS = [f"nup{number:04d}.bam" for number in range(1, 5)]
+
+
+def write_experiment() -> None:
+    """Each upload costs seconds, so only the four fullest NuPs are kept."""
+    with TemporaryDirectory() as scratch:
+        succeed("simulate", scratch, "--nups=30", "--contigs=2", "--length=10000", "--snvs-per-kb=10", "--coverage=0.3")
+        for name in ("variants.vcf", "truth.vcf", "reference.fa", "reference.fa.fai"):
+            shutil.copy(Path(scratch, name), name)
+        by_size = sorted(Path(scratch).glob("bams/*.bam"), key=lambda bam: (-bam.stat().st_size, bam.name))
+        for bam, name in zip(by_size, NUPS, strict=False):
+            shutil.copy(bam, name)
+
+
+def write_other_inputs() -> None:
+    write_bulk_bam(Path("bulk.bam"), "truth.vcf", "reference.fa", depth=30)
+    write_hic_bam(Path("hic.bam"), "truth.vcf", "reference.fa", pairs=2000)
+    write_panel("truth.vcf", "panel.vcf", "map.txt")
+    pysam.tabix_compress("panel.vcf", "panel.vcf.gz")
+    pysam.samtools.view("--cram", "--reference=reference.fa", "-o", "nup0001.cram", NUPS[0], catch_stdout=False)
+    Path("strands.bed").write_text("chr1\t0\t10000\tnup0002\n")
+    Path("fasta_indexes.loc").write_text("simulated\tsimulated\tSimulated genome\t${__HERE__}/reference.fa\n")
+
+
+def write_steps() -> None:
+    succeed("extract", *NUPS, "--vcf=variants.vcf", "--output=observations.tsv")
+    succeed("evidence", "observations.tsv", "--window-size=50", "--output=evidence.npz")
+    for shard in (1, 2):
+        succeed("phase-window", "evidence.npz", f"--shard={shard}/2", f"--output=windows{shard}.npz")
+    succeed("merge", "windows1.npz", "windows2.npz", "--output=solution.npz")
+    succeed("assign", "solution.npz", "--vcf=variants.vcf", "--output=phased.vcf")
+
+
+if __name__ == "__main__":
+    shutil.rmtree(FOLDER, ignore_errors=True)
+    FOLDER.mkdir()
+    os.chdir(FOLDER)
+    write_experiment()
+    write_other_inputs()
+    write_steps()

@@ -1,0 +1,110 @@
+class: GalaxyWorkflow
+label: Phase a genome from GAM data
+doc: >-
+  From a collection of GAM alignments and the individual's variants to a phased VCF, its metrics, and a report on how
+  far it can be trusted. Each step is one job, however many files the collection has.
+creator:
+  - class: Organization
+    name: gam-tools
+license: MIT
+release: "1.0.0"
+tags: [GAM, phasing]
+
+inputs:
+  Aligned GAM reads:
+    type: collection
+    collection_type: list
+    format: [bam, unsorted.bam, qname_sorted.bam, qname_input_sorted.bam, sam]
+    position: {left: 0, top: 0}
+    doc: One file per nuclear profile (NuP), or per tube of pooled NuPs.
+  Variants:
+    type: data
+    format: [vcf, vcf_bgzip, bcf]
+    position: {left: 0, top: 180}
+    doc: The individual's genotypes, on the same genome build as the reads.
+  Sample name:
+    type: string
+    optional: true
+    position: {left: 0, top: 340}
+    doc: Needed only if the VCF has several samples.
+  Known phase:
+    type: data
+    format: [vcf, vcf_bgzip, bcf]
+    optional: true
+    position: {left: 0, top: 500}
+    doc: A phased VCF that you trust. It adds the accuracy to the metrics and the report, and has no effect on the phasing.
+
+outputs:
+  Phased VCF:
+    outputSource: Write the VCF/phased
+  NuP quality:
+    outputSource: Write the VCF/nup_quality
+  Metrics:
+    outputSource: Measure/metrics
+  Report:
+    outputSource: Write the report/page
+  Main figures:
+    outputSource: Write the report/summary
+
+steps:
+  Count alleles:
+    tool_id: gam_extract
+    doc: Reads each alignment file once.
+    position: {left: 300, top: 0}
+    state:
+      libraries:
+        - library:
+            kind: gam
+    in:
+      libraries_0|library|files: Aligned GAM reads
+      vcf: Variants
+      sample: Sample name
+  Pool the counts:
+    tool_id: gam_evidence
+    doc: To leave out NuPs that the report flags, name them here.
+    position: {left: 580, top: 0}
+    in:
+      observations: Count alleles/observations
+  Phase the windows:
+    tool_id: gam_phase_window
+    doc: The method is chosen here.
+    position: {left: 860, top: 0}
+    in:
+      evidence: Pool the counts/evidence
+  Join the windows:
+    tool_id: gam_merge
+    doc: Makes chromosome-long blocks.
+    position: {left: 1140, top: 0}
+    in:
+      windows: Phase the windows/windows
+  Write the VCF:
+    tool_id: gam_assign
+    doc: Sets GT, PS and PQ.
+    position: {left: 1420, top: 180}
+    in:
+      solutions: Join the windows/solution
+      vcf: Variants
+    out:
+      phased: {rename: Phased VCF}
+      nup_quality: {rename: NuP quality}
+  Measure:
+    tool_id: gam_eval
+    doc: A row per chromosome, and one for the genome.
+    position: {left: 1700, top: 420}
+    in:
+      vcf: Write the VCF/phased
+      sample: Sample name
+      truth: Known phase
+    out:
+      metrics: {rename: Metrics}
+  Write the report:
+    tool_id: gam_report
+    doc: Read this first.
+    position: {left: 1700, top: 0}
+    in:
+      vcf: Write the VCF/phased
+      solutions: Join the windows/solution
+      truth: Known phase
+    out:
+      page: {rename: Report}
+      summary: {rename: Main figures}
