@@ -1,0 +1,78 @@
+"""The image, as an unknown user with a read-only root and no network."""
+
+import gzip
+import os
+import subprocess
+import tomllib
+from pathlib import Path
+
+import pytest
+
+from gam_tools import __version__
+from helpers import succeed, vcf_records
+
+PROJECT = Path(__file__).resolve().parents[2]
+USER = 4321
+
+
+@pytest.fixture(scope="module")
+def data(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("Ann's data")
+    os.chown(folder, USER, USER)
+    return folder
+
+
+def in_image(script, folder, *options):
+    confined = ["--user", f"{USER}:{USER}", "--read-only", "--network=none", "--cap-drop=all", *options]
+    command = ["podman", "run", "--rm", "--pull=never", *confined, "--volume", f"{folder}:/data", os.environ["IMAGE"]]
+    done = subprocess.run(
+        [*command, "bash", "-euo", "pipefail", "-c", script], capture_output=True, text=True, timeout=900
+    )
+    assert done.returncode == 0, done.stderr
+    return done
+
+
+@pytest.fixture(scope="module")
+def simulated(data):
+    in_image("gam-simulate sim --contigs 2 --length 200000 --nups 60 --coverage 0.04", data)
+    return data / "sim"
+
+
+def test_it_runs_as_that_user_on_a_read_only_root_and_has_no_compiler(data):
+    script = "id -u; ps -o comm= $$; command -v gcc || echo slim; touch /var/own 2>&1 || true"
+    user, process, compiler, refusal = in_image(script, data).stdout.splitlines()
+    assert (user, process, compiler) == (str(USER), "bash", "slim")
+    assert "Read-only file system" in refusal
+
+
+def test_it_holds_every_tool(data):
+    tools = tomllib.loads((PROJECT / "pyproject.toml").read_text())["project"]["scripts"]
+    versions = in_image("; ".join(f"{tool} --version" for tool in tools), data).stdout
+    assert versions.splitlines() == [f"{tool} {__version__}" for tool in tools]
+
+
+def test_every_module_imports(data):
+    script = """import gam_tools, importlib, pkgutil
+for module in pkgutil.walk_packages(gam_tools.__path__, "gam_tools."):
+    print(importlib.import_module(module.name).__name__)"""
+    imported = in_image(f"python -c '{script}'", data).stdout.split()
+    kernels = {f"gam_tools.kernels.{kernel.stem}" for kernel in (PROJECT / "gam_tools/kernels").glob("*.pyx")}
+    assert kernels < set(imported)
+
+
+def test_the_chain_gives_the_records_that_gam_phase_gives_outside(data, simulated):
+    chain = """gam-extract sim/bams --vcf sim/variants.vcf | gam-evidence | gam-phase-window | gam-merge |
+        gam-assign --vcf sim/variants.vcf --output chain.vcf.gz"""
+    in_image(chain, data, "--read-only-tmpfs=false")  # not even /tmp can be written, as with Docker's --read-only
+    outside = vcf_records(succeed("gam-phase", simulated / "bams", "--vcf", simulated / "variants.vcf").text)
+    assert vcf_records(gzip.decompress((data / "chain.vcf.gz").read_bytes()).decode()) == outside
+    assert sum("|" in record for record in outside) > len(outside) / 2
+    assert (data / "chain.vcf.gz.tbi").stat().st_uid == USER
+
+
+def test_it_draws_without_a_home_and_without_a_warning(data, simulated):
+    script = """gam-phase sim/bams --vcf sim/variants.vcf --output phased.vcf --report report.html --quiet
+        gam-segregate sim/bams --vcf phased.vcf --resolution 20000 --npmi chr1 --outdir tables --quiet"""
+    assert in_image(script, data).stderr == ""
+    assert "<svg" in (data / "report.html").read_text()
+    assert (data / "tables/npmi.20000.png").read_bytes().startswith(b"\x89PNG")
