@@ -14,6 +14,7 @@ from helpers import refusal, shell, succeed, vcf_records, write_vcf
 READS = [read("a", 8, "CCACC"), read("b", 9, "CAC"), read("c", 18, "CCGCC")]
 COUNTS = {("nup", 10): (2, 0), ("nup", 20): (0, 1)}
 SHORT_HEADER = "@SQ\tSN:chr1\tLN:40\n"
+CHR1 = "##contig=<ID=chr1>"
 BASES = "C" * 9 + "A" + "C" * 9 + "A" + "C" * 20
 
 
@@ -68,6 +69,12 @@ SAVED_AS = {
 def test_every_format_and_order_gives_the_same_counts(tmp_path, vcf, name):
     SAVED_AS[name](tmp_path / name)
     assert counts(tmp_path / name, "--vcf", vcf) == COUNTS
+
+
+def test_workers_decode_sam_and_cram_side_by_side(tmp_path, vcf, cram):
+    others = [write_sam(tmp_path / f"{n}.sam", READS[1:2] * n, SHORT_HEADER) for n in range(1, 7)]
+    found = counts(cram, *others, "--vcf", vcf, "--reference", tmp_path / "genome.fa", "--threads", 3)
+    assert found == COUNTS | {(str(n), 10): (n, 0) for n in range(1, 7)}
 
 
 def test_standard_input_and_process_substitution(tmp_path, vcf, bam):
@@ -255,6 +262,9 @@ def test_contig_names_are_matched_with_one_notice(tmp_path, bam):
 def test_different_genome_builds_are_refused(tmp_path, bam):
     other = write_bam(tmp_path / "other.bam", READS, SHORT_HEADER)
     assert "different genome builds" in refusal("gam-extract", bam, other, "--vcf", snv_vcf(tmp_path, 10))
+    extra = [write_bam(tmp_path / f"{n}.bam", READS[:1], f"{HEADER}@SQ\tSN:chr3\tLN:{n}\n") for n in (50, 60)]
+    largest, vcf = write_sam(tmp_path / "largest.sam", READS * 9), snv_vcf(tmp_path, 10, contig="chr3", header=CHR1)
+    assert "different genome builds" in refusal("gam-extract", largest, *extra, "--vcf", vcf, "--threads", 3)
     assert "different genome builds" in refusal("gam-extract", bam, "--vcf", snv_vcf(tmp_path, 10, LENGTH + 1))
     declared = snv_vcf(tmp_path, 10, header="##contig=<ID=chr1,length=99>")
     assert "different genome builds" in refusal("gam-extract", bam, "--vcf", declared)

@@ -1,6 +1,5 @@
 """What every assay does: keep some rows of each batch of reads, and later make a contig's molecules of them."""
 
-import threading
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Sequence
@@ -47,7 +46,7 @@ UNTAGGED = "untagged"  # the key in `counts` of reads that lack the tag that the
 
 
 class Extractor(ABC):
-    """One is made for all libraries of an assay. Its methods are called from several threads.
+    """One is made for all libraries of an assay. It must not change afterwards: `rows` runs in other processes.
 
     Attributes:
         noisy: Whether the reads have so many false gaps that every allele is worth realigning.
@@ -62,7 +61,12 @@ class Extractor(ABC):
 
     def __init__(self, libraries: Sequence[Library], variants: Variants, options: ExtractOptions) -> None:
         self.libraries, self.variants, self.options = libraries, variants, options
-        self.names = Names()
+        self._numbers = {name: number for number, name in enumerate(dict.fromkeys(one.name for one in libraries))}
+        self.names: Texts = np.array([name.encode() for name in self._numbers], "S")
+
+    def library_column(self, library: Library, rows: int) -> Ints:
+        """What stands in rows for a library: its place in `names`."""
+        return np.full(rows, self._numbers[library.name], np.int32)
 
     @abstractmethod
     def rows(self, batch: CalledReads) -> Rows:
@@ -71,25 +75,6 @@ class Extractor(ABC):
     @abstractmethod
     def observations(self, rows: Rows, sites: Sites) -> Observations:
         """From all rows of one contig, which come in no fixed order."""
-
-
-class Names:
-    """Numbers that stand in rows for the names of NuPs and libraries."""
-
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._numbers: dict[bytes, int] = {}
-        self._texts = np.zeros(0, "S1")
-
-    def number(self, name: bytes) -> int:
-        with self._lock:
-            return self._numbers.setdefault(name, len(self._numbers))
-
-    def texts(self) -> Texts:
-        with self._lock:
-            if len(self._texts) < len(self._numbers):
-                self._texts = np.array(list(self._numbers), "S")
-            return self._texts
 
 
 def consensus(keys: Sequence[Ints], is_alt: Bools, quality: Ints, least: int) -> tuple[Ints, Ints]:

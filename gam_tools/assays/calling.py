@@ -110,6 +110,11 @@ class AlleleCaller:
         columns = (contig[read], self._site[site[keep]], allele[keep] == _ALT, np.maximum(quality[keep], 1))
         return Calls(read, *columns, low_quality=called - len(keep), neither=len(allele) - called)
 
+    def prepare(self, noisy: bool) -> None:
+        """Do now what `call` would do when it first realigns, so that forked workers share it."""
+        if self._reference and (noisy or not self._bases[:, 0].all()):
+            self._realignment(self._reference, noisy)
+
     def _realignment(self, reference: Reference, snvs: bool) -> Realigner:
         with self._lock:
             if self._realigner is None or (snvs and not self._realigns_snvs):

@@ -48,7 +48,7 @@ class Linked(ReadExtractor):
             "site": np.full(len(first), NO_SITE, np.int32),
             "is_alt": np.zeros(len(first), bool),
             "quality": np.zeros(len(first), np.uint8),
-            "library": np.full(len(first), self.names.number(batch.library.name.encode()), np.int32),
+            "library": self.library_column(batch.library, len(first)),
             "name": barcode[order[first]],
             "start": alignments.start[first].astype(np.int32),
             "end": np.maximum.reduceat(alignments.end, first).astype(np.int32),

@@ -58,7 +58,7 @@ class ReadExtractor(Extractor):
             "site": calls.site,
             "is_alt": calls.is_alt,
             "quality": calls.quality,
-            "library": np.full(len(calls), self.names.number(batch.library.name.encode()), np.int32),
+            "library": self.library_column(batch.library, len(calls)),
             "name": names,
             "start": batch.reads.start[calls.read].astype(np.int32),
             "end": np.minimum(batch.reads.end[calls.read], np.iinfo(np.int32).max).astype(np.int32),
@@ -75,7 +75,7 @@ class ReadExtractor(Extractor):
         is_lead = starts_of_runs(molecule[row])
         lead = row[is_lead]
         names = np.strings.add(
-            np.strings.add(self.names.texts(), b":")[rows["library"][order[lead]]], rows["name"][order[lead]]
+            np.strings.add(self.names, b":")[rows["library"][order[lead]]], rows["name"][order[lead]]
         )
         names = _told_apart(names, np.cumsum(alignments.first)[lead], sites.pos[site[lead]])
         parts = self.parts(Alignments(first, alignments.start, alignments.end))

@@ -2,7 +2,9 @@
 
 import logging
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from typing import NamedTuple
 
 from gam_tools import limits
 from gam_tools.assays.base import UNTAGGED, CalledReads, Extractor, Library
@@ -14,15 +16,25 @@ from gam_tools.assays.table import EXTRACTORS
 from gam_tools.errors import DataError, UsageError, examples
 from gam_tools.formats.alignments.batch import Batch
 from gam_tools.formats.alignments.file import AlignmentFile
+from gam_tools.formats.alignments.header import Header
 from gam_tools.formats.fasta import Reference
-from gam_tools.formats.spill import Spill
+from gam_tools.formats.spill import Rows, Spill
 from gam_tools.model.assay import Assay
 from gam_tools.model.dataset import Dataset, Provenance
 from gam_tools.model.observations import Observations
 from gam_tools.model.variants import Variants
 from gam_tools.parallel import ordered_map, progress
+from gam_tools.steps.workers import unordered_results
 
 log = logging.getLogger(__name__)
+
+
+class _Piece(NamedTuple):
+    """What comes of a batch of records, or of the end of a file."""
+
+    counts: Counter[str]
+    rows: Rows | None = None
+    other_contigs: tuple[Header, str] | None = None
 
 
 class AlignmentPass:
@@ -54,15 +66,9 @@ class AlignmentPass:
         return [self._dataset(extractor, threads) for extractor in extractors]
 
     def _dataset(self, extractor: Extractor, threads: int) -> Dataset[Observations]:
-        libraries, spill = extractor.libraries, Spill(len(self.caller.contigs))
-        workers = min(threads, len(libraries))
-
-        def scan(library: Library) -> Counter[str]:
-            return self._scan(library, extractor, spill, threads // workers)
-
-        counts: Counter[str] = Counter()
-        for own in progress(ordered_map(scan, libraries, workers, ahead=len(libraries)), libraries, "file"):
-            counts.update(own)
+        libraries, spill, counts = extractor.libraries, Spill(len(self.caller.contigs)), Counter[str]()
+        for _ in progress(self._gather(extractor, threads, spill, counts), libraries, "file"):
+            pass
         self.counts.update(counts)
         if counts["calls"]:
             self._why_no_molecule = extractor.why_empty
@@ -78,27 +84,47 @@ class AlignmentPass:
 
         return Dataset(name, Provenance(), tuple(numbers), load)
 
-    def _scan(self, library: Library, extractor: Extractor, spill: Spill, threads: int) -> Counter[str]:
+    def _gather(self, extractor: Extractor, threads: int, spill: Spill, counts: Counter[str]) -> Iterator[None]:
+        """Yields after each file. Files go to processes, and threads that are over go inside each."""
+        libraries = sorted(extractor.libraries, key=lambda library: -library.source.path.stat().st_size)
+        usual = AlignmentFile(libraries[0].source, self.reference).header
+        self.caller.contig_numbers(usual, libraries[0].source.name)
+        self.caller.prepare(extractor.noisy)
+        workers = min(threads, len(libraries))
+
+        def scan(library: Library) -> Iterator[_Piece]:
+            return self._scan(library, extractor, usual, threads // workers)
+
+        with closing(unordered_results(scan, libraries, workers)) as pieces:
+            for piece in pieces:
+                counts.update(piece.counts)
+                if piece.rows:
+                    spill.add(piece.rows)
+                if piece.other_contigs:  # only this process meets them all, and so can tell two builds apart
+                    self.caller.contig_numbers(*piece.other_contigs)
+                if piece.counts["files"]:
+                    yield
+
+    def _scan(self, library: Library, extractor: Extractor, usual: Header, threads: int) -> Iterator[_Piece]:
         file = AlignmentFile(library.source, self.reference)
         numbers = self.caller.contig_numbers(file.header, library.source.name)
 
-        def extract(batch: Batch) -> Counter[str]:
+        def extract(batch: Batch) -> _Piece:
             is_usable = usable_reads(batch, self.options.min_mapq)
-            reads, counts = (
-                (batch, Counter[str]()) if is_usable.all() else (batch[is_usable], reasons(batch[~is_usable]))
-            )
+            reads, counts = batch[is_usable], reasons(batch[~is_usable])
             contig = numbers[reads.contig]
             calls = self.caller.call(reads, contig, extractor.noisy)
-            spill.add(extractor.rows(CalledReads(library, reads, contig, calls, counts)))
             counts.update(records=len(batch), usable=len(reads), calls=len(calls))
             counts.update(low_quality=calls.low_quality, neither=calls.neither)
-            return counts
+            return _Piece(counts, extractor.rows(CalledReads(library, reads, contig, calls, counts)))
 
-        counts = Counter(files=1, mixed=int(len(file.header.samples()) > 1))
-        for own in ordered_map(extract, file.batches(threads, self.variants.regions), threads):
-            counts.update(own)
-        counts["empty"] = int(not counts["records"])
-        return counts
+        is_empty = True
+        for piece in ordered_map(extract, file.batches(threads, self.variants.regions), threads):
+            is_empty = False
+            yield piece
+        is_usual = file.header.packed_contigs == usual.packed_contigs
+        counts = Counter(files=1, empty=int(is_empty), mixed=int(len(file.header.samples()) > 1))
+        yield _Piece(counts, other_contigs=None if is_usual else (file.header, library.source.name))
 
     def _warn(self, name: str, counts: Counter[str], extractor: Extractor) -> None:
         if counts[UNTAGGED] and counts[UNTAGGED] == counts["usable"]:

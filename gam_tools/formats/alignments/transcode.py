@@ -121,7 +121,7 @@ def _stay_offline() -> None:
 
 def _as_bam(header: pysam.AlignmentHeader, records: Iterator[pysam.AlignedSegment], source: Source) -> Iterator[bytes]:
     """pysam writes only to files, so the records pass through a small one, a few at a time."""
-    path = scratch_path(".bam")
+    path = scratch_path(f"-{os.getpid()}.bam")  # forked workers count alike
     try:
         pysam.AlignmentFile(str(path), "wb0", header=header).close()
         yield from unpacked_chunks(Source(path))

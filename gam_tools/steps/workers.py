@@ -1,0 +1,92 @@
+"""Work divided among forked processes, for work that takes the GIL too often to gain from threads."""
+
+import os
+import signal
+import traceback
+import warnings
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from contextlib import closing
+from typing import TYPE_CHECKING, NoReturn, TypeVar
+
+from gam_tools.errors import GamError
+from gam_tools.formats.scratch import scratch_path
+
+if TYPE_CHECKING:
+    from multiprocessing.connection import Connection
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+def unordered_results(
+    work: Callable[[Item], Iterable[Result]], items: Sequence[Item], workers: int
+) -> Generator[Result, None, None]:
+    """All that `work` yields for each item. Results are pickled; a worker's other changes to memory are lost.
+
+    Workers take the items in turn, so the largest should come first.
+    """
+    if workers <= 1:
+        for item in items:
+            yield from work(item)
+    else:
+        yield from _from_workers(work, [items[number::workers] for number in range(workers)])
+
+
+def _from_workers(work: Callable[[Item], Iterable[Result]], shares: Sequence[Sequence[Item]]) -> Iterator[Result]:
+    from multiprocessing.connection import Pipe, wait
+
+    scratch_path()  # the folder must be this process's, which removes it
+    running: dict[Connection, int] = {}
+    try:
+        for share in shares:
+            receiver, sender = Pipe(duplex=False)
+            with closing(sender), warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+                # Python warns of any other thread, such as a progress bar's. Workers take no lock that those hold.
+                running[receiver] = os.fork() or _serve(work, share, sender, [receiver, *running])
+        while running:
+            ready = wait(list(running))
+            for receiver in [one for one in running if one in ready]:
+                result = _received(receiver)
+                if result is None:
+                    _end(receiver, running.pop(receiver))
+                else:
+                    yield result[0]
+    finally:
+        for receiver, process in running.items():
+            _end(receiver, process)
+
+
+def _serve(
+    work: Callable[[Item], Iterable[object]], share: Sequence[Item], sender: "Connection", others: list["Connection"]
+) -> NoReturn:
+    """Sends each result in a tuple, then None or an error. If the parent dies, the next send fails and ends this."""
+    try:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent hears it too, and ends the workers
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        for receiver in others:
+            receiver.close()
+        for item in share:
+            for result in work(item):
+                sender.send((result,))
+        sender.send(None)
+    except Exception as error:
+        error.add_note("".join(traceback.format_tb(error.__traceback__)))
+        sender.send(error)
+    finally:
+        os._exit(0)
+
+
+def _received(receiver: "Connection") -> tuple | None:
+    try:
+        message = receiver.recv()
+    except (EOFError, OSError) as error:
+        raise GamError("a worker process was killed, perhaps for want of memory; try fewer --threads") from error
+    if isinstance(message, Exception):
+        raise message
+    return message
+
+
+def _end(receiver: "Connection", process: int) -> None:
+    receiver.close()
+    os.kill(process, signal.SIGKILL)
+    os.waitpid(process, 0)
