@@ -106,6 +106,14 @@ def test_an_input_is_safe_under_another_name(tmp_path):
     assert (tmp_path / "input").read_bytes() == OBSERVATIONS.read_bytes()
 
 
+def test_an_input_that_only_a_sheet_names_is_safe(tmp_path):
+    (tmp_path / "input").write_bytes(OBSERVATIONS.read_bytes())
+    (tmp_path / "sheet").write_text("path\ninput\n")
+    words = ["--vcf", VCF, "--method", "neighbour", "--output", tmp_path / "input"]
+    assert "also an input" in refusal("gam-phase", tmp_path / "sheet", *words)
+    assert (tmp_path / "input").read_bytes() == OBSERVATIONS.read_bytes()
+
+
 def test_unreadable_inputs_and_missing_folders_are_named(tmp_path):
     (tmp_path / "empty").touch()
     assert "empty: is empty (0 bytes)" in refusal("gam-merge", tmp_path / "empty")

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from gam_tools.errors import DataError
+from gam_tools.formats import spool
 from gam_tools.formats import text as text_format
 from gam_tools.formats.observation_table import is_observation_table, read_observation_table
 from gam_tools.formats.sheet import SheetRow, is_sheet, read_sheet
@@ -98,6 +99,7 @@ FORMS = {
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_gives_the_same_observations(form, chunk_bytes, saved, monkeypatch):
     monkeypatch.setattr(text_format, "_CHUNK_BYTES", chunk_bytes)
+    monkeypatch.setattr(spool, "_MEMORY_BYTES", chunk_bytes)
     source = saved(FORMS[form])
     assert is_observation_table(source) and not is_sheet(source)
     assert rows_of(source) == EXPECTED
@@ -206,6 +208,12 @@ def test_a_table_may_lack_a_header_if_its_layout_says_so(content, saved):
     assert rows.strings("chrom") == ["1", "2"]
     assert rows.integers("start").tolist() == [0, 7]
     assert rows.floats("end").tolist() == [2.5, 0.001]
+
+
+def test_a_bad_first_row_is_not_taken_for_a_title(saved):
+    (rows,) = Table(saved("Regions of 2024\n1\t#REF!\t9\n1\t10\t20\n"), BED).batches()
+    with pytest.raises(DataError, match="line 2: start '#REF!'"):
+        rows.integers("start")
 
 
 def test_paths_in_a_sheet_are_relative_to_it_and_taken_as_typed(saved, tmp_path):

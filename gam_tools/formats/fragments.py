@@ -22,7 +22,6 @@ from gam_tools.model.variants import ContigVariants, Variants
 
 log = logging.getLogger(__name__)
 
-_BARCODE_GAP = 20_000  # between two molecules of one barcode
 _UNSTATED_QUALITY = 20  # written where only the counts are known
 _HIGHEST_QUALITY = ord("~") - 33
 _FIRST_LINE = re.compile(rb"\s*[0-9]+\s+\S+\s+(?:[012]\s+\S+\s+-?[0-9]+\s+)?[0-9]+\s+[01]+\s+\S")
@@ -33,11 +32,14 @@ def is_fragment_file(source: Source) -> bool:
     return bool(_FIRST_LINE.match(next(lines, b"")))
 
 
-def read_fragments(source: Source, variants: Variants, assay: Assay | None, name: str) -> Dataset[Observations]:
+def read_fragments(
+    source: Source, variants: Variants, assay: Assay | None, name: str, molecule_gap: int = 20_000
+) -> Dataset[Observations]:
     """
     Args:
         assay: Of the lines that are not marked as Hi-C or 10x. The default is long reads.
         name: Goes before each molecule's name, which keeps the molecules of several files apart.
+        molecule_gap: Bases between two sites of one barcode that start a new molecule.
     """
     fragments, alleles = parse_fragments(source, variants)
     molecules = _molecules(fragments, Assay.LONG if assay is None else assay, name)
@@ -51,7 +53,7 @@ def read_fragments(source: Source, variants: Variants, assay: Assay | None, name
     _warn_of_strays(source, variants, alleles)
 
     def load(contig: str, _threads: int) -> Observations:
-        found = _observations(variants.contigs[contig], shares[contig], molecules, fragments)
+        found = _observations(variants.contigs[contig], shares[contig], molecules, fragments, molecule_gap)
         limits.check_contig(source, contig, len(found.sites), len(found.molecules), len(found))
         return found
 
@@ -91,7 +93,9 @@ def _numbered(names: Texts, numbers: Ints) -> Texts:
     return np.strings.add(np.strings.add(names, b" "), numbers.astype(f"S{len(str(numbers.max()))}"))
 
 
-def _observations(contig: ContigVariants, alleles: Alleles, molecules: Molecules, fragments: Fragments) -> Observations:
+def _observations(
+    contig: ContigVariants, alleles: Alleles, molecules: Molecules, fragments: Fragments, gap: int
+) -> Observations:
     records = contig.records
     record = np.minimum(np.searchsorted(records.index, alleles.record), len(records.index) - 1)
     known = (records.index[record] == alleles.record) & contig.usable[records.site[record]]
@@ -101,17 +105,17 @@ def _observations(contig: ContigVariants, alleles: Alleles, molecules: Molecules
     lines, molecule = np.unique(alleles.fragment, return_inverse=True)
     molecules = molecules[lines]
     if (linked := np.flatnonzero(fragments.has_barcode[alleles.fragment])).size:
-        molecules = _join_by_barcode(molecules, molecule, linked, contig.sites.pos[site])
+        molecules = _join_by_barcode(molecules, molecule, linked, contig.sites.pos[site], gap)
     counts = ((~is_alt).view(np.uint8), is_alt.view(np.uint8))
     return Observations.from_rows(contig.sites, molecules, molecule, site, *counts, alleles.quality, alleles.part)
 
 
-def _join_by_barcode(lines: Molecules, molecule: Ints, linked: Ints, pos: Ints) -> Molecules:
+def _join_by_barcode(lines: Molecules, molecule: Ints, linked: Ints, pos: Ints, gap: int) -> Molecules:
     """Add a molecule for each stretch of one barcode, and point `molecule` at it for the rows in `linked`."""
     barcode = lines.distinct()[1][molecule]
     linked = linked[np.lexsort((pos[linked], barcode[linked]))]
     first = starts_of_runs(barcode[linked])
-    first[1:] |= np.diff(pos[linked]) > _BARCODE_GAP
+    first[1:] |= np.diff(pos[linked]) > gap
     names = np.strings.add(_numbered(lines.name[molecule[linked[first]]], pos[linked[first]]), b"+")
     molecule[linked] = len(lines) + np.cumsum(first) - 1
     joined = Molecules.named(names, Assay.LINKED)

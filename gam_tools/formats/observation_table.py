@@ -13,6 +13,7 @@ from gam_tools.formats.cells import MISSING, Rows
 from gam_tools.formats.columns import joined_rows, tsv_cells
 from gam_tools.formats.output import open_text_output
 from gam_tools.formats.source import Source
+from gam_tools.formats.spool import Spool, Spooled
 from gam_tools.formats.table import Layout, Table, has_layout
 from gam_tools.formats.tsv import tsv_cell
 from gam_tools.model.arrays import Ints, Texts, starts_of_runs
@@ -46,17 +47,17 @@ def read_observation_table(source: Source, assay: Assay | None = None) -> Datase
 
 @dataclass(frozen=True, eq=False)
 class _Batch:
-    """Rows in the order of their contigs, each column in the narrowest type: about nine bytes a row."""
+    """Rows in the order of their contigs, each column in the narrowest type."""
 
     molecules: Molecules
-    columns: dict[str, Ints]
+    columns: dict[str, Spooled]
 
 
 class _Store:
-    """A whole table, held compactly, since the rows of a contig may lie anywhere in it."""
+    """A whole table, put aside compactly, since the rows of a contig may lie anywhere in it."""
 
     def __init__(self, source: Source) -> None:
-        self.source = source
+        self.source, self.spool = source, Spool()
         self.contigs: dict[str, int] = {}
         self.alleles: dict[bytes, int] = {}
         self.batches: list[_Batch] = []
@@ -82,8 +83,7 @@ class _Store:
         start = np.flatnonzero(starts_of_runs(contig[order]))
         stop = np.append(start[1:], len(rows))
         self.runs.append(np.column_stack([contig[order[start]], np.full(len(start), len(self.batches)), start, stop]))
-        zeros = np.broadcast_to(np.uint8(0), len(rows))
-        kept = {name: _narrow(values)[order] if values.any() else zeros for name, values in columns.items()}
+        kept = {name: self.spool.put(_narrow(values)[order]) for name, values in columns.items()}
         self.batches.append(_Batch(molecules, kept))
 
     def _allele_codes(self, rows: Rows, column: str) -> Ints:
@@ -108,12 +108,15 @@ class _Store:
         return Dataset(self.source.name, Provenance(), natural_order(self.contigs), load)
 
     def _gathered(self, runs: list[list[int]], alleles: Texts) -> Observations:
+        def pieces(name: str) -> list[Ints]:
+            return [self.spool.get(self.batches[batch].columns[name], start, stop) for batch, start, stop in runs]
+
         def column(name: str) -> Ints:
-            return np.concatenate([self.batches[batch].columns[name][start:stop] for batch, start, stop in runs])
+            return np.concatenate(pieces(name))
 
         tables, molecule, count = [], [], 0
-        for batch, start, stop in runs:
-            used, code = np.unique(self.batches[batch].columns["molecule"][start:stop], return_inverse=True)
+        for (batch, _, _), codes in zip(runs, pieces("molecule"), strict=True):
+            used, code = np.unique(codes, return_inverse=True)
             tables.append(self.batches[batch].molecules[used])
             molecule.append((code + count).astype(np.int32))
             count += len(used)

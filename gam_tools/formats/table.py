@@ -203,7 +203,9 @@ def _header_of(source: Source, layout: Layout, line: bytes, number: int) -> _Hea
 def _implied_header(layout: Layout, line: bytes) -> _Header | None:
     for separator in _SEPARATORS:
         cells = dict(zip(layout.headerless, _split(line, separator), strict=False))
-        if cells.keys() >= set(layout.required) and cells[layout.numeric or ""][:1].isdigit():
+        # A row whose key cell is bad must be refused, not skipped as a title; but titles hold numbers among words.
+        telling = [cells.get(layout.numeric or "", "")] if separator == b" " else list(cells.values())[1:]
+        if cells.keys() >= set(layout.required) and any(cell[:1].isdigit() for cell in telling):
             return _Header(separator, {column: at for at, column in enumerate(cells)}, None)
     return None
 

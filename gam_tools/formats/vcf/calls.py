@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -48,12 +49,12 @@ def values_of(key: bytes, keys: Spans, calls: Spans) -> Spans:
     return Spans(calls.text, start, end).stripped()
 
 
-def stated_phase(keys: Spans, calls: Spans, has_bar: Bools, labels: dict[bytes, int]) -> tuple[Ints, Ints, Floats]:
+def stated_phase(keys: Spans, calls: Spans, has_bar: Bools, label: Callable[[bytes], int]) -> tuple[Ints, Ints, Floats]:
     """The phase of heterozygous calls, by `|` and PS or by GATK's older HP.
 
     Returns:
         +1 where GT's first allele is on the first haplotype, -1 where it is on the second, else 0; the phase set,
-        as numbered in `labels`, which grows; and PQ.
+        as `label` numbers it; and PQ.
     """
     if not has_bar.any() and not any(b"HP" in layout for layout in keys.distinct()[0]):
         return np.zeros(len(keys), np.int8), np.zeros(len(keys), np.int32), np.full(len(keys), np.nan, np.float32)
@@ -63,7 +64,7 @@ def stated_phase(keys: Spans, calls: Spans, has_bar: Bools, labels: dict[bytes, 
     tags = [_HP.fullmatch(text) for text in tag_texts]
 
     def numbered(names: list[bytes]) -> Ints:
-        return np.array([labels.setdefault(name or b".", len(labels)) for name in names], np.int32)
+        return np.array([label(name or b".") for name in names], np.int32)
 
     tag_side = np.array([{b"1": 1, b"2": -1}[tag[2]] if tag else 0 for tag in tags], np.int8)
     return (

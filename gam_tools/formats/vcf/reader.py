@@ -19,11 +19,10 @@ from gam_tools.model.regions import Regions
 from gam_tools.model.variants import Variants
 
 
-class _Run(NamedTuple):
-    """Consecutive data lines of one contig."""
+class _Lines(NamedTuple):
+    """Data lines, with their places among all data lines and their line numbers."""
 
-    contig: str
-    first_index: int
+    places: Ints
     numbers: Ints
     lines: Spans
     pos: Ints
@@ -49,19 +48,20 @@ def read_variants(
 ) -> Variants:
     """Contigs outside `regions` are skipped; on the others, every site is read and those inside are `usable`."""
     reader = _Reader(vcf, vcf.choose_sample(sample), regions)
-    contigs = {}
-    for contig, runs in itertools.groupby(reader.runs(), key=lambda run: run.contig):
-        if regions is None or regions.on(contig):
-            labels: dict[bytes, int] = {}
-            records = HetRecords.joined([reader.het_records(run, labels) for run in runs])
-            limits.check_contig(vcf.source, contig, len(records.pos))
-            if len(records.pos):
-                inside = np.ones(len(records.pos), bool) if regions is None else regions.cover(contig, records.pos)
-                usable = inside & (records.passes | include_filtered)
-                contigs[contig] = contig_variants(records, usable, [decoded(label) for label in labels])
+    contigs, other_hets = {}, 0
+    for contig, runs in itertools.groupby(reader.runs(), key=lambda run: run[0]):
+        records = HetRecords.joined([own for _, own in runs])
+        limits.check_contig(vcf.source, contig, len(records.pos))
+        inside = np.ones(len(records.pos), bool) if regions is None else regions.cover(contig, records.pos)
+        is_plain = records.span > 0
+        other_hets += int(np.sum(inside & ~is_plain))
+        if is_plain.any():
+            usable = inside & (records.passes | include_filtered)
+            records = records if is_plain.all() else records[is_plain]
+            contigs[contig] = contig_variants(records, usable[is_plain], reader.phase_sets)
     lengths = vcf.lengths | {contig: vcf.lengths.get(contig) for contig in reader.seen}
     variants = Variants(
-        vcf.source.name, reader.sample, lengths, contigs, reader.count, reader.other_hets, regions, include_filtered
+        vcf.source.name, reader.sample, lengths, contigs, reader.count, other_hets, regions, include_filtered
     )
     if not allow_empty:
         _require_sites(variants)
@@ -84,11 +84,13 @@ def _require_sites(variants: Variants) -> None:
 class _Reader:
     def __init__(self, vcf: VcfFile, sample: str, regions: Regions | None) -> None:
         self.vcf, self.sample, self.column, self.regions = vcf, sample, vcf.column_of(sample), regions
-        self.count = self.other_hets = 0
+        self.count = 0
+        self.phase_sets: list[str] = []
+        self._labels: dict[bytes, int] = {}  # the place of each in phase_sets
         self.seen: dict[str, int] = {}  # the last position on each contig
 
-    def runs(self) -> Iterator[_Run]:
-        """Every data line, checked for its columns and its order."""
+    def runs(self) -> Iterator[tuple[str, HetRecords]]:
+        """The heterozygous records of the chosen contigs, in pieces. Every line's columns and order are checked."""
         for numbers, lines in self.vcf.batches():
             (chrom, pos_text), columns = Spans(lines.text, lines.start, lines.stripped().end).split(b"\t", [0, 1])
             self._check_columns(numbers, lines, columns)
@@ -97,11 +99,17 @@ class _Reader:
                 cause = f"POS {quoted(pos_text.at(bad))} is not a whole number from 0 to {limits.MAX_POSITION:,}"
                 raise DataError(self.vcf.source, cause, numbers[bad])
             starts = np.flatnonzero(starts_of_runs(chrom.distinct()[1])).tolist()
-            for start, stop in itertools.pairwise([*starts, len(lines)]):
-                own = slice(start, stop)
-                run = _Run(decoded(chrom.at(start)), self.count + start, numbers[own], lines[own], pos[own])
-                self._check_order(run)
-                yield run
+            contigs, bounds = [decoded(name) for name in chrom[np.array(starts)].tolist()], [*starts, len(lines)]
+            for contig, (start, stop) in zip(contigs, itertools.pairwise(bounds), strict=True):
+                self._check_order(contig, pos[start:stop], numbers[start:stop])
+            is_chosen = [self.regions is None or bool(self.regions.on(contig)) for contig in contigs]
+            if len(own := np.flatnonzero(np.repeat(is_chosen, np.diff(bounds)))):
+                # All contigs of a batch are parsed together, or tiny scaffolds would each pay the fixed cost.
+                records = self._het_records(_Lines(self.count + own, numbers[own], lines[own], pos[own]))
+                edges = np.searchsorted(records.index, self.count + np.array(bounds)).tolist()
+                for contig, (start, stop) in zip(contigs, itertools.pairwise(edges), strict=True):
+                    if start < stop:
+                        yield contig, records[start:stop]
             self.count += len(lines)
 
     def _check_columns(self, numbers: Ints, lines: Spans, columns: Ints) -> None:
@@ -112,18 +120,23 @@ class _Reader:
                 cause = "a header line stands among the records; join VCFs with bcftools concat"
             raise DataError(self.vcf.source, cause, numbers[bad])
 
-    def _check_order(self, run: _Run) -> None:
-        if not run.contig or run.contig.split() != [run.contig]:
-            raise DataError(self.vcf.source, f"CHROM {quoted(run.contig)} is not a contig name", run.numbers[0])
-        backward = np.diff(run.pos, prepend=self.seen.get(run.contig, 0)) < 0
-        backward[0] |= run.contig in self.seen and run.contig != next(reversed(self.seen))
+    def _check_order(self, contig: str, pos: Ints, numbers: Ints) -> None:
+        if contig.split() != [contig]:
+            raise DataError(self.vcf.source, f"CHROM {quoted(contig)} is not a contig name", numbers[0])
+        backward = np.diff(pos, prepend=self.seen.get(contig, 0)) < 0
+        backward[0] |= contig in self.seen and contig != next(reversed(self.seen))
         for bad in np.flatnonzero(backward)[:1]:
-            cause = f"is not sorted: {run.contig}:{run.pos[bad]} is out of order; run bcftools sort"
-            raise DataError(self.vcf.source, cause, run.numbers[bad])
-        self.seen[run.contig] = int(run.pos[-1])
+            cause = f"is not sorted: {contig}:{pos[bad]} is out of order; run bcftools sort"
+            raise DataError(self.vcf.source, cause, numbers[bad])
+        self.seen[contig] = int(pos[-1])
 
-    def het_records(self, run: _Run, labels: dict[bytes, int]) -> HetRecords:
-        """`labels` numbers the contig's phase sets as they are met."""
+    def _label(self, phase_set: bytes) -> int:
+        if phase_set not in self._labels:
+            self._labels[phase_set] = len(self.phase_sets)
+            self.phase_sets.append(decoded(phase_set))
+        return self._labels[phase_set]
+
+    def _het_records(self, run: _Lines) -> HetRecords:
         (*site_columns, keys, calls), _ = run.lines.split(b"\t", [3, 4, 6, FORMAT_COLUMN, self.column])
         genotypes, genotype = values_of(b"GT", keys, calls).distinct()
         for bad in (at for at, text in enumerate(genotypes) if not GENOTYPE.fullmatch(text)):
@@ -149,19 +162,16 @@ class _Reader:
             for field, dtype in zip(_Alleles._fields, types, strict=True)
         }
         descends, is_barred = (first > second)[genotype], has_bar[genotype] > 0
-        side, label, quality = stated_phase(keys[chosen], calls[chosen], is_barred, labels)
-        records = HetRecords(
+        side, label, quality = stated_phase(keys[chosen], calls[chosen], is_barred, self._label)
+        return HetRecords(
             **alleles,
             alt_written_first=descends & ~is_barred,
-            index=(run.first_index + chosen).astype(np.int32),
+            index=run.places[chosen].astype(np.int32),
             pos=run.pos[chosen],
             haplotype=np.where(descends, -side, side),
             label=label,
             quality=quality,
         )
-        unsupported = records.pos[records.span == 0]
-        self.other_hets += int(self.regions.cover(run.contig, unsupported).sum()) if self.regions else len(unsupported)
-        return records[records.span > 0]
 
 
 def _alleles(het: Het, reference: str, alts: list[str], passes: bool) -> _Alleles:

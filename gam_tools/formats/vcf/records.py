@@ -36,7 +36,7 @@ class HetRecords:
     def joined(cls, parts: Sequence["HetRecords"]) -> "HetRecords":
         return cls(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
 
-    def __getitem__(self, chosen: Bools) -> "HetRecords":
+    def __getitem__(self, chosen: Bools | slice) -> "HetRecords":
         return HetRecords(*(column[chosen] for column in vars(self).values()))
 
 
@@ -57,12 +57,12 @@ def contig_variants(records: HetRecords, usable: Bools, labels: Sequence[str]) -
 
 def _with_split_calls_joined(records: HetRecords) -> HetRecords:
     """Give both halves of a split 1/2 call the same site, ALT against ALT, so no haplotype can get both."""
+    if not (repeats := records.pos[1:] == records.pos[:-1]).any():
+        return records
     crowded: dict[int, list[int]] = {}
-    shares_position = np.isin(records.pos, records.pos[1:][records.pos[1:] == records.pos[:-1]])
+    shares_position = np.append(repeats, False) | np.append(False, repeats)
     for record in np.flatnonzero(shares_position & (records.ref_number == 0)).tolist():
         crowded.setdefault(int(records.pos[record]), []).append(record)
-    if not crowded:
-        return records
     ref, alt = (texts.astype(f"S{MAX_ALLELE_BYTES}") for texts in (records.ref, records.alt))
     for group in crowded.values():
         for one, other in itertools.combinations(group[:_MOST_RIVALS], 2):
