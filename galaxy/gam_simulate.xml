@@ -23,7 +23,7 @@ $bams
         <param argument="--nups" type="integer" value="800" min="1" label="Nuclear profiles (NuPs)" help="Each is a slice of another nucleus."/>
         <param argument="--nups-per-tube" type="integer" value="1" min="1" label="NuPs per tube" help="Multiplex-GAM sequences several together, so that they share a BAM."/>
         <param argument="--snvs-per-kb" type="float" value="7" min="0" label="Heterozygous SNVs per kilobase" help="About 7 in an F1 mouse, and 0.6 in a human."/>
-        <param argument="--bams" type="boolean" truevalue="--bams" falsevalue="--no-bams" label="Also write aligned reads and a reference genome" help="A collection with a BAM per tube, which Galaxy takes some minutes to store. gam-segregate and gam-haplotag need it; gam-phase does not."/>
+        <param argument="--bams" type="boolean" truevalue="--bams" falsevalue="--no-bams" checked="true" label="Write aligned reads and a reference genome" help="A collection with a BAM per tube. For a large experiment, turn this off and give gam-phase the observations instead."/>
         <section name="design" title="Genome and laboratory">
             <param argument="--contigs" type="integer" value="3" min="1" label="Chromosomes"/>
             <param argument="--length" type="integer" value="2000000" min="1000" label="Bases per chromosome"/>
@@ -49,7 +49,6 @@ $bams
         <test expect_num_outputs="5">
             <param name="nups" value="4"/>
             <param name="nups_per_tube" value="2"/>
-            <param name="bams" value="true"/>
             <section name="design">
                 <param name="contigs" value="1"/>
                 <param name="length" value="5000"/>
@@ -94,11 +93,10 @@ profiles (NuPs) your own experiment would need. Real data is usually somewhat ha
 **A first try**
 
 1. Run this tool as it is.
-2. Open gam-phase. Set *Kind of data* to *Allele counts or HapCUT2 fragments made earlier* and choose the
-   **observations**. As the variants, choose **variants to phase**.
+2. Open gam-phase. As the reads, choose the collection **aligned reads**; as the variants, **variants to phase**.
 3. Under *What to write*, choose the **known phase** to compare with. Run it, and open the report.
 
-In the optional BAM files, a read's name ends in the haplotype that it came from.
+In the BAM files, a read's name ends in the haplotype that it came from.
     ]]></help>
     <citations>
         <expand macro="cite_gam"/>

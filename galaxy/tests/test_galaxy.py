@@ -9,6 +9,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
+import requests
 from bioblend.galaxy import dataset_collections
 from server import TOOL_IDS, WRAPPERS
 
@@ -49,6 +50,19 @@ def test_the_workflow_passes_its_test(galaxy, tmp_path):
     )
     results = json.loads((tmp_path / "results.json").read_text())["tests"]
     assert [result["data"]["status"] for result in results] == ["success"]
+
+
+def test_an_imported_workflow_opens_ready_to_run(galaxy):
+    """planemo fills in missing settings, but the form refuses to run until the user has reviewed each."""
+    api = galaxy.client
+    with WORKFLOW.open("rb") as file:
+        imported = requests.post(
+            f"{api.url}/workflows", headers={"x-api-key": galaxy.key}, files={"archive_file": file}
+        )
+    history = api.histories.create_history()["id"]
+    url = f"{api.url}/workflows/{imported.json()['id']}/download"
+    assert api.make_get_request(url, params={"style": "editor"}).json()["upgrade_messages"] == {}
+    assert not api.make_get_request(url, params={"style": "run", "history_id": history}).json()["has_upgrade_messages"]
 
 
 class History:

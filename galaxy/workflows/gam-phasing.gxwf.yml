@@ -46,6 +46,7 @@ outputs:
   Main figures:
     outputSource: Write the report/summary
 
+# Every setting is spelt out, since Galaxy's form will not run a workflow that leaves one to its default.
 steps:
   Count alleles:
     tool_id: gam_extract
@@ -55,6 +56,10 @@ steps:
       libraries:
         - library:
             kind: gam
+      reference: {source: none}
+      selection: {region: null, include_filtered: false, indels: false, use_phase: false, allow_empty: false}
+      reading: {min_mapq: 20, min_base_quality: 13, nup_tag: null, molecule_gap: 20000, max_insert: null}
+      output_format: npz
     in:
       libraries_0|library|files: Aligned GAM reads
       vcf: Variants
@@ -63,24 +68,42 @@ steps:
     tool_id: gam_evidence
     doc: To leave out NuPs that the report flags, name them here.
     position: {left: 580, top: 0}
+    state:
+      pooling: {exclude: null, min_reads: 1, window_size: 20000}
+      selection: {region: null, links: false, allow_empty: false}
+      output_format: npz
     in:
       observations: Count alleles/observations
+    out:
+      evidence: {hide: true}
   Phase the windows:
     tool_id: gam_phase_window
     doc: The method is chosen here.
     position: {left: 860, top: 0}
+    state:
+      phasing: {method: likelihood, settings: {alt_prior: true}}
+      dividing: {shard: 1/1}
+      output_format: npz
     in:
       evidence: Pool the counts/evidence
+    out:
+      windows: {hide: true}
   Join the windows:
     tool_id: gam_merge
     doc: Makes chromosome-long blocks.
     position: {left: 1140, top: 0}
+    state:
+      output_format: npz
     in:
       windows: Phase the windows/windows
   Write the VCF:
     tool_id: gam_assign
     doc: Sets GT, PS and PQ.
     position: {left: 1420, top: 180}
+    state:
+      sample: null
+      selection: {region: null, include_filtered: false, allow_empty: false}
+      results: {min_quality: 0, main_block_only: false, compress: false, nup_table: true, blocks: false}
     in:
       solutions: Join the windows/solution
       vcf: Variants
@@ -91,6 +114,9 @@ steps:
     tool_id: gam_eval
     doc: A row per chromosome, and one for the genome.
     position: {left: 1700, top: 420}
+    state:
+      selection: {region: null, truth_sample: null}
+      as_json: false
     in:
       vcf: Write the VCF/phased
       sample: Sample name
@@ -101,6 +127,9 @@ steps:
     tool_id: gam_report
     doc: Read this first.
     position: {left: 1700, top: 0}
+    state:
+      sample: null
+      selection: {region: null, truth_sample: null}
     in:
       vcf: Write the VCF/phased
       solutions: Join the windows/solution
