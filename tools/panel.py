@@ -16,7 +16,6 @@ def panel(
     vcf: Path,
     panel: Path,
     genetic_map: Path | None = None,
-    scaffold: Path | None = None,
     sample: str | None = None,
     region: Regions | None = None,
     include_filtered: bool = False,
@@ -27,14 +26,12 @@ def panel(
 ) -> None:
     """Turn a phased population panel into pseudo-reads, which phase the sites that no molecule saw.
 
-    Phase once without the panel and give the result as --scaffold. Then phase the same observations again, together
-    with the pseudo-reads. gam-phase --panel does all three.
+    Give them to gam-evidence together with the other observations. gam-phase --panel does the same in one step.
 
     Args:
         vcf: The individual's genotypes, as VCF or BCF. Homozygous calls help to find the nearest haplotypes.
         panel: Phased genotypes of other individuals on the same genome build, as VCF or BCF. It needs no index.
         genetic_map: A map in the layout of SHAPEIT, PLINK or HapMap. Default: 1 cM per Mb.
-        scaffold: The VCF as phased without the panel. Each site guides the model as far as its PQ allows.
         sample: The individual, if the VCF has several samples.
         region: Use only these contigs or ranges, separated by spaces.
         include_filtered: Use the individual's records that fail FILTER too.
@@ -44,8 +41,7 @@ def panel(
     """
     file = VcfFile(Source(vcf))
     variants = read_variants(file, sample, region, include_filtered, allow_empty)
-    phased = scaffold and read_variants(VcfFile(Source(scaffold)), variants.sample, region, allow_empty=True)
-    reads = panel_observations(file, variants, panel, genetic_map, copying, phased, threads, allow_empty)
+    reads = panel_observations(file, variants, panel, genetic_map, copying, threads, allow_empty)
     write_observations(output, reads, threads, command_line())
 
 

@@ -1,0 +1,115 @@
+"""From a population panel to pseudo-reads, in one pass over the panel."""
+
+import itertools
+import logging
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from gam_tools.errors import DataError, examples
+from gam_tools.formats.genetic_map import ANY_CONTIG, ContigMap, map_of, read_genetic_map
+from gam_tools.formats.source import Source
+from gam_tools.formats.vcf.file import VcfFile
+from gam_tools.formats.vcf.genotypes import Genotypes, read_genotypes
+from gam_tools.formats.vcf.panel import PanelFile, PanelRecord
+from gam_tools.limits import MAX_POSITION
+from gam_tools.model.arrays import Bools, Ints
+from gam_tools.model.contigs import match_contigs, natural_order, plain_name
+from gam_tools.model.dataset import Dataset
+from gam_tools.model.observations import Observations
+from gam_tools.model.variants import Variants
+from gam_tools.model.windows import Edges
+from gam_tools.panel.copying import Region, regions, sample_region
+from gam_tools.panel.matching import Locus, Matcher
+from gam_tools.panel.options import PanelOptions
+from gam_tools.panel.pseudoreads import confident_links, pseudo_reads
+from gam_tools.panel.review import refuse_misfit, report
+from gam_tools.parallel import ordered_map
+
+__all__ = ["PanelOptions", "panel_observations"]
+log = logging.getLogger(__name__)
+
+
+def panel_observations(
+    vcf: VcfFile,
+    variants: Variants,
+    panel: Path,
+    genetic_map: Path | None = None,
+    options: PanelOptions = PanelOptions(),
+    threads: int = 1,
+    allow_empty: bool = False,
+) -> Dataset[Observations]:
+    """`variants` must have been read from `vcf`."""
+    file = PanelFile(Source(panel), options.panel_exclude)
+    if {*map(plain_name, file.contigs)} & {*map(plain_name, variants.lengths)}:
+        match_contigs(file.contigs, file.source.name, variants.lengths, variants.name)
+    maps = _Maps(genetic_map, variants)
+    genotypes = read_genotypes(vcf, variants)
+    matcher = Matcher(2 * len(file.samples), options.absent_as_ref)
+    reads = {}
+    for contig, records in _records_by_contig(file, variants, genotypes, options.absent_as_ref):
+        loci = matcher.loci(genotypes[contig], records)
+        links = _links(loci, maps.of(contig), options.panel_haplotypes, threads)
+        if len(links):
+            reads[contig] = pseudo_reads(variants.contigs[contig].sites, links)
+    refuse_misfit(file, matcher.tally, variants, allow_empty)
+    maps.warn_of_gaps()
+    report(file, matcher.tally, variants, reads.values())
+    ordered = {contig: reads[contig] for contig in natural_order(reads)}
+    return Dataset.in_memory(file.source.name, variants.provenance(), ordered)
+
+
+def _links(loci: Iterator[Locus], distances: ContigMap, haplotypes: int, threads: int) -> Edges:
+    def links_of(region: Region) -> Edges:
+        return confident_links(sample_region(region, distances.at, haplotypes))
+
+    return Edges.joined(list(ordered_map(links_of, regions(loci), threads)))
+
+
+def _records_by_contig(
+    file: PanelFile, variants: Variants, genotypes: dict[str, Genotypes], absent_as_ref: bool
+) -> Iterator[tuple[str, Iterator[PanelRecord]]]:
+    """The panel's records that can bear on the calls, under the VCF's contig names."""
+    ours = {plain_name(contig): contig for contig in variants.contigs}
+    bounds = {}
+    for name, contig in ours.items():
+        pos = genotypes[contig].pos
+        first, last = np.array(variants.regions.on(contig) if variants.regions else [(0, MAX_POSITION)]).T
+        bounds[name] = int(max(first.min(), pos[0], 1)), int(min(last.max(), pos[-1]))
+    bounds = {name: (first, last) for name, (first, last) in bounds.items() if first <= last}
+
+    def wanted(theirs: str, pos: Ints) -> Bools:
+        name = plain_name(theirs)
+        if name not in bounds:
+            return np.zeros(len(pos), bool)
+        keep = (pos >= bounds[name][0]) & (pos <= bounds[name][1])
+        if variants.regions:
+            keep &= variants.regions.cover(name, pos)
+        listed = genotypes[ours[name]].pos
+        return keep & (absent_as_ref | (listed.take(listed.searchsorted(pos), mode="clip") == pos))
+
+    return itertools.groupby(file.records(wanted, bounds), lambda record: ours[plain_name(record.contig)])
+
+
+class _Maps:
+    """Hands out each contig's genetic map, or a constant rate."""
+
+    def __init__(self, path: Path | None, variants: Variants) -> None:
+        self._source = path and Source(path)
+        self._maps = read_genetic_map(self._source) if self._source else {}
+        self._asked: list[str] = []
+        if self._maps and not any(map_of(contig, self._maps) for contig in variants.lengths):
+            there, here = examples(variants.lengths), examples(self._maps)
+            raise DataError(self._source, f"shares no contig with {variants.name} (here {here}; there {there})")
+
+    def of(self, contig: str) -> ContigMap:
+        self._asked.append(contig)
+        if ANY_CONTIG in self._maps and len(self._asked) > 1:
+            cause = f"names no contig, so cannot serve both {' and '.join(self._asked)}; add a chr column, or --region"
+            raise DataError(self._source, cause)
+        return map_of(contig, self._maps) or ContigMap()
+
+    def warn_of_gaps(self) -> None:
+        if self._source and (lacking := [contig for contig in self._asked if not map_of(contig, self._maps)]):
+            log.warning("%s: lacks %s, where 1 cM per Mb was used", self._source, examples(lacking))
