@@ -144,10 +144,11 @@ def test_outliers_are_named_whatever_their_weight(report_on):
         nup("trusted", 20_000, 20),
         *(nup(f"n{number}") for number in range(80)),
     ]
-    verdict, _ = report_on([*fine, *odd])
+    fit = {"allele_error": 0.01}
+    verdict, _ = report_on([*fine, *odd], fit)
     assert [finding.detail for finding in verdict.findings] == ["large, mixed, distrusted."]
     assert verdict.level == Level.CAUTION
-    assert report_on([*fine, odd[2]])[0].level == Level.GOOD
+    assert report_on([*fine, odd[2]], fit)[0].level == Level.GOOD
     assert report_on(fine)[0].findings[0].detail == "trusted."  # by a method that weighs no NuP
 
 

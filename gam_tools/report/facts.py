@@ -78,7 +78,7 @@ class Facts:
     def outliers(self) -> list[NupQuality]:
         """NuPs that the method distrusted, and others that look like whole nuclei; largest first."""
         large = _LARGE_FACTOR * np.percentile([nup.sites for nup in self.nups] or [0], 90)
-        weighed = any(nup.weight < 1 for nup in self.nups)
+        weighed = not np.isnan(self.fitted("allele_error"))  # the method that learns this also weighs each NuP
 
         def is_odd(nup: NupQuality) -> bool:
             mixed = nup.compared_pairs >= _MIXED_PAIRS and nup.disagreement_percent >= _MIXED_PERCENT
