@@ -20,6 +20,12 @@ def starts_of_runs(*keys: np.ndarray) -> Bools:
     return first
 
 
+def best_of_each(group: Ints, score: Ints | Floats) -> Ints:
+    """The index of the highest score in each group, the first of equals, in the order of the groups."""
+    order = np.lexsort((-score, group))
+    return order[starts_of_runs(group[order])]
+
+
 def offsets(counts: Ints) -> Ints:
     """Where each group starts when groups of these sizes lie end to end, and where the last one ends."""
     return np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)

@@ -46,6 +46,10 @@ class Dataset(Generic[Content]):
         loaded = ordered_map(lambda contig: (contig, self.load(contig, threads // workers)), self.contigs, workers)
         yield from progress(loaded, self.contigs, "contig")
 
+    def held(self, threads: int = 1) -> "Dataset[Content]":
+        """Every contig worked out now and kept, for a dataset that is read twice."""
+        return Dataset.in_memory(self.name, self.provenance, dict(self.items(threads)))
+
 
 def shared_provenance(datasets: Sequence[Dataset[Any]]) -> Provenance:
     """The provenance of datasets taken together, which must be of one sample and one set of variants."""

@@ -1,0 +1,18 @@
+from gam_tools.model.arrays import Floats, Ints
+
+class Sweep:
+    def __init__(self, chains: object, step: float, learning: bool, states: Floats | None = None) -> None:
+        """`states` gets 16 values per observation: the forward and the backward vector, each with it emitted."""
+
+    def run(self, first: int, stop: int) -> tuple[Floats, Floats]:
+        """Update these molecules. Returns the sums that Transitions.learn and Emissions.learn take."""
+
+def gather(
+    start: Ints, by_site: Ints, message: Floats, bias: Floats, false_odds: Floats, belief: Floats, first: int, stop: int
+) -> None:
+    """Set the beliefs of these sites from their messages."""
+
+def sides_between(
+    states: Floats, forward: Floats, backward: Floats, left: Ints, left_link: Ints, right: Ints, right_link: Ints
+) -> Floats:
+    """The expected homolog at places that lie these links away from a left and a right observation."""

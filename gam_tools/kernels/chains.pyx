@@ -1,0 +1,195 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
+"""Belief propagation between sites and the hidden chains of molecules; docs/likelihood.md derives the updates.
+
+A chain's state is a homolog and one of four contexts. The model is symmetric in the homologs, so a vector over the
+states is kept as the sum and the difference of its two halves, which a transition does not mix.
+"""
+
+import numpy as np
+
+from libc.math cimport fabsf
+from libc.stdint cimport int8_t, int32_t, int64_t, uint16_t
+
+
+cdef extern from "quad.h" nogil:
+    ctypedef float quad  # really a vector, on which C's operators act lane by lane
+    quad quad_of(float value)
+    quad quad_load(const float* source)
+    void quad_store(float* target, quad value)
+    float quad_total(quad value)
+    quad quad_times(quad row, const float* matrix)
+    void quad_add_outer(float* matrix, quad column, quad row)
+
+
+cdef struct Vector:
+    quad total
+    quad lean  # homolog A less homolog B
+
+
+cdef float ONE = 1, TINY = 1e-12
+
+
+cdef inline Vector loaded(const float* source) noexcept nogil:
+    cdef Vector result
+    result.total, result.lean = quad_load(source), quad_load(source + 4)
+    return result
+
+
+cdef inline void store(float* target, Vector state, float scale) noexcept nogil:
+    quad_store(target, state.total * scale)
+    quad_store(target + 4, state.lean * scale)
+
+
+cdef inline Vector emitted(Vector state, float pull, quad fit) noexcept nogil:
+    """Homolog A times 1 + pull, and homolog B times 1 - pull."""
+    cdef Vector result
+    result.total, result.lean = (state.total + pull * state.lean) * fit, (state.lean + pull * state.total) * fit
+    return result
+
+
+cdef inline Vector moved(Vector state, const float* matrices, float scale, float memory) noexcept nogil:
+    cdef Vector result
+    result.total = quad_times(state.total, matrices) * scale
+    result.lean = quad_times(state.lean, matrices + 16) * (scale * memory)
+    return result
+
+
+cdef inline float product(Vector one, Vector other) noexcept nogil:
+    return quad_total(one.total * other.total + one.lean * other.lean)
+
+
+cdef inline float cavity(const float* belief, float message) noexcept nogil:
+    """A site's expected sign without one message. The chance that it is no heterozygote draws it towards 0."""
+    cdef float plus = belief[0] * (ONE - message), minus = belief[1] * (ONE + message)
+    cdef float sign = (plus - minus) / (plus + minus + belief[2] * (ONE - message * message))
+    return sign if fabsf(sign) > TINY else 0  # denormal floats are slow
+
+
+cdef class Sweep:
+    """One pass over some molecules. The arrays are those of likelihood.chains.Chains and its parts."""
+
+    cdef const int64_t[::1] start
+    cdef const int32_t[::1] site
+    cdef const int8_t[::1] allele
+    cdef const uint16_t[::1] link, kind
+    cdef const float[:, :, :, ::1] forward, backward
+    cdef const float[:, ::1] belief, context_fit
+    cdef const float[::1] looseness, fidelity, allele_weight, link_weight
+    cdef float[::1] message, site_sign, switch_ratio
+    cdef float[:, ::1] states
+    cdef float step
+    cdef bint learning, keeping
+
+    def __init__(self, chains, float step, bint learning, states=None):
+        runs = chains.runs
+        self.start, self.site, self.allele, self.link, self.kind = runs.start, runs.site, runs.allele, runs.link, runs.kind
+        self.forward, self.backward = chains.transitions.matrices()
+        self.looseness = chains.transitions.looseness
+        self.fidelity, self.context_fit = chains.emissions.fidelity, chains.emissions.context_fit
+        self.belief, self.allele_weight, self.link_weight = chains.belief, chains.allele_weight, chains.link_weight
+        self.message, self.site_sign, self.switch_ratio = chains.message, chains.site_sign, chains.switch_ratio
+        self.step, self.learning, self.keeping = step, learning, states is not None
+        if self.keeping:
+            self.states = states
+
+    def run(self, int64_t first, int64_t stop):
+        link_counts = np.zeros((self.forward.shape[0], 2, 4, 4), np.float32)
+        error_counts = np.zeros((self.fidelity.shape[0], 2))
+        cdef float[:, :, :, ::1] links = link_counts
+        cdef double[:, ::1] errors = error_counts
+        cdef float[:, ::1] trail = np.empty((np.diff(self.start[first:stop + 1]).max(initial=0) + 1, 16), np.float32)
+        cdef int64_t molecule
+        with nogil:
+            for molecule in range(first, stop):
+                self.go_forward(molecule, &trail[0, 0])
+                self.go_backward(molecule, &trail[0, 0], &links[0, 0, 0, 0], &errors[0, 0])
+        return link_counts, error_counts
+
+    cdef inline float memory(self, int64_t molecule, int64_t at) noexcept nogil:
+        return ONE - self.looseness[self.link[at]] * (ONE - self.link_weight[molecule])
+
+    cdef void go_forward(self, int64_t molecule, float* trail) noexcept nogil:
+        """Leaves, per observation, the state before its link and the state after it."""
+        cdef Vector state
+        cdef int64_t at
+        cdef float scale, sign
+        state.total, state.lean = quad_of(0.25), quad_of(0)
+        for at in range(self.start[molecule], self.start[molecule + 1]):
+            scale = ONE / quad_total(state.total)
+            store(trail, state, scale)
+            state = moved(state, &self.forward[self.link[at], 0, 0, 0], scale, self.memory(molecule, at))
+            store(trail + 8, state, ONE)
+            self.site_sign[at] = sign = cavity(&self.belief[self.site[at], 0], self.message[at])
+            state = emitted(
+                state,
+                sign * self.allele[at] * self.fidelity[self.kind[at]] * self.allele_weight[molecule],
+                quad_load(&self.context_fit[self.kind[at], 0]),
+            )
+            trail += 16
+
+    cdef void go_backward(self, int64_t molecule, const float* trail, float* links, double* errors) noexcept nogil:
+        cdef int64_t first = self.start[molecule], at
+        cdef Vector before, rest
+        cdef const float* own
+        cdef quad fit
+        cdef float fidelity, side, pull, match, likelihood, scale, memory
+        cdef float trust = self.link_weight[molecule] * self.allele_weight[molecule]
+        rest.total, rest.lean = quad_of(1), quad_of(0)
+        for at in range(self.start[molecule + 1] - 1, first - 1, -1):
+            own = trail + 16 * (at - first)
+            before = loaded(own + 8)
+            fit = quad_load(&self.context_fit[self.kind[at], 0])
+            side = quad_total((before.total * rest.lean + before.lean * rest.total) * fit)
+            side /= quad_total((before.total * rest.total + before.lean * rest.lean) * fit)
+            side = min(max(side, -ONE), ONE)
+            fidelity = self.fidelity[self.kind[at]] * self.allele_weight[molecule]
+            self.message[at] += self.step * (side * self.allele[at] * fidelity - self.message[at])
+
+            pull = self.site_sign[at] * self.allele[at] * fidelity
+            rest = emitted(rest, pull, fit)
+            likelihood = product(before, rest)
+            self.switch_ratio[at] = quad_total(before.total * rest.total - before.lean * rest.lean) / likelihood
+            scale, memory = ONE / quad_total(rest.total), self.memory(molecule, at)
+            if self.keeping:
+                store(&self.states[at, 0], emitted(before, pull, fit), ONE)
+                store(&self.states[at, 8], rest, scale)
+            if self.learning:
+                match = side * self.site_sign[at] * self.allele[at]
+                errors[2 * self.kind[at]] += trust
+                errors[2 * self.kind[at] + 1] += trust * (ONE - fidelity) * (ONE - match) / (2 + 2 * fidelity * match)
+                quad_add_outer(links + 32 * self.link[at], quad_load(own), rest.total * (trust / likelihood))
+                quad_add_outer(links + 32 * self.link[at] + 16, quad_load(own + 4), rest.lean * (trust * memory / likelihood))
+            rest = moved(rest, &self.backward[self.link[at], 0, 0, 0], scale, memory)
+
+
+def sides_between(const float[:, ::1] states, const float[:, :, :, ::1] forward, const float[:, :, :, ::1] backward,
+                  const int64_t[::1] left, const uint16_t[::1] left_link, const int64_t[::1] right,
+                  const uint16_t[::1] right_link):
+    sides = np.empty(len(left), np.float32)
+    cdef float[::1] side = sides
+    cdef Vector before, rest
+    cdef Py_ssize_t at
+    with nogil:
+        for at in range(left.shape[0]):
+            before = moved(loaded(&states[left[at], 0]), &forward[left_link[at], 0, 0, 0], ONE, ONE)
+            rest = moved(loaded(&states[right[at], 8]), &backward[right_link[at], 0, 0, 0], ONE, ONE)
+            side[at] = quad_total(before.total * rest.lean + before.lean * rest.total) / product(before, rest)
+    return sides
+
+
+def gather(const int64_t[::1] start, const int32_t[::1] by_site, const float[::1] message, const float[::1] bias,
+           const double[::1] false_odds, float[:, ::1] belief, int64_t first, int64_t stop):
+    cdef int64_t site, at
+    cdef double plus, minus, false, scale
+    with nogil:
+        for site in range(first, stop):
+            plus, minus, false = 0.5 + 0.5 * bias[site], 0.5 - 0.5 * bias[site], false_odds[site]
+            for at in range(start[site], start[site + 1]):
+                plus *= 1.0 + message[by_site[at]]
+                minus *= 1.0 - message[by_site[at]]
+                if (at - start[site]) % 32 == 31:
+                    scale = 1.0 / (plus + minus)
+                    plus, minus, false = plus * scale, minus * scale, min(false * scale, 1e200)
+            scale = 1.0 / (plus + minus + false)
+            belief[site, 0], belief[site, 1] = plus * scale + 1e-25, minus * scale + 1e-25
+            belief[site, 2] = false * scale + 1e-25

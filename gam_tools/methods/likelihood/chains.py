@@ -1,0 +1,147 @@
+"""The state of belief propagation on one contig or window."""
+
+import itertools
+
+import numpy as np
+
+from gam_tools.kernels.chains import Sweep, gather
+from gam_tools.methods.likelihood.emissions import Emissions
+from gam_tools.methods.likelihood.runs import Runs
+from gam_tools.methods.likelihood.transitions import ROWS, Transitions
+from gam_tools.model.arrays import Bools, Floats, Ints, best_of_each, offsets
+from gam_tools.model.windows import Edges
+from gam_tools.parallel import ordered_map
+
+# Work is cut by size, never by the number of threads, so that sums always add up in one order.
+_TASK_OBSERVATIONS = 60_000
+_STEP = 0.8
+_DEEP_IN_NUPS, _DEEP_IN_READS = 4, 2  # observations of a site
+_SEED, _ANCHOR = 0.9, 0.999
+
+
+class Chains:
+    """
+    Attributes:
+        block: Per site, a label that linked sites share.
+        belief: Per site, the chances of 0|1, of 1|0, and of being no heterozygote.
+        bias: Per site, a prior on its sign, from -1 to 1.
+        anchors: One site per block, held by its bias. Without it a block with no loops would fade to no phase.
+        false_odds: Per site, prior times likelihood of being no heterozygote, against that of coin flips.
+        message: Per observation, what the rest of its chain says of its site's sign, from -1 to 1.
+        site_sign: Per observation, its site's expected sign without that message.
+        switch_ratio: Per observation, the likelihood ratio for flipping its chain's sites from there on.
+        allele_weight: Per chain, from 0 to 1, the trust in its alleles.
+        link_weight: Per chain, the trust in its links between patches.
+        active: How many chains are swept.
+    """
+
+    def __init__(self, runs: Runs, block: Ints, threads: int = 1, model: "Chains | None" = None) -> None:
+        self.runs, self.block, self.sites, self.threads = runs, block, len(block), threads
+        self.transitions: Transitions = model.transitions if model else Transitions()
+        self.emissions: Emissions = model.emissions if model else Emissions()
+        self.belief = np.zeros((self.sites, 3), np.float32)
+        self.bias, self.false_odds = np.zeros(self.sites, np.float32), np.zeros(self.sites)
+        self.anchors: Ints = np.zeros(0, np.int64)
+        self.message, self.site_sign, self.switch_ratio = np.zeros((3, len(runs.site)), np.float32)
+        self.allele_weight, self.link_weight = np.ones((2, len(runs.start) - 1), np.float32)
+        self.active = runs.molecules
+        self._by_site = np.argsort(runs.site, kind="stable").astype(np.int32)
+        self._site_start = offsets(np.bincount(runs.site, minlength=self.sites))
+
+    def seed(self, sign: Floats | Ints, sweeps: int = 1) -> None:
+        """Let messages grow from these expected signs, and then let go of all but the anchors."""
+        own = slice(self.runs.start[self.runs.molecules])
+        alleles = [np.bincount(self.runs.site[own], self.runs.allele[own] == one, self.sites) for one in (1, -1)]
+        self.anchors = best_of_each(self.block, np.maximum(*alleles) + 2 * np.minimum(*alleles))
+        self.bias[:] = _SEED * sign
+        unseeded = np.bincount(self.block, sign != 0)[self.block[self.anchors]] == 0
+        self.bias[self.anchors[unseeded]] = _SEED
+        self.update_beliefs()
+        for _ in range(sweeps):
+            self.sweep(step=1)
+        self.bias[:] = 0
+        self.bias[self.anchors] = np.copysign(_ANCHOR, self.expected_sign()[self.anchors])
+        self.update_beliefs()
+
+    def sweep(self, learn: bool = False, step: float = _STEP) -> None:
+        """Move every message this share of the way to its new value, and update the beliefs."""
+        kernel, tasks = Sweep(self, step, learn), _tasks(self.runs.start[: self.active + 1])
+        links, errors = np.zeros(()), np.zeros(())
+        for link_sums, error_sums in ordered_map(
+            lambda task: kernel.run(*task), tasks, min(self.threads, len(tasks)), 4
+        ):
+            if learn:
+                links, errors = links + link_sums, errors + error_sums
+        if learn:
+            self.transitions.learn(links)
+            self.emissions.learn(errors)
+        if step:
+            self.update_beliefs()
+
+    def score_switches(self) -> None:
+        """Set `switch_ratio` and `site_sign`, and change nothing else.
+
+        A deep site whose messages cancel would, with each left out in turn, seem to contradict them all. Deep sites
+        therefore enter with their full belief.
+        """
+        message = self.message
+        self.message = message * (
+            np.diff(self._site_start)[self.runs.site] < np.where(self.runs.link < ROWS, _DEEP_IN_NUPS, _DEEP_IN_READS)
+        )
+        self.sweep(step=0)
+        self.message = message
+
+    def settle(self, most: int, tolerance: float = 2e-3) -> None:
+        """Sweep until the expected signs hardly move."""
+        for _ in range(most):
+            before = self.expected_sign()
+            self.sweep()
+            if np.abs(self.expected_sign() - before).mean() < tolerance:
+                break
+
+    def update_beliefs(self) -> None:
+        arrays = (self._site_start, self._by_site, self.message, self.bias, self.false_odds, self.belief)
+        tasks = _tasks(self._site_start)
+        list(ordered_map(lambda task: gather(*arrays, *task), tasks, min(self.threads, len(tasks)), 4))
+
+    def flip(self, chosen: Bools) -> int:
+        """Flip these sites, or the rest of their block where that is fewer. Returns how many were flipped."""
+        chosen = chosen ^ (np.bincount(self.block, chosen - 0.5) > 0)[self.block]
+        if chosen.any():
+            sign = np.where(chosen, np.float32(-1), np.float32(1))
+            self.message *= sign[self.runs.site]
+            self.bias *= sign
+            self.update_beliefs()
+        return int(chosen.sum())
+
+    def expected_sign(self) -> Floats:
+        return self.belief[:, 0] - self.belief[:, 1]
+
+    def likelier_sign(self) -> Ints:
+        return np.where(self.belief[:, 0] < self.belief[:, 1], np.int8(-1), np.int8(1))
+
+    def doubt(self) -> Floats:
+        """The chance that a heterozygote's likelier sign is wrong. An anchor is as sure as the best of its block."""
+        doubt = self.belief[:, :2].min(axis=1) / self.belief[:, :2].sum(axis=1, dtype=float)
+        doubt[self.anchors] = 0.5
+        least = np.full(self.block.max() + 1, 0.5)
+        np.minimum.at(least, self.block, doubt)
+        doubt[self.anchors] = least[self.block[self.anchors]]
+        return doubt
+
+    def neighbour_links(self, sign: Floats | None = None) -> Edges:
+        """What each two consecutive observations say by themselves: log-odds of stay, or of agreeing with `sign`."""
+        runs = self.runs
+        left, right = runs.neighbours()
+        says = runs.allele * self.emissions.fidelity[runs.kind] * (1 if sign is None else sign[runs.site])
+        memory = (
+            np.maximum(1 - 2 * self.transitions.change(), 1e-4)[runs.link[right]] * self.link_weight[runs.chain[right]]
+        )
+        return Edges(runs.site[left], runs.site[right], 2 * np.arctanh(memory * says[left] * says[right]))
+
+
+def _tasks(start: Ints) -> list[tuple[int, int]]:
+    if start[-1] <= _TASK_OBSERVATIONS:
+        return [(0, len(start) - 1)]
+    cuts = np.searchsorted(start, np.arange(0, start[-1], _TASK_OBSERVATIONS))
+    return list(itertools.pairwise(np.unique(np.append(cuts, len(start) - 1)).tolist()))

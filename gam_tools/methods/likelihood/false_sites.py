@@ -1,0 +1,53 @@
+"""Sites that the VCF calls heterozygous, but whose alleles do not follow the homologs."""
+
+import numpy as np
+
+from gam_tools.methods.likelihood.chains import Chains
+from gam_tools.methods.likelihood.emissions import BOTH_ALLELES, KINDS, MEASURED
+from gam_tools.model.arrays import Floats
+from gam_tools.model.assay import Assay
+
+_STARTING_SHARE = 0.003
+_PRIOR_SITES = 300
+_MOST_SHARE = 0.15
+_IMBALANCE = 5
+_BOTH_AT_NOISY_SITE = 3  # how much more often a NuP shows both alleles where reads of another locus map
+
+
+class FalseSites:
+    """Three ways to be false: homozygous REF, homozygous ALT, and noise from mis-mapped reads."""
+
+    def __init__(self, chains: Chains) -> None:
+        self.chains, self.shares = chains, np.full(3, _STARTING_SHARE)
+        site, kind = chains.runs.site, chains.runs.kind
+        # What is not measured assumes that the site is heterozygous, so it is no evidence that it is not.
+        pull = chains.runs.allele * (np.minimum(chains.emissions.fidelity, 0.99) * MEASURED)[kind]
+        both = np.bincount(site[kind == Assay.GAM * KINDS + BOTH_ALLELES], minlength=chains.sites)
+        cell = 2 * site + (kind >= KINDS)
+        of_nups, of_reads = (
+            np.stack([np.bincount(cell, np.log1p(sign * pull), 2 * chains.sites) for sign in (1, -1)])
+            .reshape(2, -1, 2)
+            .transpose(2, 0, 1)
+        )
+        # Duplicates and mapping bias make one-sided reads far commoner at real heterozygotes than coin flips would.
+        logs = of_nups + np.minimum(of_reads, _IMBALANCE * np.log1p(np.maximum(of_reads, 0) / _IMBALANCE))
+        self._likelihood = np.exp(np.clip([*logs, both * np.log(_BOTH_AT_NOISY_SITE)], -200, 200))
+        self._set_odds()
+
+    def _set_odds(self) -> None:
+        self._odds = self._likelihood * (self.shares / (1 - self.shares.sum()))[:, None]
+        self.chains.false_odds = self._odds.sum(axis=0)
+
+    def chances(self) -> Floats:
+        """Per way and site."""
+        return self._odds * (self.chains.belief[:, 2] / self.chains.false_odds)
+
+    def with_noise(self, wrong: Floats) -> Floats:
+        """The chance of a wrong phase at a heterozygote, given that it is a coin flip where the reads are noise."""
+        het, noise = self.chains.belief[:, :2].sum(axis=1, dtype=float), self.chances()[2]
+        return (wrong * het + noise / 2) / (het + noise)
+
+    def learn(self) -> None:
+        shares = (self.chances().sum(axis=1) + _PRIOR_SITES * _STARTING_SHARE) / (self.chains.sites + _PRIOR_SITES)
+        self.shares = np.minimum(shares, _MOST_SHARE)
+        self._set_odds()

@@ -1,0 +1,99 @@
+"""Belief propagation between groups of sites.
+
+Where two molecules share two sites, the sites confirm each other round that loop until nothing outside can turn them.
+Taken as one site, such a group answers to its outer links again, and gets an honest doubt.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gam_tools.methods.likelihood.chains import Chains
+from gam_tools.methods.likelihood.clusters import components, summed, upside_down
+from gam_tools.methods.likelihood.emissions import stated_kinds
+from gam_tools.methods.likelihood.runs import Runs
+from gam_tools.model.arrays import Bools, Floats, Ints, starts_of_runs
+
+_TIGHT_CHANGE = 0.02
+_LEAST_SUPPORT = 1.5  # net agreeing links
+_JOINING_ROUNDS = 3
+_TOP_QUALITY = 30
+_REPAIRS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class GroupPhase:
+    """Per site."""
+
+    is_alone: Bools
+    sign: Ints  # of a site alone; in a group, -1 if the group should be turned
+    doubt: Floats
+
+
+def phase_groups(chains: Chains, has_hic: bool) -> GroupPhase:
+    says = (chains.likelier_sign() * (1 - chains.belief[:, 2]))[chains.runs.site]
+    group, first_site = _tight_groups(chains, says)
+    is_alone = np.bincount(group) == 1
+    says[is_alone[group][chains.runs.site]] = 1
+    coarse = _condensed(chains, group, says, chains.block[first_site])
+    coarse.false_odds = np.where(is_alone, chains.false_odds[first_site], 0)
+    coarse.seed(np.where(is_alone, chains.expected_sign()[first_site], 1))
+    for _ in range(_REPAIRS if has_hic else 0):  # its long links hide a wrong stretch from any single switch
+        coarse.settle(3)
+        if (
+            coarse.flip(upside_down(coarse.sites, coarse.neighbour_links(coarse.expected_sign())))
+            <= coarse.sites // 1000
+        ):
+            break
+    coarse.settle(12, tolerance=5e-4)
+    doubt = coarse.doubt()
+    doubt[coarse.anchors[~is_alone[coarse.anchors]]] = 0
+    return GroupPhase(is_alone[group], coarse.likelier_sign()[group], doubt[group])
+
+
+def _tight_groups(chains: Chains, site_sign: Floats) -> tuple[Ints, Ints]:
+    """Each site's group and each group's first site. Two short links that agree with the phase join two groups."""
+    runs = chains.runs
+    own = slice(runs.start[runs.molecules])
+    homolog = site_sign[own] * runs.allele[own] * chains.emissions.fidelity[runs.kind[own]]
+    stretch = np.cumsum((chains.transitions.change() > _TIGHT_CHANGE)[runs.link[own]], dtype=np.int32)
+    told = np.flatnonzero(np.abs(homolog) > 0.5)
+    together = np.diff(stretch[told]) == 0
+    left, right = told[:-1][together], told[1:][together]
+    group = np.arange(chains.sites, dtype=np.int32)
+    one, other, support = runs.site[left], runs.site[right], homolog[left] * homolog[right]
+    for _ in range(_JOINING_ROUNDS):
+        links = summed(chains.sites, one, other, support)
+        strong = links.weight > _LEAST_SUPPORT
+        root = components(chains.sites, links.left[strong], links.right[strong])
+        group, one, other, support = root[group], root[links.left], root[links.right], links.weight
+    first = np.full(chains.sites, chains.sites)
+    np.minimum.at(first, group, np.arange(chains.sites))
+    is_first = first[group] == np.arange(chains.sites)
+    return (np.cumsum(is_first, dtype=np.int32) - 1)[first[group]], np.flatnonzero(is_first)
+
+
+def _condensed(chains: Chains, group: Ints, site_sign: Floats, block: Ints) -> Chains:
+    """The chains with each run of observations in one group made one observation of that group."""
+    runs = chains.runs
+    own = slice(runs.start[chains.active])
+    first = np.flatnonzero(starts_of_runs(runs.chain[own], group[runs.site[own]]))
+    homolog = site_sign[own] * runs.allele[own] * chains.emissions.fidelity[runs.kind[own]]
+    log_odds = np.add.reduceat(2 * np.arctanh(homolog), first)
+    quality = np.minimum(10 / np.log(10) * np.logaddexp(0, np.abs(log_odds)), _TOP_QUALITY)
+    kind = np.where(np.diff(first, append=own.stop) > 1, stated_kinds(quality), runs.kind[first])
+    links = np.bincount(runs.chain[first])[runs.chain[first]] > 1
+    first, allele = first[links], np.sign(log_odds[links]).astype(np.int8)
+    start = np.flatnonzero(starts_of_runs(runs.chain[first]))
+    kept = runs.chain[first[start]]
+    molecules = int(np.sum(kept < runs.molecules))
+    short = Runs(
+        np.append(start, len(first)), group[runs.site[first]], allele, runs.link[first], kind[links], molecules
+    )
+    coarse = Chains(short, block, chains.threads, model=chains)
+    coarse.allele_weight, coarse.link_weight, coarse.active = (
+        chains.allele_weight[kept],
+        chains.link_weight[kept],
+        len(kept),
+    )
+    return coarse

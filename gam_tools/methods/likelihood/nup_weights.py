@@ -1,0 +1,36 @@
+"""Less trust in NuPs whose alleles agree far less than other NuPs' do."""
+
+import numpy as np
+
+from gam_tools.methods.likelihood.chains import Chains
+from gam_tools.methods.likelihood.transitions import LOOSENESS, ROWS
+from gam_tools.model.arrays import Floats
+
+_PRIOR_PAIRS = 30
+_FULL_TRUST = 0.6  # a NuP that agrees this well, as a share of what is usual, is an ordinary one
+_BETWEEN_PATCHES = 0.8
+
+
+def weigh_nups(chains: Chains, nups: int) -> None:
+    """A whole nucleus fails between patches; foreign DNA fails inside them too."""
+    runs = chains.runs
+    right = runs.followers[runs.followers < runs.start[nups]]
+    if not len(right):
+        return
+    nup = np.repeat(np.arange(nups), np.diff(runs.start[: nups + 1]) - 1)
+    homolog = chains.site_sign * runs.allele
+    product = homolog[right - 1] * homolog[right]
+    cell = nup * ROWS + runs.link[right]
+    found, known = (np.bincount(cell, values, nups * ROWS).reshape(nups, ROWS) for values in (product, product**2))
+    loose = LOOSENESS > _BETWEEN_PATCHES
+    chains.link_weight[:nups] = _weights(found[:, loose], known[:, loose])
+    chains.allele_weight[:nups] = _weights(found[:, ~loose], known[:, ~loose])
+
+
+def _weights(found: Floats, known: Floats) -> Floats:
+    """From sums per NuP and distance. Large NuPs count no more than middling ones in what is usual."""
+    size = known.sum(axis=1, keepdims=True)
+    say = 1 / np.maximum(size, max(np.median(size), 1))
+    usual = np.sum(found * say, axis=0) / (np.sum(known * say, axis=0) + 1e-9)
+    ratio = (np.sum(found * usual, axis=1) + _PRIOR_PAIRS) / (np.sum(known * usual**2, axis=1) + _PRIOR_PAIRS)
+    return np.clip(ratio / _FULL_TRUST, 0.1, 1) ** 2

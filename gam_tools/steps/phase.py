@@ -1,0 +1,35 @@
+"""The whole chain in one call, through the same functions as the single tools."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from gam_tools.formats.vcf.file import VcfFile
+from gam_tools.methods.options import PhasingOptions
+from gam_tools.model.dataset import Dataset
+from gam_tools.model.solution import Solution
+from gam_tools.model.variants import Variants
+from gam_tools.steps.evidence import EvidenceOptions, Tally, pool_evidence
+from gam_tools.steps.extract import ExtractOptions, extract_observations
+from gam_tools.steps.merge import merge_windows
+from gam_tools.steps.panel import PanelOptions, panel_observations
+from gam_tools.steps.phase_window import phase_windows
+
+
+def solve(
+    inputs: Sequence[Path],
+    vcf: VcfFile,
+    variants: Variants,
+    *,
+    extracting: ExtractOptions = ExtractOptions(),
+    pooling: EvidenceOptions = EvidenceOptions(),
+    phasing: PhasingOptions = PhasingOptions(),
+    panel: Path | None = None,
+    genetic_map: Path | None = None,
+    copying: PanelOptions = PanelOptions(),
+    threads: int = 1,
+) -> Dataset[Solution]:
+    """The panel is read first, so that a wrong one is refused before the alignments are."""
+    observations = [panel_observations(vcf, variants, panel, genetic_map, copying, threads)] if panel else []
+    observations.append(extract_observations(inputs, variants, extracting, threads))
+    evidence = pool_evidence(observations, pooling, variants.regions, Tally(allow_empty=False))
+    return merge_windows([phase_windows(evidence, phasing)])
