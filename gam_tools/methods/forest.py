@@ -27,6 +27,12 @@ def phase_along_forest(sites: int, edges: Edges) -> Phasing:
     return Phasing.of_blocks(sign, root)
 
 
+def components(sites: int, edges: Edges, used: Bools | None = None) -> tuple[Ints, Ints]:
+    """A label for each site's connected component, and a phase that all edges agree with if any phase does."""
+    order = np.arange(len(edges)) if used is None else np.flatnonzero(used)
+    return join_in_order(sites, edges.left, edges.right, edges.weight, order)[1:]
+
+
 def merge_forests(evidence: Observations, edges: Edges, options: PhasingOptions, threads: int) -> Estimate:
     """The `merge` of a method whose windows say all that it has to say."""
     return Estimate(phase_along_forest(len(evidence.sites), edges))
