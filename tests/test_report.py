@@ -137,19 +137,16 @@ def test_the_truth_overrules_the_qualities(tmp_path):
 
 
 def test_outliers_are_named_whatever_their_weight(report_on):
-    odd = [nup("large", 20_000, 20, 0.7), nup("mixed", disagreement=45), nup("distrusted", 900, weight=0.1)]
+    odd = [nup("large", 20_000, 20), nup("mixed", disagreement=45), nup("distrusted", 900, weight=0.1)]
     fine = [
         nup("rich", 20_000),
         nup("sparse", 30, 50),
-        nup("trusted", 20_000, 20),
         *(nup(f"n{number}") for number in range(80)),
     ]
-    fit = {"allele_error": 0.01}
-    verdict, _ = report_on([*fine, *odd], fit)
+    verdict, _ = report_on([*fine, *odd])
     assert [finding.detail for finding in verdict.findings] == ["large, mixed, distrusted."]
     assert verdict.level == Level.CAUTION
-    assert report_on([*fine, odd[2]], fit)[0].level == Level.GOOD
-    assert report_on(fine)[0].findings[0].detail == "trusted."  # by a method that weighs no NuP
+    assert report_on([*fine, odd[2]])[0].level == Level.GOOD
 
 
 def test_signs_of_a_wrong_vcf_are_reported(report_on):

@@ -21,7 +21,6 @@ FEWEST_PAIRS = 10  # for a share of them to be worth showing
 _MIXED_PERCENT, _MIXED_PAIRS = 40, 200  # a NuP with both homologs everywhere disagrees at 50% of its pairs
 _LARGE_FACTOR = 5  # a NuP this much larger than most sways the result, and so disagrees with it less
 _EXCESS_PERCENT = 10
-_TRUSTED_WEIGHT = 0.9
 _FEWEST_LINKS = 30
 
 
@@ -78,13 +77,11 @@ class Facts:
     def outliers(self) -> list[NupQuality]:
         """NuPs that the method distrusted, and others that look like whole nuclei; largest first."""
         large = _LARGE_FACTOR * np.percentile([nup.sites for nup in self.nups] or [0], 90)
-        weighed = not np.isnan(self.fitted("allele_error"))  # the method that learns this also weighs each NuP
 
         def is_odd(nup: NupQuality) -> bool:
             mixed = nup.compared_pairs >= _MIXED_PAIRS and nup.disagreement_percent >= _MIXED_PERCENT
-            oversized = nup.sites >= large and not (weighed and nup.weight >= _TRUSTED_WEIGHT)
             stands_out = nup.disagreement_percent >= self.typical_disagreement + _EXCESS_PERCENT
-            return nup.flagged or (stands_out and (mixed or oversized))
+            return nup.flagged or (stands_out and (mixed or nup.sites >= large))
 
         return sorted(filter(is_odd, self.nups), key=lambda nup: -nup.sites)
 

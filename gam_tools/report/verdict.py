@@ -151,9 +151,9 @@ def _outliers(facts: Facts) -> Iterator[Finding]:
         return
     problem = f"{len(outliers):,} of {counted(len(facts.nups), 'NuP')} may be contaminated or whole nuclei:"
     names, more = ", ".join(nup.nup for nup in outliers[:_MOST_NAMES]), len(outliers) - _MOST_NAMES
-    level, advice = Level.CAUTION, "Phase again with `--exclude`, and leave them out of contact maps."
+    level = _above(percent(len(outliers), len(facts.nups)), 2, 100)  # the accuracy shows what harm a few did
+    advice = "Phase again with `--exclude`, and leave them out of contact maps."
     if all(nup.flagged for nup in outliers):
-        level = _above(percent(len(outliers), len(facts.nups)), 2, 100)
         advice = "The phasing gave them little weight. Leave them out of contact maps."
     yield Finding(level, problem, f"{names} and {more:,} more." if more > 0 else f"{names}.", advice)
 
