@@ -21,7 +21,6 @@ process GAM_HAPLOTAG {
         --vcf ${quote(vcf)} \\
         ${option('--sample', meta.sample)} \\
         ${option('--reference', reference)} \\
-        --assay ${meta.assay} \\
         --outdir ${meta.id}.${meta.assay} \\
         --summary ${meta.id}.${meta.assay}.haplotag.tsv \\
         --threads ${task.cpus} \\

@@ -1,12 +1,12 @@
 include { configured ; option ; quote } from '../functions/shell.nf'
 
-// Turns a population panel into pseudo-reads on one part, guided by the phase found without it.
+// Turns a population panel into pseudo-reads on one part of the genome.
 process GAM_PANEL {
     tag "${meta.id} ${meta.part}"
     label 'process_medium'
 
     input:
-    tuple val(meta), path(scaffold), path(vcf, stageAs: 'vcf/*'), path(region)
+    tuple val(meta), path(vcf, stageAs: 'vcf/*'), path(region)
     path panel, stageAs: 'panel/*', arity: '1..*'
     path genetic_map, stageAs: 'map/*', arity: '0..*'
 
@@ -21,7 +21,6 @@ process GAM_PANEL {
         ${option('--sample', meta.sample)} \\
         ${option('--panel', panel)} \\
         ${option('--genetic-map', genetic_map)} \\
-        --scaffold ${scaffold} \\
         --region "\$(cat ${region})" \\
         --allow-empty \\
         --output ${meta.part}.panel.npz \\

@@ -1,15 +1,26 @@
 include { batches ; staged } from '../functions/rows.nf'
-include { GAM_ASSIGN ; GAM_ASSIGN as ASSIGN_SCAFFOLD } from '../modules/gam_assign.nf'
+include { GAM_ASSIGN } from '../modules/gam_assign.nf'
+include { GAM_EVIDENCE } from '../modules/gam_evidence.nf'
 include { GAM_EXTRACT } from '../modules/gam_extract.nf'
+include { GAM_MERGE } from '../modules/gam_merge.nf'
 include { GAM_PANEL } from '../modules/gam_panel.nf'
+include { GAM_PHASE_WINDOW } from '../modules/gam_phase_window.nf'
 include { GATHER_VCF } from '../modules/gather_vcf.nf'
 include { SPLIT_VCF } from '../modules/split_vcf.nf'
-include { SOLVE ; SOLVE as SOLVE_SCAFFOLD ; byName } from './solve.nf'
+
+// Tasks finish in any order, and -resume knows a task only by its inputs in the same order.
+def byName(files) {
+    return files.toSorted { one -> one.name }
+}
+
+def whose(meta) {
+    return meta.subMap('id', 'sample')
+}
 
 // The files of each individual together, as soon as the last of them is there. meta.pieces says how many there are.
 def perIndividual(files) {
     return files
-        .map { meta, one -> [groupKey(meta.subMap('id', 'sample'), meta.pieces), one] }
+        .map { meta, one -> [groupKey(whose(meta), meta.pieces), one] }
         .groupTuple()
         .map { key, own -> [key.getGroupTarget(), byName(own)] }
 }
@@ -36,33 +47,34 @@ workflow PHASE {
     )
     SPLIT_VCF(people.map { person -> [person.meta, person.vcf] })
 
-    def parts = SPLIT_VCF.out.parts
-        .join(perIndividual(GAM_EXTRACT.out.observations))
-        .flatMap { meta, vcfs, regions, observations ->
-            [byName(vcfs), byName(regions)].transpose().collect { vcf, region ->
-                [meta + [part: vcf.simpleName, pieces: vcfs.size()], observations, region, vcf]
-            }
+    def parts = SPLIT_VCF.out.parts.flatMap { meta, vcfs, regions ->
+        [byName(vcfs), byName(regions)].transpose().collect { vcf, region ->
+            [meta + [part: vcf.simpleName, pieces: vcfs.size()], vcf, region]
         }
-    def vcf_parts = parts.map { meta, _observations, _region, vcf -> [meta, vcf] }
-    def regions_of_parts = parts.map { meta, _observations, region, _vcf -> [meta, region] }
-    def observed = parts.map { meta, observations, region, _vcf -> [meta, observations, region] }
+    }
+    def observed = parts
+        .map { meta, _vcf, region -> [whose(meta), meta, region] }
+        .combine(perIndividual(GAM_EXTRACT.out.observations), by: 0)
+        .map { _whose, meta, region, observations -> [meta, observations, region] }
     def pseudo_reads = people.map { person -> [person.meta, []] }
-
-    // With a panel the chain runs twice: the first result guides the panel's model.
     if (params.panel) {
-        ASSIGN_SCAFFOLD(SOLVE_SCAFFOLD(observed).join(vcf_parts))
-        GAM_PANEL(ASSIGN_SCAFFOLD.out.vcf.join(vcf_parts).join(regions_of_parts), panel, genetic_map)
+        GAM_PANEL(parts, panel, genetic_map)
         pseudo_reads = perIndividual(GAM_PANEL.out.observations)
         observed = observed
             .join(GAM_PANEL.out.observations)
             .map { meta, observations, region, added -> [meta, observations + [added], region] }
     }
 
-    def solved = SOLVE(observed)
-    GAM_ASSIGN(solved.join(vcf_parts))
+    def shards = params.shards as Integer
+    GAM_EVIDENCE(observed)
+    GAM_PHASE_WINDOW(
+        GAM_EVIDENCE.out.evidence.flatMap { meta, evidence -> (1..shards).collect { shard -> [meta, evidence, shard, shards] } }
+    )
+    GAM_MERGE(GAM_PHASE_WINDOW.out.windows.groupTuple(size: shards).map { meta, windows -> [meta, byName(windows)] })
+    GAM_ASSIGN(GAM_MERGE.out.solution.join(parts.map { meta, vcf, _region -> [meta, vcf] }))
     GATHER_VCF(perIndividual(GAM_ASSIGN.out.vcf).join(pseudo_reads))
     phased = GATHER_VCF.out.vcf
-    solutions = perIndividual(solved)
+    solutions = perIndividual(GAM_MERGE.out.solution)
 
     emit:
     phased
