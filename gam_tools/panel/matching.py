@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -84,7 +84,7 @@ class Matcher:
             return None
         if call.first == call.second:
             self.tally.homozygous += 1
-            return 1 - carriers[call.first] if call.first else np.add.reduce(list(carriers.values()))
+            return 1 - carriers[call.first] if call.first else reduce(np.add, carriers.values())
         self.tally.heterozygous += 1
         if not call.first:
             return carriers[call.second]

@@ -6,8 +6,8 @@ information grows with the size of that weight, so the maximum spanning tree is 
 
 import numpy as np
 
-from gam_tools.methods.forest import spanning_forest
-from gam_tools.model.arrays import Floats, Ints
+from gam_tools.methods.forest import phase_along_forest, spanning_forest
+from gam_tools.model.arrays import Bools, Floats, Ints
 from gam_tools.model.assay import Assay
 from gam_tools.model.observations import Molecules, Observations
 from gam_tools.model.sites import Sites
@@ -17,19 +17,41 @@ from gam_tools.panel.copying import Samples
 NEIGHBOURS = 10
 LEAST_CHANCE = 0.8
 _TEMPERING = 0.7
+_STRETCH_SITES = 10
+_LEAST_QUALITY = 4  # 3 would be wrong more often than right
 
 
-def confident_links(samples: Samples) -> Edges:
-    """A region's share of the tree. A link that it leaves out could not be in the contig's tree either."""
+def candidate_links(samples: Samples) -> Edges:
+    """Of the links from each site of a region to its next neighbours, those that the contig's tree could use."""
     site, phase = samples.site, samples.phase
-    links = []
-    for gap in range(1, NEIGHBOURS + 1):  # of equal links the tree takes the first, so the shortest
+    by_gap = []
+    for gap in range(1, NEIGHBOURS + 1):  # of equal links a tree takes the first, so the shortest
         left = np.flatnonzero(samples.in_core[:-gap]).astype(np.int32)
-        weight = _weight((phase[left] * phase[left + gap]).sum(axis=1), phase.shape[1])
-        sure = np.abs(weight) >= 2 * LEAST_CHANCE - 1
-        links.append(Edges(left[sure], left[sure] + gap, weight[sure]))
-    tree = spanning_forest(len(site), Edges.joined(links))
-    return Edges(site[tree.left], site[tree.right], tree.weight)
+        margin = (phase[left] * phase[left + gap]).sum(axis=1)
+        by_gap.append(_chosen(Edges(left, left + gap, _weight(margin, phase.shape[1])), margin != 0))
+    links = Edges.joined(by_gap)
+    confident, tree = _confident_forest(len(site), links)
+    kept = Edges.joined([confident, _chosen(links, (tree[links.left] != tree[links.right]) | (tree[links.left] < 0))])
+    return Edges(site[kept.left], site[kept.right], kept.weight)
+
+
+def chow_liu_forest(sites: int, links: Edges) -> Edges:
+    """The confident links, and a doubtful one only where it is the best between two stretches of those."""
+    confident, tree = _confident_forest(sites, links)
+    in_stretch = (tree >= 0) & (np.bincount(tree + 1)[tree + 1] >= _STRETCH_SITES)
+    return spanning_forest(
+        sites, Edges.joined([confident, _chosen(links, in_stretch[links.left] & in_stretch[links.right])])
+    )
+
+
+def _confident_forest(sites: int, links: Edges) -> tuple[Edges, Ints]:
+    """Its links, and the tree of each site; -1 for a site alone."""
+    forest = spanning_forest(sites, _chosen(links, np.abs(links.weight) >= 2 * LEAST_CHANCE - 1))
+    return forest, phase_along_forest(sites, forest).block
+
+
+def _chosen(links: Edges, keep: Bools) -> Edges:
+    return Edges(links.left[keep], links.right[keep], links.weight[keep])
 
 
 def _weight(margin: Ints, samples: int) -> Floats:
@@ -38,11 +60,10 @@ def _weight(margin: Ints, samples: int) -> Floats:
     return np.where(np.abs(margin) == samples, weight, np.tanh(_TEMPERING * np.arctanh(weight)))
 
 
-def pseudo_reads(sites: Sites, links: Edges) -> Observations:
+def pseudo_reads(sites: Sites, tree: Edges) -> Observations:
     """A molecule per link of the tree. Its two alleles share the doubt, so that as a read it has the link's weight."""
-    tree = spanning_forest(len(sites), links)
     error = (1 - np.sqrt(np.abs(tree.weight))) / 2
-    quality = np.rint(-10 * np.log10(error)).astype(np.uint8)
+    quality = np.maximum(np.rint(-10 * np.log10(error)), _LEAST_QUALITY).astype(np.uint8)
     is_ref = np.concatenate([np.ones(len(tree), bool), tree.weight > 0])
     # Named by their sites, so that those of two regions of a contig can be pooled.
     names = np.array([b"panel:%d-%d" % pair for pair in zip(tree.left.tolist(), tree.right.tolist(), strict=True)])

@@ -23,7 +23,7 @@ from gam_tools.model.windows import Edges
 from gam_tools.panel.copying import Region, regions, sample_region
 from gam_tools.panel.matching import Locus, Matcher
 from gam_tools.panel.options import PanelOptions
-from gam_tools.panel.pseudoreads import confident_links, pseudo_reads
+from gam_tools.panel.pseudoreads import candidate_links, chow_liu_forest, pseudo_reads
 from gam_tools.panel.review import refuse_misfit, report
 from gam_tools.parallel import ordered_map
 
@@ -51,8 +51,9 @@ def panel_observations(
     for contig, records in _records_by_contig(file, variants, genotypes, options.absent_as_ref):
         loci = matcher.loci(genotypes[contig], records)
         links = _links(loci, maps.of(contig), options.panel_haplotypes, threads)
-        if len(links):
-            reads[contig] = pseudo_reads(variants.contigs[contig].sites, links)
+        sites = variants.contigs[contig].sites
+        if len(tree := chow_liu_forest(len(sites), links)):
+            reads[contig] = pseudo_reads(sites, tree)
     refuse_misfit(file, matcher.tally, variants, allow_empty)
     maps.warn_of_gaps()
     report(file, matcher.tally, variants, reads.values())
@@ -62,7 +63,7 @@ def panel_observations(
 
 def _links(loci: Iterator[Locus], distances: ContigMap, haplotypes: int, threads: int) -> Edges:
     def links_of(region: Region) -> Edges:
-        return confident_links(sample_region(region, distances.at, haplotypes))
+        return candidate_links(sample_region(region, distances.at, haplotypes))
 
     return Edges.joined(list(ordered_map(links_of, regions(loci), threads)))
 

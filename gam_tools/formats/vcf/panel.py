@@ -116,10 +116,11 @@ class PanelFile:
         return None
 
     def _bcf_batches(self, wanted: Wanted, bounds: Bounds) -> Iterator[list[Any]]:
+        index = self._index()
         try:
-            with closing(_cyvcf2().VCF(str(self.source.path))) as reader:
+            with closing(_cyvcf2().VCF(str(_named_as_bcf(self.source.path, index)))) as reader:
                 records = iter(reader)
-                if self._index():
+                if index:
                     regions = [f"{name}:{first}-{last}" for name, first, last in _queries(self.contigs, bounds)]
                     records = itertools.chain.from_iterable(map(reader, regions))
                 for contig, own in itertools.groupby(records, lambda record: record.CHROM):
@@ -177,6 +178,16 @@ class PanelFile:
         finally:
             path.unlink()
         return records
+
+
+def _named_as_bcf(path: Path, index: Path | None) -> Path:
+    """cyvcf2 goes by the suffix when it looks for an index."""
+    if index is None:
+        return path
+    link = scratch_path(".bcf")
+    link.symlink_to(path)
+    link.with_suffix(".bcf.csi").symlink_to(index)
+    return link
 
 
 def _queries(contigs: Iterable[str], bounds: Bounds) -> list[tuple[str, int, int]]:

@@ -1,0 +1,50 @@
+import gzip
+
+import numpy as np
+import pytest
+
+from gam_tools.errors import DataError
+from gam_tools.formats.genetic_map import map_of, read_genetic_map
+from gam_tools.formats.source import Source
+
+SHAPEIT = "pos\tchr\tcM\n1000\tX\t0.5\n2000\tX\t1.5\n4000\tX\t2\n"
+LAYOUTS = {
+    "shapeit": SHAPEIT.encode(),
+    "plink": b"23 rs1 0.5 1000\n23 . 1.5 2000\n23 . 2 4000\n",
+    "hapmap": b"Chromosome Position(bp) Rate(cM/Mb) Map(cM)\nchrX 1000 9 0.5\nchrX 2000 8 1.5\nchrX 4000 7 2",
+    "eagle": b"chr position COMBINED_rate(cM/Mb) Genetic_Map(cM)\n23 1000 9 0.5\n23 2000 8 1.5\n23 4000 7 2\n",
+    "impute": b"position COMBINED_rate(cM/Mb) Genetic_Map(cM)\n1000 9 0.5\n2000 8 1.5\n4000 7 2\n",
+    "gzip": gzip.compress(SHAPEIT.encode()),
+    "utf-16": SHAPEIT.replace("\n", "\r\n").encode("utf-16"),
+    "spreadsheet": 'Carte génétique\n\nCM; Chr ;note;POS\n2;X;;4000\n;;;\n"0,5";X;é;1000\n1,5;X;;2000\n'.encode(
+        "cp1252"
+    ),
+    "joined": (SHAPEIT + SHAPEIT.replace("X", "7")).encode(),
+}
+
+
+def read(tmp_path, content):
+    (tmp_path / "map.dat").write_bytes(content)
+    return read_genetic_map(Source(tmp_path / "map.dat"))
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_every_layout_gives_the_same_distances(tmp_path, layout):
+    found = map_of("chrX", read(tmp_path, LAYOUTS[layout]))
+    assert found.at(np.array([0, 1500, 3000, 1_004_000])) == pytest.approx([0.499, 1, 1.75, 3])
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (SHAPEIT.replace("1.5", "0.1"), "line 3: cM falls"),
+        (SHAPEIT.replace("1.5", "high"), "line 3: cM 'high'"),
+        (SHAPEIT.replace("2000", "-2000"), "line 3: pos"),
+        (SHAPEIT.replace("\t1.5", ""), "line 3: the row is short"),
+        ("1 rs1 0 1000\n1 rs2 0 2000\n", "no two of its positions differ"),
+        ("pos chr rate\n1000 1 2\n", "lacks cM"),
+    ],
+)
+def test_a_bad_map_is_refused(tmp_path, content, cause):
+    with pytest.raises(DataError, match=cause):
+        read(tmp_path, content.encode())
