@@ -55,6 +55,7 @@ def _sheet_rows(rows: Rows, folder: Path) -> Iterator[SheetRow]:
 
 def _located(text: str, folder: Path) -> Path:
     """As written; or, if only that exists, with ~ expanded or Windows' backslashes turned."""
+    text = os.fsdecode(text.encode())  # file names are UTF-8, whatever the locale
     readings = [folder / own for own in (text, os.path.expanduser(text), text.replace("\\", "/"))]  # noqa: PTH111
     path = next(filter(os.path.lexists, readings), readings[0])
     return path.absolute() if path == Path("-") else path  # a file of that name, not standard input
