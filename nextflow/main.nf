@@ -14,7 +14,7 @@ workflow {
         println(helpText())
     }
     else {
-        checkParameters()
+        checkParameters(args)
         PIPELINE()
     }
 }

@@ -6,13 +6,16 @@ include { named ; stem } from './rows.nf'
 include { readTable } from './table.nf'
 
 def individuals() {
-    def rows = params.input ? sheetRows(existing(params.input, launchDir, '--input')) : patternRows(params.bams.toString())
+    return individualsOf(params.input ? sheetRows(withIndexes('input', [])[0]) : patternRows(params.bams.toString()))
+}
+
+def individualsOf(rows) {
     def people = rows
         .groupBy { row -> row.individual ?: row.sample ?: asTyped('sample') ?: 'sample' }
         .collect { name, own -> individual(name, own) }
     people.groupBy { person -> person.meta.id.toLowerCase() }.each { id, same ->
         if (same.size() > 1) {
-            error("${params.input}: two individuals would share the folder ${id}; tell them apart by letters or digits")
+            error("two individuals of the sheet would have the same results, ${id}.*; tell them apart by letters or digits")
         }
     }
     return people
@@ -27,7 +30,7 @@ def individual(name, rows) {
     def vcf = shared(rows, 'vcf', name) ?: withIndexes('vcf', [])[0]
     def truth = shared(rows, 'truth', name) ?: withIndexes('truth', [])[0]
     if (!vcf) {
-        error(params.input ? "${name} has no VCF: give --vcf, or a vcf column in the sheet" : '--vcf is required')
+        error(params.bams ? '--vcf is required' : "${name} has no VCF: give --vcf, or a vcf column in the sheet")
     }
     def files = rows.collectMany { row -> row.path.isDirectory() ? folderRows(row) : [row] }
     files.groupBy { row -> row.path.scheme == 'file' ? row.path.toRealPath() : row.path }.each { _path, same ->

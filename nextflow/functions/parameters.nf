@@ -38,11 +38,12 @@ def helpText() {
     return (usage + options).flatten().join('\n')
 }
 
-def checkParameters() {
+// `words` are the arguments that follow no parameter.
+def checkParameters(words) {
     def rules = declared()
     // Only what was typed: a site's configuration may set parameters of its own.
     workflow.commandLine.findAll(/(?<=\s--)[A-Za-z][\w-]*/).each { name ->
-        if (!rules.containsKey(name) && params.containsKey(name)) {
+        if (!rules.containsKey(name)) {
             def close = rules.keySet().toList().closest(name.replace('-', '_'))
             error("there is no parameter --${name}; " + (close ? "did you mean --${close[0]}?" : 'see --help'))
         }
@@ -59,8 +60,8 @@ def checkParameters() {
     if (params.genetic_map && !params.panel) {
         error('--genetic_map needs --panel')
     }
-    if (args) {
-        error("unexpected argument ${args[0]}; put the pattern of --bams in quotes, or the shell expands it")
+    if (words) {
+        error("unexpected argument ${words[0]}; put the pattern of --bams in quotes, or the shell expands it")
     }
 }
 

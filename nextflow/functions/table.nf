@@ -20,32 +20,45 @@ def cells(line, separator) {
         .collect { text -> text ==~ /".*"/ ? text.substring(1, text.length() - 1).replace('""', '"') : text }
 }
 
-def columnNames(line, separator) {
-    return cells(line, separator).collect { name -> name.toLowerCase().replaceAll(/[\W_]/, '') }
+// The separator and column names of a line that names the required column; else null.
+def headerOf(line, required) {
+    return ['\t', ',', ';'].findResult { separator ->
+        def names = cells(line, separator).collect { name -> name.toLowerCase().replaceAll(/[\W_]/, '') }
+        required in names ? [separator: separator, names: names] : null
+    }
 }
 
 // A map per row, with the filled cells of `columns` and the row's place for messages. The first column is required.
 def readTable(table, columns) {
-    def lines = decoded(table).replace('\uFEFF', '').readLines()
-    def separators = ['\t', ',', ';']
-    def first = lines.findIndexOf { line -> separators.any { one -> columns[0] in columnNames(line, one) } }
-    if (first < 0) {
+    def header = null
+    def rows = []
+    decoded(table).replace('\uFEFF', '').readLines().eachWithIndex { line, at ->
+        // Sheets joined with cat have several headers.
+        def found = headerOf(line, columns[0])
+        header = found ?: header
+        if (header && !found && !isComment(line, header, table)) {
+            rows.add(rowOf(line, header, columns, "${table}, line ${at + 1}"))
+        }
+    }
+    if (!header) {
         error("${table}: is not a sheet: no header line names ${columns[0]}")
     }
-    def separator = separators.find { one -> columns[0] in columnNames(lines[first], one) }
-    def header = columnNames(lines[first], separator)
-    def places = columns.collectEntries { column -> [column, header.indexOf(column.replace('_', ''))] }
-    def rows = lines.withIndex(1).drop(first + 1).collect { line, number ->
-        def own = cells(line, separator)
-        def filled = places.findAll { _column, at -> at >= 0 && !(own[at] in [null, '', '.', 'NA', 'N/A', '#N/A', '<NA>', 'NaN', 'nan', 'None', 'NULL']) }
-        def isComment = line.startsWith('#') && !(places[columns[0]] == 0 && table.resolveSibling(own[0]).exists())
-        if (isComment || !filled || columnNames(line, separator) == header) {
-            return null
-        }
-        if (own.drop(header.size()).any { text -> text }) {
-            error("${table}, line ${number}: has ${own.size()} cells where the header has ${header.size()}")
-        }
-        filled.collectEntries { column, at -> [column, own[at]] } + [place: "${table}, line ${number}"]
+    return rows.findAll { row -> row.size() > 1 }
+}
+
+def isComment(line, header, table) {
+    return line.startsWith('#') && !table.resolveSibling(cells(line, header.separator)[0]).exists()
+}
+
+def rowOf(line, header, columns, place) {
+    def missing = [null, '', '.', 'NA', 'N/A', '#N/A', '<NA>', 'NaN', 'nan', 'None', 'NULL']
+    def all = cells(line, header.separator)
+    // R's write.table numbers the rows in a column that has no header.
+    def own = all.size() == header.names.size() + 1 && all[0].isInteger() ? all.tail() : all
+    if (own.drop(header.names.size()).any { text -> text }) {
+        error("${place}: has ${own.size()} cells where the header has ${header.names.size()}")
     }
-    return rows.findAll { row -> row }
+    def byName = [header.names, own].transpose().collectEntries()
+    def row = columns.collectEntries { column -> [column, byName[column.replace('_', '')]] }
+    return row.findAll { _column, text -> !(text in missing) } + [place: place]
 }
