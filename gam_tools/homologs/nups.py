@@ -8,9 +8,9 @@ import numpy as np
 from gam_tools.assays.base import CalledReads, Library
 from gam_tools.assays.gam import Gam
 from gam_tools.errors import DataError
+from gam_tools.homologs.chain import HomologChains
 from gam_tools.homologs.phase_sets import Tags
 from gam_tools.homologs.reading import Reader, places_by_value
-from gam_tools.methods.likelihood import homologs
 from gam_tools.model.arrays import Floats, Ints, Texts
 from gam_tools.model.phasing import Phasing
 from gam_tools.parallel import ordered_map
@@ -18,7 +18,7 @@ from gam_tools.parallel import ordered_map
 
 class _Contig(NamedTuple):
     nups: Texts  # sorted
-    chains: homologs.HomologChains
+    chains: HomologChains
 
     def place(self, nup: str) -> int | None:
         at = int(np.searchsorted(self.nups, nup.encode()))
@@ -40,7 +40,7 @@ class NupTagger:
             nups, own = found[contig], variants.contigs[contig]
             site, whole = own.sites.find(nups.sites), own.phasing
             phasing = Phasing(whole.haplotype[site], whole.block[site], whole.quality[site])
-            return _Contig(nups.molecules.name, homologs.learn_homologs(nups, phasing))
+            return _Contig(nups.molecules.name, HomologChains(nups, phasing))
 
         number = {contig: at for at, contig in enumerate(variants.contigs)}
         learned = ordered_map(learn, found.contigs, threads)
@@ -63,12 +63,10 @@ class NupTagger:
     def _chain_votes(self, called: CalledReads) -> tuple[Floats, Ints]:
         """The log-odds of haplotype 1 at the middle of each read, and the block."""
         middle = (called.reads.start + called.reads.end + 1) // 2
-        first, block = np.full(len(middle), 0.5), np.full(len(middle), -1, np.int32)
+        odds, block = np.zeros(len(middle)), np.full(len(middle), -1, np.int32)
         for name, reads in self.reads_by_nup(called).items():
             for number, own in places_by_value(called.contig[reads]):
                 if (contig := self._contigs.get(number)) and (nup := contig.place(name)) is not None:
-                    own = reads[own]
-                    first[own], local = contig.chains.probabilities(np.full(len(own), nup), middle[own])
-                    block[own] = np.where(local < 0, -1, local + self._reader.phase.first_block[number])
-        first = np.clip(first, 1e-9, 1 - 1e-9)
-        return np.log(first / (1 - first)), block
+                    odds[reads[own]], local = contig.chains.log_odds(nup, middle[reads[own]])
+                    block[reads[own]] = local + self._reader.phase.first_block[number]
+        return odds, block

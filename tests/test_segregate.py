@@ -1,0 +1,159 @@
+import math
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from alignment_helpers import read, write_bam
+from homolog_helpers import phased_vcf, table
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from gam_tools.homologs.bins import Bins
+from gam_tools.homologs.windows import Coverage, Stretches, best_threshold, npmi
+from helpers import refusal, succeed
+
+HEADER = "@SQ\tSN:chr1\tLN:4500\n@SQ\tSN:chrX\tLN:1000\n"
+SITES = " ".join(f"{pos}=0|1:7" for pos in range(100, 4500, 200))
+quick = settings(derandomize=True, deadline=None, max_examples=60)
+
+
+def patches(base, *positions):
+    """Three reads of 10 bases that start on each of these sites."""
+    return [read(f"{base}{pos}.{copy}", pos, base + "T" * 9) for pos in positions for copy in range(3)]
+
+
+def segregate(folder, nups, *words, sites=SITES):
+    for name, reads in nups.items():
+        write_bam(folder / "bams" / f"{name}.bam", reads, HEADER)
+    vcf = phased_vcf(folder, sites)
+    return succeed("gam-segregate", folder / "bams", "--vcf", vcf, "--outdir", folder / "out", *words)
+
+
+def column(folder, name, nup):
+    return " ".join(row[nup] for row in table((folder / "out" / f"{name}.tsv").read_text()))
+
+
+def coverage(bases):
+    return Coverage(np.flatnonzero(bases), np.array(bases)[np.flatnonzero(bases)])
+
+
+@quick
+@given(st.lists(st.tuples(st.integers(0, 1), st.integers(0, 60), st.integers(0, 30))), st.integers(1, 25))
+def test_coverage_counts_each_base_once(reads, size):
+    lengths, covered = {"a": 50, "b": 37}, np.zeros((2, 100), bool)
+    for contig, start, length in reads:
+        covered[contig, start : start + length] = True
+    bins = Bins(lengths, size)
+    contig, start, length = np.array(reads, np.int64).reshape(-1, 3).T
+    found = Coverage.of(Stretches(contig, start, start + length).merged(), bins)
+    expected = [covered["ab".index(name), start:stop].sum() for name, start, stop in bins.rows()]
+    assert np.bincount(found.window, found.bases, len(bins)).tolist() == expected
+
+
+@quick
+@given(st.lists(st.integers(0, 6), min_size=12, max_size=12).filter(any))
+def test_the_threshold_is_the_best_of_all(bases):
+    def judged(threshold):
+        positive = {(at // 6, at % 6) for at, count in enumerate(bases) if count >= threshold}
+        isolated = sum(not {(contig, at - 1), (contig, at + 1)} & positive for contig, at in positive)
+        share = Fraction(isolated + 1, len(positive) + 2) if isolated < len(positive) else 1
+        return share, threshold, len(positive), isolated
+
+    best = min(map(judged, set(bases) - {0}))
+    assert best_threshold(coverage(bases), Bins({"a": 6, "b": 6}, 1)) == best[1:]
+
+
+def test_stray_reads_fall_under_the_threshold_and_thin_runs_do_not():
+    bases = [75, 0, 0, 900, 800, 300, 0, 75, 0, 0, 400, 2000, 2100, 0, 150, 0]
+    assert best_threshold(coverage(bases), Bins({"a": len(bases)}, 1)) == (300, 6, 0)
+
+
+def test_npmi_by_its_formula_and_at_its_limits():
+    rows = ["11110000", "11101000", "00001111", "00000000", "11111111"]
+    matrix = npmi(np.array([[letter == "1" for letter in row] for row in rows]))
+    expected = [1, math.log(3 / 8 / 0.25) / -math.log(3 / 8), -1, math.nan, 0]
+    assert matrix[0] == pytest.approx(expected, nan_ok=True)
+    assert matrix[4, 4] == 1
+
+
+def test_tables_have_the_layout_of_gamtools_and_a_window_can_hold_both_homologs(tmp_path):
+    nups = {
+        "both": patches("A", 100, 300, 1100, 1300) + patches("G", 1700, 1900, 2100, 2300),
+        "empty": [],
+        "stray": [*patches("G", 100, 300, 1100, 1300), read("s", 4100, "AT"), read("dup", 3000, "T" * 99, flag=1024)],
+    }
+    segregate(tmp_path, nups, "--resolution", "1000,2000")
+    assert (tmp_path / "out" / "coverage.all.2000.tsv").read_text().splitlines() == [
+        "chrom\tstart\tstop\tboth\tempty\tstray",
+        "chr1\t0\t2000\t60\t0\t40",
+        "chr1\t2000\t4000\t20\t0\t0",
+        "chr1\t4000\t4500\t0\t0\t2",
+        "chrX\t0\t1000\t0\t0\t0",
+    ]
+    assert column(tmp_path, "segregation.all.1000", "both") == "1 1 1 0 0 0"
+    assert column(tmp_path, "segregation.hap1.1000", "both") == "1 1 0 0 0 0"
+    assert column(tmp_path, "segregation.hap2.1000", "both") == "0 1 1 0 0 0"
+    assert column(tmp_path, "segregation.all.1000", "stray") == "1 1 0 0 0 0"
+    assert (tmp_path / "out" / "thresholds.tsv").read_text().splitlines()[1] == "both\t1000\t20\t3\t0\t2\t2\t1"
+
+
+def test_only_the_largest_phase_set_names_the_homologs(tmp_path):
+    sites = "100=0|1:1 300=0|1:1 1100=0|1:1 1300=1|0:2 1500=1|0:2"
+    result = segregate(tmp_path, {"nup": patches("A", 100, 300, 1100, 1300, 1500)}, "--resolution", 1000, sites=sites)
+    assert column(tmp_path, "coverage.hap2.1000", "nup") == "0 0 0 0 0 0"
+    assert column(tmp_path, "segregation.hap1.1000", "nup") == "1 1 0 0 0 0"
+    assert (tmp_path / "out" / "phase_sets.tsv").read_text().splitlines()[1:] == ["chr1\t99\t1100\t1\t3\t2"]
+    assert "warning: using only the largest phase set of each contig, which leaves out 40%" in result.stderr
+
+
+def test_a_merged_file_gives_the_tables_of_separate_files(tmp_path):
+    nups = {"x": patches("A", 100, 300, 1100), "y": patches("G", 300, 1100, 1300, 2100)}
+    merged = [f"{line}\tCB:Z:{name}" for name, reads in nups.items() for line in reads]
+    for folder, files, words in (("apart", nups, []), ("merged", {"all": merged[::-1]}, ["--nup-tag", "CB"])):
+        (tmp_path / folder).mkdir()
+        segregate(tmp_path / folder, files, "--resolution", 1000, "--threads", 1 + len(words), *words)
+    apart, merged = (
+        {path.name: path.read_text() for path in tmp_path.glob(f"{one}/out/*")} for one in ("apart", "merged")
+    )
+    assert apart == merged
+    assert len(apart) == 8
+
+
+def test_files_may_name_and_order_their_contigs_differently(tmp_path):
+    reads = [line.replace("chr1", "1") for line in patches("G", 2100, 3100)]
+    write_bam(tmp_path / "bams" / "other.bam", reads, "@SQ\tSN:X\tLN:1000\n@SQ\tSN:1\tLN:4500\n")
+    segregate(tmp_path, {"nup": patches("A", 100)}, "--resolution", 1000)
+    assert column(tmp_path, "coverage.hap2.1000", "other") == "0 0 10 10 0 0"
+
+
+def test_linkage_differs_between_the_homologs(tmp_path):
+    nups = {"a": patches("A", 100, 300, 1100, 1300), "b": patches("G", 1100, 1300, 2100, 2300), "c": []}
+    segregate(tmp_path, nups, "--resolution", 1000, "--npmi", "1:1-3,000")
+    assert (tmp_path / "out" / "npmi.hap1.1000.tsv").read_text().splitlines()[:2] == [
+        "\tchr1:0-1000\tchr1:1000-2000\tchr1:2000-3000",
+        "chr1:0-1000\t1.0000\t1.0000\tNA",
+    ]
+    assert column(tmp_path, "npmi.hap2.1000", "chr1:2000-3000") == "NA 1.0000 1.0000"
+    assert (tmp_path / "out" / "npmi.1000.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        (["--resolution", "0"], "1 or more"),
+        (["--npmi", "chr9"], "one contig or range of chr1, chrX"),
+        (["--npmi", "chr1 chrX"], "one contig or range"),
+        (["--npmi", "chr1:9000-9999"], "past the contig's end"),
+    ],
+)
+def test_refusals_leave_nothing_behind(tmp_path, words, cause):
+    bam, vcf = write_bam(tmp_path / "nup.bam", patches("A", 100), HEADER), phased_vcf(tmp_path, SITES)
+    assert cause in refusal("gam-segregate", bam, "--vcf", vcf, "--outdir", tmp_path / "out", *words)
+    assert not (tmp_path / "out").exists()
+
+
+def test_too_many_windows_are_refused_before_any_work(tmp_path):
+    bam = write_bam(tmp_path / "nup.bam", patches("A", 100))
+    words = ["gam-segregate", bam, "--vcf", phased_vcf(tmp_path, SITES), "--outdir", tmp_path / "out"]
+    assert "the limit is 5,000" in refusal(*words, "--resolution", 5000, "--npmi", "chr1")
+    assert "100,000,000 bins" in refusal(*words, "--resolution", 1)
