@@ -38,7 +38,10 @@ def extract_observations(
     name = examples((one.source for one in listed), 2)
     datasets = [Dataset[Observations].in_memory(variants.name, variants.provenance(), {})]
     datasets += [
-        dataset for one in listed if one.kind is not Kind.ALIGNMENTS for dataset in _made_earlier(one, variants)
+        dataset
+        for one in listed
+        if one.kind is not Kind.ALIGNMENTS
+        for dataset in _made_earlier(one, variants, options)
     ]
     provenance = replace(datasets[0].provenance, commands=shared_provenance(datasets).commands)
     why_empty = f"no observation is at a usable heterozygous site of {variants.name}"
@@ -58,9 +61,9 @@ def extract_observations(
     return found
 
 
-def _made_earlier(one: Input, variants: Variants) -> list[Dataset[Observations]]:
+def _made_earlier(one: Input, variants: Variants, options: ExtractOptions) -> list[Dataset[Observations]]:
     if one.kind is Kind.FRAGMENTS:
-        return [read_fragments(one.source, variants, one.assay, one.name)]
+        return [read_fragments(one.source, variants, one.assay, one.name, molecule_gap=options.molecule_gap)]
     if one.kind is Kind.ARCHIVE:
         return on_known_sites(OBSERVATIONS.read(one.source), variants)
     return on_known_sites(read_observation_table(one.source, one.assay), variants)

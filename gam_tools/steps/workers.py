@@ -1,7 +1,9 @@
 """Work divided among forked processes, for work that takes the GIL too often to gain from threads."""
 
+import itertools
 import os
 import signal
+import time
 import traceback
 import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
@@ -16,6 +18,7 @@ if TYPE_CHECKING:
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+_SECONDS_BETWEEN_SENDS = 0.05  # each wakes the parent, which takes a core from a worker
 
 
 def unordered_results(
@@ -46,11 +49,11 @@ def _from_workers(work: Callable[[Item], Iterable[Result]], shares: Sequence[Seq
         while running:
             ready = wait(list(running))
             for receiver in [one for one in running if one in ready]:
-                result = _received(receiver)
-                if result is None:
+                results = _received(receiver)
+                if results is None:
                     _end(receiver, running.pop(receiver))
                 else:
-                    yield result[0]
+                    yield from results
     finally:
         for receiver, process in running.items():
             _end(receiver, process)
@@ -59,15 +62,19 @@ def _from_workers(work: Callable[[Item], Iterable[Result]], shares: Sequence[Seq
 def _serve(
     work: Callable[[Item], Iterable[object]], share: Sequence[Item], sender: "Connection", others: list["Connection"]
 ) -> NoReturn:
-    """Sends each result in a tuple, then None or an error. If the parent dies, the next send fails and ends this."""
+    """Sends lists of results, then None or an error. If the parent dies, the next send fails and ends this."""
     try:
         signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent hears it too, and ends the workers
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
         for receiver in others:
             receiver.close()
-        for item in share:
-            for result in work(item):
-                sender.send((result,))
+        waiting, due = [], 0.0
+        for result in itertools.chain.from_iterable(map(work, share)):
+            waiting.append(result)
+            if time.monotonic() >= due:
+                sender.send(waiting)
+                waiting, due = [], time.monotonic() + _SECONDS_BETWEEN_SENDS
+        sender.send(waiting)
         sender.send(None)
     except Exception as error:
         error.add_note("".join(traceback.format_tb(error.__traceback__)))
@@ -76,7 +83,7 @@ def _serve(
         os._exit(0)
 
 
-def _received(receiver: "Connection") -> tuple | None:
+def _received(receiver: "Connection") -> list | None:
     try:
         message = receiver.recv()
     except (EOFError, OSError) as error:
