@@ -20,6 +20,10 @@ def starts_of_runs(*keys: np.ndarray) -> Bools:
     return first
 
 
+def sums_by(group: Ints, amount: np.ndarray, groups: int = 0) -> Floats:
+    return np.bincount(group, amount, groups).astype(np.float64, copy=False)
+
+
 def best_of_each(group: Ints, score: Ints | Floats) -> Ints:
     """The index of the highest score in each group, the first of equals, in the order of the groups."""
     order = np.lexsort((-score, group))

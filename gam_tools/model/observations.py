@@ -26,6 +26,11 @@ class Molecules:
     def __getitem__(self, chosen: Ints | Bools) -> "Molecules":
         return Molecules(narrowed(self.name[chosen]), self.assay[chosen], self.insert_size[chosen])
 
+    @property
+    def nups(self) -> int:
+        """How many are NuPs. In Observations, those come first."""
+        return int(np.sum(self.assay == Assay.GAM))
+
     @classmethod
     def named(cls, names: Sequence[str] | Texts, assay: Assay, insert_size: Ints | None = None) -> "Molecules":
         texts = names if isinstance(names, np.ndarray) else np.array([name.encode() for name in names], "S")

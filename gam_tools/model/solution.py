@@ -7,6 +7,8 @@ from gam_tools.model.arrays import Bools, Floats, Ints, Texts
 from gam_tools.model.phasing import Phasing
 from gam_tools.model.sites import Sites
 
+POOR_WEIGHT = 0.5  # a NuP that gets less is named as contaminated or a whole nucleus
+
 
 @dataclass(frozen=True, eq=False)
 class Estimate:

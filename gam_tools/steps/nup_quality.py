@@ -8,17 +8,15 @@ import numpy as np
 
 from gam_tools.errors import examples
 from gam_tools.model.arrays import Floats, Ints
-from gam_tools.model.assay import Assay
 from gam_tools.model.observations import Observations
 from gam_tools.model.phasing import Phasing
-from gam_tools.model.solution import NupCounts
+from gam_tools.model.solution import POOR_WEIGHT, NupCounts
 
 log = logging.getLogger(__name__)
 
 # Closer sites share an amplified patch and agree in any NuP; further ones often disagree in a good one.
 _NEAR, _FAR = 2_000, 200_000
 _MINOR_SHARE = 0.2  # of a site's reads, for the rarer allele to be more than a sequencing error
-_FLAGGED_WEIGHT = 0.5
 
 
 class NupQuality(NamedTuple):
@@ -35,7 +33,7 @@ class NupQuality(NamedTuple):
 
 
 def count_nups(evidence: Observations, phasing: Phasing, molecule_weight: Floats | None) -> NupCounts:
-    nups = int(np.sum(evidence.molecules.assay == Assay.GAM))  # they sort first
+    nups = evidence.molecules.nups
     own = slice(evidence.start[nups])
     nup, site = evidence.molecule[own], evidence.site[own]
     ref, alt = evidence.ref_count[own].astype(np.int32), evidence.alt_count[own].astype(np.int32)
@@ -77,7 +75,7 @@ def _row(
     disagreement = 100 * discordant / compared if compared else float("nan")
     both_percent = 100 * both / max(sites, 1)
     return NupQuality(
-        name, int(reads), int(sites), both_percent, int(compared), disagreement, weight, weight < _FLAGGED_WEIGHT
+        name, int(reads), int(sites), both_percent, int(compared), disagreement, weight, weight < POOR_WEIGHT
     )
 
 

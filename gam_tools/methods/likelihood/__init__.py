@@ -3,27 +3,26 @@
 import numpy as np
 
 from gam_tools.methods.likelihood.alt_side import learn_alt_side, with_alt_side
-from gam_tools.methods.likelihood.blocks import split_at_doubtful_joins
 from gam_tools.methods.likelihood.chains import Chains
-from gam_tools.methods.likelihood.emissions import BOTH_ALLELES, KINDS
 from gam_tools.methods.likelihood.false_sites import FalseSites
-from gam_tools.methods.likelihood.groups import GroupPhase, phase_groups
-from gam_tools.methods.likelihood.nup_weights import weigh_nups
+from gam_tools.methods.likelihood.groups import phase_groups
+from gam_tools.methods.likelihood.nup_weights import distrust_oversized, weigh_nups
+from gam_tools.methods.likelihood.quality import graded_phasing
 from gam_tools.methods.likelihood.runs import Runs
 from gam_tools.methods.likelihood.scaffold import join_scaffolds, phase_scaffold_of_window
 from gam_tools.methods.likelihood.switches import Switches
 from gam_tools.methods.options import PhasingOptions
-from gam_tools.model.arrays import Ints
 from gam_tools.model.assay import Assay
 from gam_tools.model.observations import Observations
-from gam_tools.model.phasing import Phasing
 from gam_tools.model.solution import Estimate
 from gam_tools.model.windows import Edges
 
-_LEAST_CYCLES, _MOST_CYCLES = 2, 5
-_LEARNING_SWEEPS = 4  # per cycle
+_MOST_CYCLES = 3
 _SETTLED = 0.003  # the share of the sites that a last cycle may flip
-_FLAGGED = 0.95
+_REPAIRS = 4
+_SWEEPS_TO_LEARN = (3, 10)  # per cycle; few observations take more sweeps, and each costs less
+_OBSERVATIONS_TO_LEARN = 1_500_000
+_TOO_FEW_TO_LEARN = 200  # observations
 
 
 def phase_window(window: Observations, options: PhasingOptions) -> Edges:
@@ -32,45 +31,31 @@ def phase_window(window: Observations, options: PhasingOptions) -> Edges:
 
 def merge(evidence: Observations, edges: Edges, options: PhasingOptions, threads: int) -> Estimate:
     scaffold = join_scaffolds(evidence, edges, threads)
-    runs, pos = Runs.of_molecules(evidence), evidence.sites.pos
+    runs, pos, molecules = Runs.of_molecules(evidence), evidence.sites.pos, evidence.molecules
+    has_prior = options.alt_prior and Assay.PANEL not in molecules.assay  # a panel knows the same, and better
     block = runs.blocks(len(pos))
-    chains = Chains(with_alt_side(runs, pos, block) if options.alt_prior else runs, block, threads)
+    chains = Chains(with_alt_side(runs, pos, block) if has_prior else runs, block, threads)
     false_sites, switches = FalseSites(chains), Switches(chains)
+    distrust_oversized(chains, molecules.nups)
     chains.seed(scaffold, sweeps=2)
 
     fit: dict[str, object] = {}
-    for cycle in range(1, _MOST_CYCLES + 1):
-        weigh_nups(chains, int(np.sum(evidence.molecules.assay == Assay.GAM)))
-        if options.alt_prior:
-            fit["alt_share"] = learn_alt_side(chains, pos)
-        flipped = 0
-        for sweep in range(_LEARNING_SWEEPS):
-            chains.sweep(learn=True)
-            if sweep % 2:
-                flipped += switches.repair()
-            else:
+    learns = len(evidence) > _TOO_FEW_TO_LEARN
+    for cycle in range(_MOST_CYCLES if learns else 1):
+        if learns:
+            weigh_nups(chains, molecules.nups)
+            fit |= {"alt_share": learn_alt_side(chains, pos)} if has_prior else {}
+            for _ in range(np.clip(_OBSERVATIONS_TO_LEARN // len(evidence), *_SWEEPS_TO_LEARN)):
+                chains.sweep(learn=True)
                 false_sites.learn()
-        groups = phase_groups(chains, bool(np.any(evidence.molecules.assay == Assay.HIC)))
-        sign = np.where(groups.is_alone, groups.sign, groups.sign * chains.likelier_sign())
-        flipped += chains.flip(sign != chains.likelier_sign())
-        if cycle >= _LEAST_CYCLES and flipped <= _SETTLED * chains.sites:
+        switches.repair(_REPAIRS)
+        groups = phase_groups(chains, has_hic=Assay.HIC in molecules.assay)
+        if chains.flip(groups.turn).mean() < _SETTLED and cycle:
             break
+    chains.settle(2)
+    switches.repair(_REPAIRS)
+    chains.settle(6, tolerance=5e-4)
 
-    chains.settle(3)
-    fit |= {"allele_error": chains.emissions.mean_error(), "decay": chains.transitions.decay()}
-    return Estimate(
-        _phasing(sign, groups, false_sites, switches),
-        false_het=chains.belief[:, 2] > _FLAGGED,
-        molecule_weight=(chains.link_weight * chains.allele_weight)[: runs.molecules],
-        fit=fit,
-    )
-
-
-def _phasing(sign: Ints, groups: GroupPhase, false_sites: FalseSites, switches: Switches) -> Phasing:
-    inside_group = np.where(groups.is_alone, 0, switches.chains.doubt())
-    block, across = split_at_doubtful_joins(switches)
-    right = (1 - 2 * inside_group) * (1 - 2 * groups.doubt) * (1 - 2 * across)  # two flips cancel
-    wrong = false_sites.with_noise((1 - right) / 2)
-    runs = switches.chains.runs
-    clear = np.bincount(runs.site, (runs.kind % KINDS != BOTH_ALLELES) & (runs.chain < runs.molecules)) > 0
-    return Phasing.of_blocks(sign * clear, block, -10 * np.log10(np.maximum(wrong, 1e-10)))
+    if learns:
+        fit |= {"allele_error": chains.emissions.mean_error(), "decay": chains.transitions.decay()}
+    return Estimate(graded_phasing(switches, groups, false_sites), false_sites.flagged(), chains.molecule_weight(), fit)

@@ -104,15 +104,18 @@ class Chains:
         tasks = _tasks(self._site_start)
         list(ordered_map(lambda task: gather(*arrays, *task), tasks, min(self.threads, len(tasks)), 4))
 
-    def flip(self, chosen: Bools) -> int:
-        """Flip these sites, or the rest of their block where that is fewer. Returns how many were flipped."""
+    def flip(self, chosen: Bools) -> Bools:
+        """Flip these sites, or the rest of their block where that is fewer. Returns those that were flipped."""
         chosen = chosen ^ (np.bincount(self.block, chosen - 0.5) > 0)[self.block]
         if chosen.any():
             sign = np.where(chosen, np.float32(-1), np.float32(1))
             self.message *= sign[self.runs.site]
             self.bias *= sign
             self.update_beliefs()
-        return int(chosen.sum())
+        return chosen
+
+    def molecule_weight(self) -> Floats:
+        return (self.link_weight * self.allele_weight)[: self.runs.molecules]
 
     def expected_sign(self) -> Floats:
         return self.belief[:, 0] - self.belief[:, 1]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gam_tools.kernels.forest import join_in_order
-from gam_tools.model.arrays import Bools, Floats, Ints
+from gam_tools.model.arrays import Bools, Floats, Ints, sums_by
 from gam_tools.model.windows import Edges
 
 _LEAST_GAIN = 3  # natural log units
@@ -22,7 +22,7 @@ def summed(sites: int, one: Ints, other: Ints, weight: Floats) -> Edges:
     pairs, which = np.unique(
         np.minimum(one, other).astype(np.int64) * sites + np.maximum(one, other), return_inverse=True
     )
-    total = np.bincount(which, weight[apart], len(pairs))
+    total = sums_by(which, weight[apart], len(pairs))
     told = np.abs(total) > 1e-9
     left, right = np.divmod(pairs[told], sites)
     return Edges(left.astype(np.int32), right.astype(np.int32), total[told])
@@ -33,7 +33,8 @@ def agglomerate(sites: int, links: Edges) -> Ints:
 
     Unlike a spanning forest, this decides each join by the sum of all links between the two clusters.
     """
-    cluster, sign = np.arange(sites, dtype=np.int32), np.ones(sites, np.int8)
+    cluster: Ints = np.arange(sites, dtype=np.int32)
+    sign: Ints = np.ones(sites, np.int8)
     links = summed(sites, links.left, links.right, links.weight)
     while len(links):
         root, turn = _join_surest(sites, links, np.abs(links.weight))
@@ -48,7 +49,8 @@ def upside_down(sites: int, agreements: Edges) -> Bools:
     Clusters grow along links that agree, so a wrong stretch becomes one cluster before it meets its surroundings.
     A cluster is flipped once its outer links are clearly against it.
     """
-    cluster, flipped = np.arange(sites, dtype=np.int32), np.zeros(sites, bool)
+    cluster: Ints = np.arange(sites, dtype=np.int32)
+    flipped = np.zeros(sites, bool)
     links = summed(sites, agreements.left, agreements.right, agreements.weight)
     while len(links) and links.weight.min() < 0:
         left, right = links.left, links.right

@@ -14,6 +14,7 @@ _TOP_QUALITY = 40
 KINDS = _BY_QUALITY + _TOP_QUALITY + 1
 ALT_SIDE_KIND = ALT_SIDE * KINDS
 MEASURED = np.repeat(LEARNED, KINDS)
+_LEAST_ERROR = 0.004  # mis-mapped reads agree with each other, so the data understate a low rate
 _PRIOR_OBSERVATIONS = 1000
 _BOTH_IN_ONE_HOMOLOG = 0.2  # how much rarer both alleles are in a stretch of one homolog than in a mixed one
 
@@ -58,7 +59,7 @@ class Emissions:
         """One step of expectation-maximisation, from each kind's observations and expected errors."""
         self.counts, errors = sums.T
         error = (errors + _PRIOR_OBSERVATIONS * self._stated) / (self.counts + _PRIOR_OBSERVATIONS)
-        self.error[MEASURED] = np.clip(error, 1e-4, 0.49)[MEASURED]
+        self.error[MEASURED] = np.clip(error, _LEAST_ERROR, 0.49)[MEASURED]
 
     def mean_error(self) -> float:
         """Over measured observations that show one allele."""

@@ -4,13 +4,14 @@ import numpy as np
 
 from gam_tools.methods.likelihood.chains import Chains
 from gam_tools.methods.likelihood.emissions import BOTH_ALLELES, KINDS, MEASURED
-from gam_tools.model.arrays import Floats
+from gam_tools.model.arrays import Bools, Floats, sums_by
 from gam_tools.model.assay import Assay
 
 _STARTING_SHARE = 0.003
 _PRIOR_SITES = 300
 _MOST_SHARE = 0.15
-_IMBALANCE = 5
+_FLAGGED_WITH_NUPS, _FLAGGED_WITHOUT = 0.95, 0.995  # reads are less independent than NuPs
+_IMBALANCE = 2
 _BOTH_AT_NOISY_SITE = 3  # how much more often a NuP shows both alleles where reads of another locus map
 
 
@@ -23,11 +24,9 @@ class FalseSites:
         # What is not measured assumes that the site is heterozygous, so it is no evidence that it is not.
         pull = chains.runs.allele * (np.minimum(chains.emissions.fidelity, 0.99) * MEASURED)[kind]
         both = np.bincount(site[kind == Assay.GAM * KINDS + BOTH_ALLELES], minlength=chains.sites)
-        cell = 2 * site + (kind >= KINDS)
         of_nups, of_reads = (
-            np.stack([np.bincount(cell, np.log1p(sign * pull), 2 * chains.sites) for sign in (1, -1)])
-            .reshape(2, -1, 2)
-            .transpose(2, 0, 1)
+            np.array([sums_by(site[own], np.log1p(sign * pull[own]), chains.sites) for sign in (1, -1)])
+            for own in (kind < KINDS, kind >= KINDS)
         )
         # Duplicates and mapping bias make one-sided reads far commoner at real heterozygotes than coin flips would.
         logs = of_nups + np.minimum(of_reads, _IMBALANCE * np.log1p(np.maximum(of_reads, 0) / _IMBALANCE))
@@ -41,6 +40,9 @@ class FalseSites:
     def chances(self) -> Floats:
         """Per way and site."""
         return self._odds * (self.chains.belief[:, 2] / self.chains.false_odds)
+
+    def flagged(self) -> Bools:
+        return self.chains.belief[:, 2] > (_FLAGGED_WITH_NUPS if self.chains.runs.has_nups else _FLAGGED_WITHOUT)
 
     def with_noise(self, wrong: Floats) -> Floats:
         """The chance of a wrong phase at a heterozygote, given that it is a coin flip where the reads are noise."""

@@ -18,7 +18,9 @@ _TIGHT_CHANGE = 0.02
 _LEAST_SUPPORT = 1.5  # net agreeing links
 _JOINING_ROUNDS = 3
 _TOP_QUALITY = 30
+_CLEAR = 0.2  # a lone site in more doubt is left to follow its neighbours
 _REPAIRS = 3
+_SETTLED = 0.001  # the share of the groups that a last repair may flip
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +28,7 @@ class GroupPhase:
     """Per site."""
 
     is_alone: Bools
-    sign: Ints  # of a site alone; in a group, -1 if the group should be turned
+    turn: Bools
     doubt: Floats
 
 
@@ -37,18 +39,18 @@ def phase_groups(chains: Chains, has_hic: bool) -> GroupPhase:
     says[is_alone[group][chains.runs.site]] = 1
     coarse = _condensed(chains, group, says, chains.block[first_site])
     coarse.false_odds = np.where(is_alone, chains.false_odds[first_site], 0)
-    coarse.seed(np.where(is_alone, chains.expected_sign()[first_site], 1))
+    now = np.where(is_alone, chains.expected_sign()[first_site], 1)
+    coarse.seed(now)
     for _ in range(_REPAIRS if has_hic else 0):  # its long links hide a wrong stretch from any single switch
         coarse.settle(3)
-        if (
-            coarse.flip(upside_down(coarse.sites, coarse.neighbour_links(coarse.expected_sign())))
-            <= coarse.sites // 1000
-        ):
+        agreements = coarse.neighbour_links(coarse.expected_sign())
+        if coarse.flip(upside_down(coarse.sites, agreements)).mean() < _SETTLED:
             break
     coarse.settle(12, tolerance=5e-4)
     doubt = coarse.doubt()
     doubt[coarse.anchors[~is_alone[coarse.anchors]]] = 0
-    return GroupPhase(is_alone[group], coarse.likelier_sign()[group], doubt[group])
+    turn = (coarse.likelier_sign() * now < 0) & (~is_alone | (doubt < _CLEAR))
+    return GroupPhase(is_alone[group], turn[group], doubt[group])
 
 
 def _tight_groups(chains: Chains, site_sign: Floats) -> tuple[Ints, Ints]:
@@ -60,7 +62,7 @@ def _tight_groups(chains: Chains, site_sign: Floats) -> tuple[Ints, Ints]:
     told = np.flatnonzero(np.abs(homolog) > 0.5)
     together = np.diff(stretch[told]) == 0
     left, right = told[:-1][together], told[1:][together]
-    group = np.arange(chains.sites, dtype=np.int32)
+    group: Ints = np.arange(chains.sites, dtype=np.int32)
     one, other, support = runs.site[left], runs.site[right], homolog[left] * homolog[right]
     for _ in range(_JOINING_ROUNDS):
         links = summed(chains.sites, one, other, support)

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from gam_tools.methods.likelihood.clusters import components
+from gam_tools.methods.likelihood.clusters import components, summed
 from gam_tools.methods.likelihood.emissions import ALT_SIDE_KIND, observation_kinds
-from gam_tools.methods.likelihood.transitions import ALT_SIDE, link_rows
+from gam_tools.methods.likelihood.transitions import ALT_SIDE, ROWS, link_rows
 from gam_tools.model.arrays import Ints, starts_of_runs
 from gam_tools.model.assay import Assay
 from gam_tools.model.observations import Observations
@@ -49,6 +49,10 @@ class Runs:
             self.molecules,
         )
 
+    @property
+    def has_nups(self) -> bool:
+        return bool(self.link[0] < ROWS)  # their chains and their rows come first
+
     @cached_property
     def followers(self) -> Ints:
         """The observations that are not the first of their chain."""
@@ -68,6 +72,13 @@ class Runs:
         return told[:-1][together], told[1:][together]
 
     def blocks(self, sites: int) -> Ints:
-        """A label that sites share if molecules link them."""
+        """A label that sites share if molecules link them.
+
+        Hi-C links that contradict each other one for one join nothing; other molecules reach past such a tie.
+        """
         left, right = self.neighbours()
-        return components(sites, self.site[left], self.site[right])
+        one, other, is_hic = self.site[left], self.site[right], self.link[right] // ROWS == Assay.HIC
+        votes = summed(
+            sites, one[is_hic], other[is_hic], (self.allele[left] * self.allele[right])[is_hic].astype(float)
+        )
+        return components(sites, np.append(one[~is_hic], votes.left), np.append(other[~is_hic], votes.right))

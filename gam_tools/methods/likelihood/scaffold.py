@@ -7,10 +7,10 @@ import numpy as np
 
 from gam_tools.methods.likelihood.chains import Chains
 from gam_tools.methods.likelihood.clusters import agglomerate
+from gam_tools.methods.likelihood.nup_weights import distrust_oversized
 from gam_tools.methods.likelihood.runs import Runs
 from gam_tools.methods.likelihood.switches import Switches
 from gam_tools.model.arrays import Bools, Floats, best_of_each
-from gam_tools.model.assay import Assay
 from gam_tools.model.observations import Observations
 from gam_tools.model.windows import Edges
 
@@ -18,7 +18,7 @@ _SPACING = 3000
 _FALSE_ODDS = 0.01
 _SURE = 3  # log-odds
 _WINDOW_TRUST = 100  # a window's edge stands for all its molecules, so it outweighs any single link
-_WINDOW_ROUNDS, _CONTIG_ROUNDS = 3, 20
+_WINDOW_ROUNDS, _CONTIG_ROUNDS = 2, 12
 
 
 def phase_scaffold_of_window(window: Observations) -> Edges:
@@ -30,7 +30,9 @@ def phase_scaffold_of_window(window: Observations) -> Edges:
     right = np.flatnonzero(~switches.is_first)
     left = np.maximum.accumulate(np.where(switches.is_first | (strength > _SURE), np.arange(len(sign)), 0))[right - 1]
     site = np.flatnonzero(chosen).astype(np.int32)[switches.order]
-    return Edges(site[left], site[right], sign[left] * sign[right] * np.minimum(strength[left], strength[right]))
+    return Edges(
+        site[left], site[right], np.copysign(np.minimum(strength[left], strength[right]), sign[left] * sign[right])
+    )
 
 
 def join_scaffolds(evidence: Observations, edges: Edges, threads: int) -> Floats:
@@ -39,6 +41,8 @@ def join_scaffolds(evidence: Observations, edges: Edges, threads: int) -> Floats
     chosen[edges.left] = chosen[edges.right] = True
     index = np.cumsum(chosen, dtype=np.int32) - 1
     given = Edges(index[edges.left], index[edges.right], edges.weight * _WINDOW_TRUST)
+    if chosen.all():  # the windows need only be joined, since the same sites are solved in full next
+        return agglomerate(len(chosen), given).astype(np.float32)
     chains = _solved(evidence, chosen, given, _CONTIG_ROUNDS, threads).chains
     sign = np.zeros(len(chosen), np.float32)
     sign[chosen] = chains.expected_sign() * (np.bincount(chains.block)[chains.block] > 1)
@@ -47,7 +51,7 @@ def join_scaffolds(evidence: Observations, edges: Edges, threads: int) -> Floats
 
 def _scaffold_sites(found: Observations) -> Bools:
     """Reads link their sites surely enough for all of them to belong."""
-    of_nups = found.start[np.sum(found.molecules.assay == Assay.GAM)]
+    of_nups = found.start[found.molecules.nups]
     chosen = np.zeros(len(found.sites), bool)
     chosen[best_of_each(found.sites.pos // _SPACING, np.bincount(found.site[:of_nups], minlength=len(chosen)))] = True
     chosen[found.site[of_nups:]] = True
@@ -55,13 +59,13 @@ def _scaffold_sites(found: Observations) -> Bools:
 
 
 def _solved(found: Observations, chosen: Bools, given: Edges, rounds: int, threads: int) -> Switches:
-    runs = Runs.of_molecules(found.select(chosen[found.site]))
+    scaffold = found.select(chosen[found.site])
+    runs = Runs.of_molecules(scaffold)
     chains = Chains(runs, runs.blocks(int(chosen.sum())), threads)
     chains.false_odds[:] = _FALSE_ODDS
+    distrust_oversized(chains, scaffold.molecules.nups)
     chains.seed(agglomerate(chains.sites, Edges.joined([given, chains.neighbour_links()])))
     switches = Switches(chains)
-    for _ in range(rounds):
-        chains.settle(2)
-        if not switches.repair():
-            break
+    chains.settle(3)
+    switches.repair(rounds)
     return switches

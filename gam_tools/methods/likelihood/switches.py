@@ -3,11 +3,10 @@
 import numpy as np
 
 from gam_tools.methods.likelihood.chains import Chains
-from gam_tools.model.arrays import Bools, Floats, Ints, best_of_each, starts_of_runs
+from gam_tools.model.arrays import Bools, Floats, Ints, best_of_each, starts_of_runs, sums_by
 
-_LEAST_GAIN = 0.5  # natural log units
+_LEAST_GAIN, _CLEARLY_RIGHT = 0.5, -10  # natural log units
 _FIRM = 0.7
-_PASSES = 4
 
 
 class Switches:
@@ -30,8 +29,13 @@ class Switches:
         self._from, self._to = place[self._links - 1] + 1, place[self._links] + 1
 
     def gains(self) -> Floats:
-        """The log-likelihood ratio for a switch at each place."""
-        return _spread(self._from, self._to, self._link_gains(), self.chains.sites)
+        """The log-likelihood ratio for a switch at each place: each link's, spread over the places that it crosses."""
+        chains = self.chains
+        chains.score_switches()
+        swept = slice(np.searchsorted(self._links, chains.runs.start[chains.active]))
+        gain = np.log(np.clip(chains.switch_ratio[self._links[swept]], 1e-7, 1e7))  # single precision resolves no more
+        steps = sums_by(self._from[swept], gain, chains.sites + 1) - sums_by(self._to[swept], gain, chains.sites + 1)
+        return np.cumsum(steps)[:-1]
 
     def firm(self) -> Bools:
         """Whether the site after each place keeps its sign without any one of its molecules.
@@ -45,42 +49,18 @@ class Switches:
         firm[runs.site[own][np.abs(self.chains.site_sign[own]) < _FIRM]] = False
         return firm[self.order]
 
-    def _link_gains(self) -> Floats:
-        self.chains.score_switches()
-        ratio = np.clip(self.chains.switch_ratio[self._links], 1e-7, 1e7)  # single precision resolves no more
-        return np.log(ratio) * (self._links < self.chains.runs.start[self.chains.active])
-
-    def repair(self) -> int:
-        """Switch wherever that gains, and return how many sites were flipped."""
-        link_gain, switched = self._link_gains(), np.zeros(self.chains.sites, bool)
-        is_inner = smaller_side(self.is_first, self.firm()) > 0
-        for _ in range(_PASSES):
-            peaks = self._peaks(link_gain, is_inner)
-            if not len(peaks):
+    def repair(self, rounds: int) -> None:
+        """Switch wherever that gains, until nothing does."""
+        for _ in range(rounds):
+            gain = self.gains()
+            gaining = np.flatnonzero((gain > _LEAST_GAIN) & (smaller_side(self.is_first, self.firm()) > 0))
+            if not len(gaining):
                 break
-            switched[peaks] ^= True
-            first, stop = self._crossed(peaks)
-            link_gain = np.where((stop - first) % 2, -link_gain, link_gain)
-        return self.chains.flip((np.cumsum(switched) % 2 == 1)[self.rank]) if switched.any() else 0
-
-    def _crossed(self, places: Ints) -> tuple[Ints, Ints]:
-        """The range of these places that each link crosses."""
-        before = np.cumsum(np.bincount(places + 1, minlength=self.chains.sites + 1))
-        return before[self._from], before[self._to]
-
-    def _peaks(self, link_gain: Floats, is_inner: Bools) -> Ints:
-        """The best place of each run of gains, less those that owe their gain to the same links as a better one."""
-        gain = _spread(self._from, self._to, link_gain, self.chains.sites)
-        gaining = np.flatnonzero((gain > _LEAST_GAIN) & is_inner)
-        peaks = gaining[best_of_each(gaining - np.arange(len(gaining)), gain[gaining])]
-        if len(peaks) < 2:
-            return peaks
-        first, stop = self._crossed(peaks)
-        several = stop - first > 1
-        shared = _spread(first[several], stop[several] - 1, link_gain[several], len(peaks) - 1)
-        left, right = gain[peaks[:-1]], gain[peaks[1:]]
-        clashes = np.flatnonzero(shared > np.minimum(left, right) / 4)
-        return np.delete(peaks, clashes + (left >= right)[clashes])
+            # One switch raises the gain at the places around it too, as far as the next that is clearly right.
+            stretch = np.cumsum((gain < _CLEARLY_RIGHT) | self.is_first)
+            places = gaining[best_of_each(stretch[gaining], gain[gaining])]
+            self.chains.flip((np.cumsum(np.bincount(places, minlength=len(gain))) % 2 == 1)[self.rank])
+            self.chains.sweep()
 
 
 def smaller_side(is_first: Bools, weight: Bools | None = None) -> Ints:
@@ -88,8 +68,3 @@ def smaller_side(is_first: Bools, weight: Bools | None = None) -> Ints:
     before = np.concatenate([[0], np.cumsum(np.ones(len(is_first), int) if weight is None else weight)])
     bounds, block = before[np.append(np.flatnonzero(is_first), len(is_first))], np.cumsum(is_first) - 1
     return np.minimum(before[:-1] - bounds[block], bounds[block + 1] - before[:-1])
-
-
-def _spread(first: Ints, stop: Ints, amount: Floats, size: int) -> Floats:
-    """Each amount added over its range, through a difference array."""
-    return np.cumsum(np.bincount(first, amount, size + 1) - np.bincount(stop, amount, size + 1))[:size]

@@ -26,7 +26,7 @@ _READ_CHANGE = 2e-4
 _LEAST_CHANGE = 1e-5
 _PATCH_BASES = 300
 _STRETCH_BASES = (1e6, 1.5e5, 2e5, 5e5)  # by context
-_PRIOR_LINKS = 20
+_PRIOR_LINKS = 8
 LOOSENESS = -np.expm1(-np.append(DISTANCES, np.inf) / (3 * _PATCH_BASES)).astype(np.float32)
 
 

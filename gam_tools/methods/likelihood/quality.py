@@ -1,0 +1,54 @@
+"""From settled beliefs to blocks, and to each site's chance of being wrong within its block."""
+
+import numpy as np
+
+from gam_tools.methods.likelihood.emissions import BOTH_ALLELES, KINDS
+from gam_tools.methods.likelihood.false_sites import FalseSites
+from gam_tools.methods.likelihood.groups import GroupPhase
+from gam_tools.methods.likelihood.switches import Switches, smaller_side
+from gam_tools.model.arrays import Floats, Ints, best_of_each, sums_by
+from gam_tools.model.phasing import Phasing
+from gam_tools.model.solution import POOR_WEIGHT
+
+# A join is given up if more sites than this are expected to be wrong because of it. Reads make short blocks, so
+# their users take more risk for length.
+_TOLERATED_WITH_NUPS, _TOLERATED_WITHOUT = 10, 45
+_SURE_ENOUGH = 0.9  # to phase a site that only poor NuPs saw, or only with both alleles
+
+
+def graded_phasing(switches: Switches, groups: GroupPhase, false_sites: FalseSites) -> Phasing:
+    chains, runs = switches.chains, switches.chains.runs
+    inside_group = np.where(groups.is_alone, 0, chains.doubt())
+    block, across = _split_at_doubtful_joins(switches)
+    local = (1 - 2 * inside_group) * (1 - 2 * groups.doubt)  # as correlations, since two flips cancel
+    wrong = false_sites.with_noise((1 - local * (1 - 2 * across)) / 2)
+
+    own = slice(runs.start[runs.molecules])
+    is_sound = (runs.kind[own] % KINDS != BOTH_ALLELES) & (chains.molecule_weight() >= POOR_WEIGHT)[runs.chain[own]]
+    is_told = (sums_by(runs.site[own], is_sound, chains.sites) > 0) | (local > _SURE_ENOUGH)
+    return Phasing.of_blocks(chains.likelier_sign() * is_told, block, -10 * np.log10(np.maximum(wrong, 1e-10)))
+
+
+def _split_at_doubtful_joins(switches: Switches) -> tuple[Ints, Floats]:
+    """Each site's block, and its chance of lying across a switch from the middle of that block."""
+    places, doubt = _joins(switches)
+    is_first = switches.is_first.copy()
+    tolerated = _TOLERATED_WITH_NUPS if switches.chains.runs.has_nups else _TOLERATED_WITHOUT
+    while True:
+        risk = doubt * smaller_side(is_first)[places]
+        risky = np.flatnonzero(risk > tolerated)
+        if not len(risky):
+            break
+        is_first[places[risky[best_of_each(np.cumsum(is_first, dtype=np.int32)[places[risky]], doubt[risky])]]] = True
+    block, bounds = np.cumsum(is_first) - 1, np.append(np.flatnonzero(is_first), len(is_first))
+    correlation = np.cumsum(np.bincount(places, np.log1p(-2 * doubt), len(block)))
+    across = -np.expm1(-np.abs(correlation - correlation[(bounds[block] + bounds[block + 1]) // 2])) / 2
+    return block[switches.rank], across[switches.rank]
+
+
+def _joins(switches: Switches) -> tuple[Ints, Floats]:
+    """The weakest place between each two firm sites of a block, and the chance of a switch there."""
+    gain, firm = switches.gains(), switches.firm()
+    between = np.flatnonzero(smaller_side(switches.is_first, firm) > 0)
+    places = between[best_of_each(np.cumsum(firm, dtype=np.int32)[between - 1], gain[between])]
+    return places, np.minimum(1 / (1 + np.exp(np.clip(-gain[places], 0, 50))), 0.499)
