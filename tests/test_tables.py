@@ -192,6 +192,11 @@ def test_optional_columns_may_have_gaps(saved):
     assert found.ref_count[0] == 65535
 
 
+def test_an_insert_size_stays_on_its_contig(saved):
+    table = HEADER[:-1] + "\tinsert_size\n1\t5\tA\tG\tr\t1\t0\t0\n2\t5\tA\tG\tr\t1\t0\t900\n"
+    assert [found.molecules.insert_size[0] for _, found in read_observation_table(saved(table)).items()] == [0, 900]
+
+
 BED = Layout("a BED file", ("chrom", "start", "end"), numeric="start", headerless=("chrom", "start", "end"))
 
 

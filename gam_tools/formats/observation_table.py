@@ -136,10 +136,9 @@ def _molecules(rows: Rows, default: Assay) -> tuple[Molecules, Ints]:
     if "assay" not in rows.columns and "insert_size" not in rows.columns:
         return Molecules.named(names, default), name
     assay, size = rows.assays("assay", default), rows.integers("insert_size", (1 << 31) - 1, default=0)
-    _, first, molecule = np.unique(name * np.int64(len(Assay)) + assay, return_index=True, return_inverse=True)
-    largest = np.zeros(len(first), np.int64)
-    np.maximum.at(largest, molecule, size)
-    return Molecules(names[name[first]], assay[first].astype(np.uint8), largest.astype(np.int32)), molecule
+    key = (name * np.int64(len(Assay)) + assay) << 31 | size  # one name may have another size on another contig
+    _, first, molecule = np.unique(key, return_index=True, return_inverse=True)
+    return Molecules(names[name[first]], assay[first].astype(np.uint8), size[first].astype(np.int32)), molecule
 
 
 def with_unseen_alts_resolved(found: Observations) -> Observations:
