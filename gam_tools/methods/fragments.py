@@ -99,7 +99,7 @@ class Fragments:
 
     def site_odds(self, rest: Floats) -> Floats:
         """For each site, the log-odds of 0|1, given `rest_of_fragment`."""
-        return np.bincount(self.site, product_odds(rest, self.call), self.sites)
+        return np.bincount(self.site, product_odds(rest, self.call), self.sites).astype(float, copy=False)
 
     def _by_block(self, block: Ints, calls: Ints) -> tuple[Ints, Ints]:
         """The calls sorted by fragment and block, and where each run of one fragment and block starts."""

@@ -33,4 +33,5 @@ def phase_window(window: Observations, options: PhasingOptions) -> Edges:
     )
     distance = window.sites.pos[right] - window.sites.pos[left]
     decayed = np.maximum(options.decay_scale * np.exp(-options.decay_rate * distance), np.finfo(float).tiny)
-    return Edges(left, right, votes * np.where(distance < options.min_distance, 1, decayed))
+    decayed[distance < options.min_distance] = 1
+    return Edges(left, right, decayed * votes)

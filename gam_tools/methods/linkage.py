@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import sparse
 
+from gam_tools.kernels.spins import Spins
 from gam_tools.methods.fragments import TIE, Fragments
 from gam_tools.model.arrays import Ints
 from gam_tools.model.phasing import Phasing
@@ -40,6 +41,11 @@ def without_ties(links: sparse.csr_array) -> sparse.csr_array:
 def edges_of(links: sparse.csr_array) -> Edges:
     left = np.repeat(np.arange(links.shape[0], dtype=np.int32), np.diff(links.indptr))
     return Edges(left, links.indices.astype(np.int32, copy=False), links.data.astype(np.float64))
+
+
+def spins_of(links: sparse.csr_array) -> Spins:
+    both = links + links.T
+    return Spins(both.indptr.astype(np.int64), both.indices.astype(np.int32, copy=False), both.data)
 
 
 def dominant(links: sparse.csr_array, floor: float) -> sparse.csr_array:

@@ -58,7 +58,8 @@ def _adjacent_calls(fragments: Fragments, keep_ties: bool = False) -> Edges:
 
 def _assemble_with_trans(mates: Mates, graph: Edges, component: Ints, phase: Ints) -> tuple[Cuts, Floats]:
     """Assemble with no trans error, then estimate its rates and assemble in turn. Gives the last model used."""
-    fragments, rates = mates.fragments, np.zeros(len(mates.bin_distance))
+    fragments = mates.fragments
+    rates: Floats = np.zeros(len(mates.bin_distance))
     for done in range(MOST_TRANS_ROUNDS):
         if done:
             rates = mates.estimate_rates(phase)
@@ -111,7 +112,7 @@ def _posteriors(fragments: Fragments, rest: Floats, phase: Ints) -> tuple[Floats
     shown = call * phase[fragments.site]
 
     def total(terms: Floats) -> Floats:
-        return np.bincount(fragments.site, terms, fragments.sites)
+        return np.bincount(fragments.site, terms, fragments.sites).astype(float, copy=False)
 
     kept = total(np.logaddexp(on_first + shown, on_second - shown))
     flipped = total(np.logaddexp(on_first - shown, on_second + shown))

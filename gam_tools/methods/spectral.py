@@ -13,8 +13,9 @@ from scipy.sparse.linalg import eigsh
 
 from gam_tools.methods.forest import components, phase_along_forest
 from gam_tools.methods.fragments import TIE, Fragments
-from gam_tools.methods.linkage import TWO_MOLECULES, dominant, edges_of, every_site, join_blocks, link_matrix
+from gam_tools.methods.linkage import TWO_MOLECULES, dominant, edges_of, every_site, join_blocks, link_matrix, spins_of
 from gam_tools.methods.options import PhasingOptions
+from gam_tools.methods.switches import mend_switches
 from gam_tools.model.arrays import Bools, Floats, Ints
 from gam_tools.model.observations import Observations
 from gam_tools.model.phasing import Phasing
@@ -44,8 +45,15 @@ def merge(evidence: Observations, edges: Edges, options: PhasingOptions, threads
     fragments = Fragments.of(evidence)
     start = phase_along_forest(fragments.sites, edges)
     blocks = join_blocks(fragments, every_site(start.haplotype, start.block), phase_graph)
+    _mend_long_switches(link_matrix(fragments), blocks)
     odds = fragments.site_odds(fragments.rest_of_fragment(blocks))
     return Estimate(Phasing.of_blocks(np.where(np.abs(odds) < LEAST_ODDS, 0, np.sign(odds)), blocks.block))
+
+
+def _mend_long_switches(links: sparse.csr_array, blocks: Phasing) -> None:
+    """An early level may join two blocks wrongly on a few molecules, where many more span the finished block."""
+    links.data[np.repeat(blocks.block, np.diff(links.indptr)) != blocks.block[links.indices]] = 0
+    mend_switches(spins_of(links), blocks.haplotype, np.argsort(blocks.block, kind="stable"))
 
 
 def phase_graph(links: sparse.csr_array) -> Phasing:
@@ -59,7 +67,7 @@ def phase_graph(links: sparse.csr_array) -> Phasing:
         haplotype[members], label[members] = guess, members[component]
         conflicts = graph.weight * guess[graph.left] * guess[graph.right] < 0
         for part, subgraph in _subgraphs(graph, component, np.unique(component[graph.left[conflicts]])):
-            haplotype[members[part]], side = _read_spectrum(len(part), subgraph, guess[part])
+            haplotype[members[part]], side = read_spectrum(len(part), subgraph, guess[part])
             if side is not None:
                 pending.append((members[part], _within_sides(subgraph, side)))
     return Phasing.of_blocks(haplotype, label)
@@ -84,7 +92,7 @@ def _within_sides(graph: Edges, side: Bools) -> Edges:
     return Edges(graph.left[kept], graph.right[kept], graph.weight[kept])
 
 
-def _read_spectrum(sites: int, graph: Edges, guess: Ints) -> tuple[Ints, Bools | None]:
+def read_spectrum(sites: int, graph: Edges, guess: Ints) -> tuple[Ints, Bools | None]:
     """A connected graph's haplotype, or else the sides into which to cut it."""
     size = np.abs(graph.weight)
     if sites > INTERVAL:

@@ -4,10 +4,18 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from gam_tools.kernels.spins import Spins
 from gam_tools.methods.forest import components, phase_along_forest, spanning_forest
 from gam_tools.methods.fragments import COUNTED_QUALITY, TIE, Fragments, log_odds, phred
-from gam_tools.methods.linkage import dominant, edges_of, every_site, join_blocks, link_matrix, turned, without_ties
+from gam_tools.methods.linkage import (
+    dominant,
+    edges_of,
+    every_site,
+    join_blocks,
+    link_matrix,
+    spins_of,
+    turned,
+    without_ties,
+)
 from gam_tools.methods.options import PhasingOptions
 from gam_tools.methods.switches import LEAST_GAIN, mend_switches, split_after, switch_penalties
 from gam_tools.model.arrays import Bools, Floats, Ints
@@ -28,24 +36,23 @@ DEEP = 12  # molecules; with fewer, a true site may well miss an allele or a hap
 
 def phase_window(window: Observations, options: PhasingOptions) -> Edges:
     """Only a start: switches reach across windows, so the energy is minimised in `merge`."""
-    fragments = _local(window, Fragments.of(window))
-    return spanning_forest(fragments.sites, edges_of(link_matrix(fragments)))
+    fragments = Fragments.of(window)
+    return spanning_forest(fragments.sites, edges_of(link_matrix(fragments.select(_is_local(window, fragments)))))
 
 
 def merge(evidence: Observations, edges: Edges, options: PhasingOptions, threads: int) -> Estimate:
     fragments = Fragments.of(evidence)
     if not len(fragments):
         return Estimate(Phasing.unphased(fragments.sites))
-    couplings, link_error = _couplings(_local(evidence, fragments))
+    couplings, link_error = _couplings(fragments.select(_is_local(evidence, fragments)))
     confident, cutoff = _confident_blocks(couplings, phase_along_forest(fragments.sites, edges), options.switch_cutoff)
     scaffold = _concatenate(fragments, evidence.sites.pos, confident)
     rest = fragments.rest_of_fragment(scaffold)
     odds = fragments.site_odds(rest)
     haplotype = np.where(np.abs(odds) > TIE, np.sign(odds), 0)
-    sequenced = ~np.isin(fragments.assay, [Assay.PANEL, Assay.PHASED])
     return Estimate(
         Phasing.of_blocks(haplotype, scaffold.block, phred(np.abs(odds))),
-        _fails_linkage_filter(fragments, np.where(sequenced, rest, 0)),
+        _fails_linkage_filter(fragments, np.where(_is_read(evidence, fragments), rest, 0)),
         fit={"link_error": link_error, "switch_cutoff": cutoff},
     )
 
@@ -57,9 +64,14 @@ def _ends(fragments: Fragments, pos: Ints) -> tuple[Ints, Ints]:
     return at[first][fragments.fragment], np.maximum.reduceat(at, first)[fragments.fragment]
 
 
-def _local(found: Observations, fragments: Fragments) -> Fragments:
+def _is_local(found: Observations, fragments: Fragments) -> Bools:
     first, last = _ends(fragments, found.sites.pos)
-    return fragments.select((fragments.assay != Assay.HIC) | (last - first <= LOCAL_REACH))
+    return (fragments.assay != Assay.HIC) | (last - first <= LOCAL_REACH)
+
+
+def _is_read(found: Observations, fragments: Fragments) -> Bools:
+    """The filter would take a change of homolog, or a pseudo-read's arbitrary side, as a fault of the site."""
+    return _is_local(found, fragments) & ~np.isin(fragments.assay, [Assay.GAM, Assay.PANEL, Assay.PHASED])
 
 
 def _couplings(fragments: Fragments) -> tuple[sparse.csr_array, float]:
@@ -76,9 +88,8 @@ class _Minimum:
     """A state that neither a spin flip nor a block switch improves."""
 
     def __init__(self, couplings: sparse.csr_array, start: Ints) -> None:
-        both = (couplings + couplings.T).tocsr()
-        self.spins = Spins(both.indptr.astype(np.int64), both.indices.astype(np.int32, copy=False), both.data)
-        self.component = connected_components(both, connection="strong")[1]
+        self.spins = spins_of(couplings)
+        self.component = connected_components(couplings, directed=False)[1]
         self.order = np.argsort(self.component, kind="stable")
         self.phase = np.where(start, start, 1).astype(np.int8)
         for _ in range(MOST_SWEEPS):

@@ -68,4 +68,6 @@ class Mates:
     def _odds(self, phase: Ints) -> Floats:
         """For each mate, the log-odds of the first haplotype from its own calls."""
         fragments = self.fragments
-        return np.bincount(self.mate, fragments.call * phase[fragments.site], 2 * len(fragments))
+        return np.bincount(self.mate, fragments.call * phase[fragments.site], 2 * len(fragments)).astype(
+            float, copy=False
+        )
