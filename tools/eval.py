@@ -1,11 +1,9 @@
 from pathlib import Path
 
-from gam_tools.errors import DataError
-from gam_tools.evaluation.evaluate import evaluate_phasing, read_with_truth
+from gam_tools.evaluation.evaluate import evaluate_files
 from gam_tools.evaluation.table import write_metrics
 from gam_tools.formats.output import STDOUT
-from gam_tools.formats.source import STDIN, Source
-from gam_tools.formats.vcf.file import VcfFile
+from gam_tools.formats.source import STDIN
 from gam_tools.model.regions import Regions
 
 from .cli import Command, Output, log
@@ -34,10 +32,7 @@ def evaluate(
         output: The metrics.
         threads: Cores to use.
     """
-    variants, true = read_with_truth(VcfFile(Source(phased)), sample, truth, truth_sample, region, threads)
-    evaluation = evaluate_phasing(variants, true, threads)
-    if true and evaluation.overall["phased"] and not evaluation.overall["compared_sites"]:
-        raise DataError(true.name, f"phases no two sites that {variants.name} does; is it of another sample or build?")
+    evaluation = evaluate_files(phased, truth, sample, truth_sample, region, threads)
     write_metrics(output, evaluation, json)
     log.info("%s", evaluation.summary())
 

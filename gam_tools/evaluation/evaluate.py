@@ -94,6 +94,21 @@ def _read_phased(vcf: VcfFile, sample: str, regions: Regions | None, include_fil
     return read_variants(vcf, sample, regions, include_filtered=True)
 
 
+def evaluate_files(
+    phased: Path,
+    truth: Path | None,
+    sample: str | None,
+    truth_sample: str | None,
+    regions: Regions | None,
+    threads: int,
+) -> Evaluation:
+    variants, true = read_with_truth(VcfFile(Source(phased)), sample, truth, truth_sample, regions, threads)
+    evaluation = evaluate_phasing(variants, true, threads)
+    if true and evaluation.overall["phased"] and not evaluation.overall["compared_sites"]:
+        raise DataError(true.name, f"phases no two sites that {variants.name} does; is it of another sample or build?")
+    return evaluation
+
+
 def evaluate_phasing(variants: Variants, truth: Variants | None = None, threads: int = 1) -> Evaluation:
     true_contigs: dict[str, ContigVariants] = {}
     if truth:

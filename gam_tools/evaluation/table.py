@@ -3,6 +3,7 @@
 import json
 import math
 from pathlib import Path
+from typing import Any
 
 from gam_tools.evaluation.completeness import Metrics
 from gam_tools.evaluation.evaluate import Evaluation
@@ -13,18 +14,20 @@ _OVERALL = "all"
 
 
 def write_metrics(output: Path, evaluation: Evaluation, as_json: bool = False) -> None:
-    contigs = {contig: evaluation.metrics(contig) for contig in evaluation.blocks}
     if as_json or format_suffix(output) == ".json":
-        content = {
-            "sample": evaluation.sample,
-            "overall": _json_values(evaluation.overall),
-            "contigs": {contig: _json_values(metrics) for contig, metrics in contigs.items()},
-        }
         with open_text_output(output) as stream:
-            stream.write(json.dumps(content, indent=2).encode() + b"\n")
+            stream.write(json.dumps(metrics_as_json(evaluation), indent=2).encode() + b"\n")
     else:
-        rows = [*contigs.items(), (_OVERALL, evaluation.overall)]
-        write_tsv(output, ["chrom", *evaluation.overall], ([name, *metrics.values()] for name, metrics in rows))
+        rows = [[contig, *evaluation.metrics(contig).values()] for contig in evaluation.blocks]
+        write_tsv(output, ["chrom", *evaluation.overall], [*rows, [_OVERALL, *evaluation.overall.values()]])
+
+
+def metrics_as_json(evaluation: Evaluation) -> dict[str, Any]:
+    return {
+        "sample": evaluation.sample,
+        "overall": _json_values(evaluation.overall),
+        "contigs": {contig: _json_values(evaluation.metrics(contig)) for contig in evaluation.blocks},
+    }
 
 
 def _json_values(metrics: Metrics) -> dict[str, float | None]:

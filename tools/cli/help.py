@@ -36,7 +36,7 @@ def _label(parameter: Parameter) -> str:
 def _meaning(parameter: Parameter) -> str:
     text, default = parameter.help, parameter.default
     if parameter.kind is bool and default:
-        return f"Turns this off: {text[0].lower()}{text[1:]}"
+        return f"Turn off this default: {text}"
     if parameter.choices:
         text += f" One of: {', '.join(parameter.choices)}."
     if default == Path("-"):

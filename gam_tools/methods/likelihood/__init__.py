@@ -35,7 +35,7 @@ def merge(evidence: Observations, edges: Edges, options: PhasingOptions, threads
     has_prior = options.alt_prior and Assay.PANEL not in molecules.assay  # a panel knows the same, and better
     block = runs.blocks(len(pos))
     chains = Chains(with_alt_side(runs, pos, block) if has_prior else runs, block, threads)
-    false_sites, switches = FalseSites(chains), Switches(chains)
+    false_sites, switches = FalseSites(chains, alleles_alike=not options.alt_prior), Switches(chains)
     distrust_oversized(chains, molecules.nups)
     chains.seed(scaffold, sweeps=2)
 

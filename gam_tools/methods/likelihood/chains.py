@@ -1,6 +1,8 @@
 """The state of belief propagation on one contig or window."""
 
 import itertools
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -10,7 +12,7 @@ from gam_tools.methods.likelihood.runs import Runs
 from gam_tools.methods.likelihood.transitions import ROWS, Transitions
 from gam_tools.model.arrays import Bools, Floats, Ints, best_of_each, offsets
 from gam_tools.model.windows import Edges
-from gam_tools.parallel import ordered_map
+from gam_tools.parallel import Result, ordered_map
 
 # Work is cut by size, never by the number of threads, so that sums always add up in one order.
 _TASK_OBSERVATIONS = 60_000
@@ -65,11 +67,8 @@ class Chains:
 
     def sweep(self, learn: bool = False, step: float = _STEP) -> None:
         """Move every message this share of the way to its new value, and update the beliefs."""
-        kernel, tasks = Sweep(self, step, learn), _tasks(self.runs.start[: self.active + 1])
         links, errors = np.zeros(()), np.zeros(())
-        for link_sums, error_sums in ordered_map(
-            lambda task: kernel.run(*task), tasks, min(self.threads, len(tasks)), 4
-        ):
+        for link_sums, error_sums in self._in_tasks(Sweep(self, step, learn).run, self.runs.start[: self.active + 1]):
             if learn:
                 links, errors = links + link_sums, errors + error_sums
         if learn:
@@ -84,10 +83,9 @@ class Chains:
         A deep site whose messages cancel would, with each left out in turn, seem to contradict them all. Deep sites
         therefore enter with their full belief.
         """
-        message = self.message
-        self.message = message * (
-            np.diff(self._site_start)[self.runs.site] < np.where(self.runs.link < ROWS, _DEEP_IN_NUPS, _DEEP_IN_READS)
-        )
+        deep = np.where(self.runs.link < ROWS, np.int8(_DEEP_IN_NUPS), np.int8(_DEEP_IN_READS))
+        depth = np.minimum(np.diff(self._site_start), _DEEP_IN_NUPS).astype(np.int8)
+        message, self.message = self.message, self.message * (depth[self.runs.site] < deep)
         self.sweep(step=0)
         self.message = message
 
@@ -101,8 +99,13 @@ class Chains:
 
     def update_beliefs(self) -> None:
         arrays = (self._site_start, self._by_site, self.message, self.bias, self.false_odds, self.belief)
-        tasks = _tasks(self._site_start)
-        list(ordered_map(lambda task: gather(*arrays, *task), tasks, min(self.threads, len(tasks)), 4))
+        list(self._in_tasks(partial(gather, *arrays), self._site_start))
+
+    def _in_tasks(self, work: Callable[[int, int], Result], start: Ints) -> Iterator[Result]:
+        """`work` on ranges of chains or of sites, whose observations begin at `start`."""
+        cuts = np.searchsorted(start, range(_TASK_OBSERVATIONS, start[-1], _TASK_OBSERVATIONS)).tolist()
+        tasks = list(itertools.pairwise([0, *cuts, len(start) - 1]))
+        return ordered_map(lambda task: work(*task), tasks, min(self.threads, len(tasks)), ahead=self.threads)
 
     def flip(self, chosen: Bools) -> Bools:
         """Flip these sites, or the rest of their block where that is fewer. Returns those that were flipped."""
@@ -137,14 +140,6 @@ class Chains:
         runs = self.runs
         left, right = runs.neighbours()
         says = runs.allele * self.emissions.fidelity[runs.kind] * (1 if sign is None else sign[runs.site])
-        memory = (
-            np.maximum(1 - 2 * self.transitions.change(), 1e-4)[runs.link[right]] * self.link_weight[runs.chain[right]]
-        )
+        memory = np.maximum(1 - 2 * self.transitions.change(), 1e-4)[runs.link[right]]
+        memory *= self.link_weight[runs.chain[right]]
         return Edges(runs.site[left], runs.site[right], 2 * np.arctanh(memory * says[left] * says[right]))
-
-
-def _tasks(start: Ints) -> list[tuple[int, int]]:
-    if start[-1] <= _TASK_OBSERVATIONS:
-        return [(0, len(start) - 1)]
-    cuts = np.searchsorted(start, np.arange(0, start[-1], _TASK_OBSERVATIONS))
-    return list(itertools.pairwise(np.unique(np.append(cuts, len(start) - 1)).tolist()))

@@ -18,8 +18,9 @@ _BOTH_AT_NOISY_SITE = 3  # how much more often a NuP shows both alleles where re
 class FalseSites:
     """Three ways to be false: homozygous REF, homozygous ALT, and noise from mis-mapped reads."""
 
-    def __init__(self, chains: Chains) -> None:
-        self.chains, self.shares = chains, np.full(3, _STARTING_SHARE)
+    def __init__(self, chains: Chains, alleles_alike: bool) -> None:
+        self.chains, self._alleles_alike = chains, alleles_alike
+        self.shares = np.full(3, _STARTING_SHARE)
         site, kind = chains.runs.site, chains.runs.kind
         # What is not measured assumes that the site is heterozygous, so it is no evidence that it is not.
         pull = chains.runs.allele * (np.minimum(chains.emissions.fidelity, 0.99) * MEASURED)[kind]
@@ -51,5 +52,7 @@ class FalseSites:
 
     def learn(self) -> None:
         shares = (self.chances().sum(axis=1) + _PRIOR_SITES * _STARTING_SHARE) / (self.chains.sites + _PRIOR_SITES)
+        if self._alleles_alike:
+            shares[:2] = shares[:2].mean()
         self.shares = np.minimum(shares, _MOST_SHARE)
         self._set_odds()

@@ -26,7 +26,8 @@ def graded_phasing(switches: Switches, groups: GroupPhase, false_sites: FalseSit
     own = slice(runs.start[runs.molecules])
     is_sound = (runs.kind[own] % KINDS != BOTH_ALLELES) & (chains.molecule_weight() >= POOR_WEIGHT)[runs.chain[own]]
     is_told = (sums_by(runs.site[own], is_sound, chains.sites) > 0) | (local > _SURE_ENOUGH)
-    return Phasing.of_blocks(chains.likelier_sign() * is_told, block, -10 * np.log10(np.maximum(wrong, 1e-10)))
+    sign = np.sign(chains.expected_sign()).astype(np.int8) * is_told
+    return Phasing.of_blocks(sign, block, -10 * np.log10(np.maximum(wrong, 1e-10)))
 
 
 def _split_at_doubtful_joins(switches: Switches) -> tuple[Ints, Floats]:

@@ -57,7 +57,7 @@ class Switches:
             if not len(gaining):
                 break
             # One switch raises the gain at the places around it too, as far as the next that is clearly right.
-            stretch = np.cumsum((gain < _CLEARLY_RIGHT) | self.is_first)
+            stretch = np.cumsum((gain < _CLEARLY_RIGHT) | self.is_first, dtype=np.int32)
             places = gaining[best_of_each(stretch[gaining], gain[gaining])]
             self.chains.flip((np.cumsum(np.bincount(places, minlength=len(gain))) % 2 == 1)[self.rank])
             self.chains.sweep()

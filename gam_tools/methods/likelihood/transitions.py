@@ -75,6 +75,7 @@ class Transitions:
     """
     Attributes:
         table: Chances by [assay, row, keeps (0) or changes (1) homolog, context before, context after].
+        counts: The links of each kind that the last step of learning expected.
         looseness: By flat row, how far a NuP's link weight applies: not at all inside a patch.
     """
 
@@ -83,6 +84,7 @@ class Transitions:
         self.counts = np.zeros_like(self.table)
         self.looseness = np.tile(LOOSENESS, len(self.table))
         self._matrices: tuple[Floats, Floats] | None = None
+        self._change: Floats | None = None
 
     def matrices(self) -> tuple[Floats, Floats]:
         """For the kernel: keep + change and keep - change by flat row, and their transposes."""
@@ -96,23 +98,25 @@ class Transitions:
     def learn(self, sums: Floats) -> None:
         """One step of expectation-maximisation. Neighbouring distances share their counts."""
         total, lean = np.moveaxis(sums.reshape(self.table.shape), 2, 0)
-        self.counts = self.table * np.maximum(np.stack([total + lean, total - lean], axis=2), 0) / 2
+        self.counts = self.table * np.maximum(np.stack([total + lean, total - lean], axis=2), 0)
         shared = self.counts.copy()
         shared[:, 1 : BINS - 1] += 0.5 * self.counts[:, 2:BINS]
         shared[:, 2:BINS] += 0.5 * self.counts[:, 1 : BINS - 1]
         shared += _PRIOR_LINKS * _starting_table()
         self.table[LEARNED] = (shared / shared.sum(axis=(2, 4), keepdims=True))[LEARNED]
-        self._matrices = None
+        self._matrices = self._change = None
 
     def set_alt_side(self, length: float) -> None:
         """The ALT alleles keep to one homolog over about this many bases."""
         self.table[ALT_SIDE] = _one_context(-np.expm1(-DISTANCES / length) / 2)
-        self._matrices = None
+        self._matrices = self._change = None
 
     def change(self) -> Floats:
         """By flat row, the chance of a change of homolog from a typical context."""
-        weight = self.counts.sum(axis=(2, 4)) + self.table[:, FIRST, :, 0].sum(axis=1)[:, None]
-        return (np.sum(weight * self.table[:, :, 1].sum(axis=3), axis=2) / weight.sum(axis=2)).ravel()
+        if self._change is None:
+            weight = self.counts.sum(axis=(2, 4)) + self.table[:, FIRST, :, 0].sum(axis=1)[:, None]
+            self._change = (np.sum(weight * self.table[:, :, 1].sum(axis=3), axis=2) / weight.sum(axis=2)).ravel()
+        return self._change
 
     def decay(self) -> dict[str, Any]:
         """What was learned, for the report."""

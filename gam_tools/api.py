@@ -1,0 +1,99 @@
+"""gam-phase and gam-eval as functions."""
+
+import dataclasses
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from gam_tools.errors import UsageError
+from gam_tools.evaluation.evaluate import evaluate_files
+from gam_tools.evaluation.table import metrics_as_json
+from gam_tools.formats.source import Source
+from gam_tools.formats.vcf.file import VcfFile
+from gam_tools.formats.vcf.reader import read_variants
+from gam_tools.formats.vcf.writer import check_vcf_output, write_phased_vcf
+from gam_tools.methods.options import PhasingOptions
+from gam_tools.model.regions import Regions
+from gam_tools.steps.assign import AssignOptions, assign_phase
+from gam_tools.steps.evidence import EvidenceOptions
+from gam_tools.steps.extract import ExtractOptions
+from gam_tools.steps.panel import PanelOptions
+from gam_tools.steps.phase import solve
+
+FileName = str | os.PathLike[str]
+_FILE_OPTIONS = ("reference", "strand_regions")
+_GROUPS = {
+    "extracting": ExtractOptions,
+    "pooling": EvidenceOptions,
+    "phasing": PhasingOptions,
+    "copying": PanelOptions,
+    "assigning": AssignOptions,
+}
+
+
+def phase(
+    inputs: FileName | Iterable[FileName],
+    vcf: FileName,
+    output: FileName,
+    *,
+    sample: str | None = None,
+    region: str | None = None,
+    include_filtered: bool = False,
+    panel: FileName | None = None,
+    genetic_map: FileName | None = None,
+    threads: int = 1,
+    **options: Any,
+) -> dict[str, int]:
+    """Write a phased copy of a VCF, as gam-phase does.
+
+    `options` are the flags of gam-phase that change the result, with underscores: `method="graph"`, `min_quality=20`.
+
+    Returns:
+        The number of heterozygous sites that were `phased`, and that were not for each other reason.
+    """
+    paths = [Path(inputs)] if isinstance(inputs, str | os.PathLike) else [Path(path) for path in inputs]
+    if not paths:
+        raise UsageError("no input is given")
+    if Path(output).resolve() in {Path(path).resolve() for path in (*paths, vcf, panel or vcf)}:
+        raise UsageError(f"{output}: the output is also an input")
+    groups = _grouped(options)
+    assigning = groups.pop("assigning")
+    check_vcf_output(Path(output))
+    file = VcfFile(Source(vcf))
+    variants = read_variants(file, sample, _regions(region), include_filtered)
+    solved = solve(paths, file, variants, panel=_path(panel), genetic_map=_path(genetic_map), threads=threads, **groups)
+    assignment = assign_phase([solved], variants, assigning, threads)
+    write_phased_vcf(Path(output), file, assignment.variants)
+    return assignment.fates
+
+
+def evaluate(
+    phased: FileName,
+    truth: FileName | None = None,
+    *,
+    sample: str | None = None,
+    truth_sample: str | None = None,
+    region: str | None = None,
+    threads: int = 1,
+) -> dict[str, Any]:
+    """The metrics of a phased VCF, as `gam-eval --json` gives them."""
+    return metrics_as_json(evaluate_files(Path(phased), _path(truth), sample, truth_sample, _regions(region), threads))
+
+
+def _grouped(options: dict[str, Any]) -> dict[str, Any]:
+    fields = {name: {field.name for field in dataclasses.fields(group)} for name, group in _GROUPS.items()}
+    for unknown in sorted(set(options).difference(*fields.values())):
+        raise TypeError(f"phase() got an unexpected keyword argument {unknown!r}")
+    options = options | {key: Path(options[key]) for key in _FILE_OPTIONS if options.get(key)}
+    return {
+        name: group(**{key: options[key] for key in fields[name] & set(options)}) for name, group in _GROUPS.items()
+    }
+
+
+def _path(name: FileName | None) -> Path | None:
+    return None if name is None else Path(name)
+
+
+def _regions(text: str | None) -> Regions | None:
+    return None if text is None else Regions.parse(text)
