@@ -2,6 +2,8 @@
     <description>write the haplotypes into the VCF (step 5 of 5)</description>
     <macros>
         <import>macros.xml</import>
+        <import>macros_help.xml</import>
+        <import>macros_steps.xml</import>
     </macros>
     <expand macro="requirements" executable="gam-assign"/>
     <command detect_errors="exit_code"><![CDATA[

@@ -2,6 +2,7 @@
     <description>Hi-C contacts with the haplotype of each end</description>
     <macros>
         <import>macros.xml</import>
+        <import>macros_help.xml</import>
     </macros>
     <expand macro="requirements" executable="gam-contacts"/>
     <command detect_errors="exit_code"><![CDATA[
@@ -33,7 +34,7 @@ gam-contacts
     </outputs>
     <tests>
         <test expect_num_outputs="3">
-            <param name="alignments" value="hic.bam" ftype="bam"/>
+            <param name="files" value="hic.bam" ftype="bam"/>
             <param name="vcf" value="truth.vcf"/>
             <param name="resolution" value="2500"/>
             <output name="pairs" ftype="4dn_pairs.gz" decompress="true">

@@ -2,6 +2,7 @@
     <description>copy number of each haplotype, from bulk sequencing</description>
     <macros>
         <import>macros.xml</import>
+        <import>macros_help.xml</import>
     </macros>
     <expand macro="requirements" executable="gam-copynumber"/>
     <command detect_errors="exit_code"><![CDATA[
@@ -17,7 +18,7 @@ gam-copynumber
     ]]></command>
     <expand macro="sheet"/>
     <inputs>
-        <expand macro="alignments" label="Aligned reads" help="Whole-genome sequencing of one sample, such as a tumour or a cell line. Several files add up."/>
+        <expand macro="alignments" help="Whole-genome sequencing of one sample, such as a tumour or a cell line. Several files add up."/>
         <expand macro="phased_vcf"/>
         <param argument="--resolution" type="integer" value="250000" min="1" label="Bin size, in bases" help="Larger bins are less noisy; smaller ones show shorter changes."/>
         <expand macro="applying"/>
@@ -29,7 +30,7 @@ gam-copynumber
     <tests>
         <!-- The end of chr1 has a second copy of haplotype 2. -->
         <test expect_num_outputs="2">
-            <param name="alignments" value="bulk.bam" ftype="bam"/>
+            <param name="files" value="bulk.bam" ftype="bam"/>
             <param name="vcf" value="truth.vcf"/>
             <param name="resolution" value="2500"/>
             <output name="copies" ftype="tabular">

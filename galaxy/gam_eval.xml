@@ -2,6 +2,7 @@
     <description>completeness and accuracy of a phased VCF</description>
     <macros>
         <import>macros.xml</import>
+        <import>macros_help.xml</import>
     </macros>
     <expand macro="requirements" executable="gam-eval"/>
     <command detect_errors="exit_code"><![CDATA[

@@ -2,6 +2,8 @@
     <description>pool and filter allele counts (step 2 of 5)</description>
     <macros>
         <import>macros.xml</import>
+        <import>macros_help.xml</import>
+        <import>macros_steps.xml</import>
     </macros>
     <expand macro="requirements" executable="gam-evidence"/>
     <command detect_errors="exit_code"><![CDATA[

@@ -2,6 +2,8 @@
     <description>allele counts from alignments (step 1 of 5)</description>
     <macros>
         <import>macros.xml</import>
+        <import>macros_help.xml</import>
+        <import>macros_steps.xml</import>
     </macros>
     <expand macro="requirements" executable="gam-extract"/>
     <command detect_errors="exit_code"><![CDATA[
@@ -39,13 +41,21 @@ $selection.allow_empty
             <repeat name="libraries">
                 <conditional name="library">
                     <param name="kind" value="gam"/>
-                    <param name="files" value="nup0001.cram" ftype="cram"/>
+                    <param name="files">
+                        <collection type="list">
+                            <element name="nup0001" value="nup0001.cram" ftype="cram"/>
+                        </collection>
+                    </param>
                 </conditional>
             </repeat>
             <repeat name="libraries">
                 <conditional name="library">
                     <param name="kind" value="strandseq"/>
-                    <param name="files" value="nup0002.bam" ftype="bam"/>
+                    <param name="files">
+                        <collection type="list">
+                            <element name="nup0002" value="nup0002.bam" ftype="bam"/>
+                        </collection>
+                    </param>
                     <param name="strand_regions" value="strands.bed" ftype="bed"/>
                 </conditional>
             </repeat>

@@ -2,6 +2,10 @@
     <description>tag or split reads by haplotype</description>
     <macros>
         <import>macros.xml</import>
+        <import>macros_help.xml</import>
+        <token name="@GROUP_LIBRARY@"><![CDATA[
+#set $groups = [($library.files, "", "")]
+]]></token>
         <xml name="reads" tokens="name,label,suffix,filter">
             <collection name="@NAME@" type="list" label="${tool.name} on ${on_string}: @LABEL@">
                 <discover_datasets directory="sorted" pattern="(?P&lt;designation&gt;.+)@SUFFIX@\.bam$" format="bam"/>
@@ -12,14 +16,14 @@
     </macros>
     <expand macro="requirements" executable="gam-haplotag"/>
     <command detect_errors="exit_code"><![CDATA[
-@GROUP_ALIGNMENTS@
+@GROUP_LIBRARY@
 @LINK_FILES@
 @LINK_VCF@
 gam-haplotag
 @APPLYING@
---assay $kind.assay
-#if $kind.assay == "strandseq"
-    --strand-regions '$kind.strand_regions'
+--assay $library.kind
+#if $library.kind == "strandseq"
+    --strand-regions '$library.strand_regions'
 #end if
 @NUP_TAG@
 $reading.indels
@@ -27,7 +31,7 @@ $reading.indels
 --min-probability $reading.min_probability
 $split
 ## The order of the reads is kept, and Galaxy's type bam promises an order by position.
-#if all([dataset.ext == "bam" for dataset in $alignments])
+#if all([dataset.ext == "bam" for dataset in $library.files])
     --outdir sorted
 #else
     --outdir unsorted
@@ -35,22 +39,9 @@ $split
 --summary summary.tsv
 @THREADS@
     ]]></command>
-    <expand macro="sheet"/>
+    <expand macro="sheet" groups="@GROUP_LIBRARY@"/>
     <inputs>
-        <conditional name="kind">
-            <param argument="--assay" type="select" label="Kind of data">
-                <expand macro="assays"/>
-            </param>
-            <when value="gam"/>
-            <when value="hic"/>
-            <when value="linked"/>
-            <when value="long"/>
-            <when value="paired"/>
-            <when value="strandseq">
-                <expand macro="strand_regions"/>
-            </when>
-        </conditional>
-        <expand macro="alignments" label="Aligned reads" help="For GAM, give all NuPs at once, since the tool learns from them. For a collection, click the folder icon on the left."/>
+        <expand macro="library"/>
         <expand macro="phased_vcf"/>
         <param argument="--split" type="boolean" truevalue="--split" falsevalue="" label="Split the reads by haplotype" help="Three collections instead of one: haplotype 1, haplotype 2, and the reads that could not be tagged."/>
         <expand macro="applying" reference_help="Needed only for CRAM files and for indels; it also makes long reads more accurate.">
@@ -69,10 +60,10 @@ $split
     </outputs>
     <tests>
         <test expect_num_outputs="4">
-            <conditional name="kind">
-                <param name="assay" value="hic"/>
+            <conditional name="library">
+                <param name="kind" value="hic"/>
+                <param name="files" value="hic.bam" ftype="unsorted.bam"/>
             </conditional>
-            <param name="alignments" value="hic.bam" ftype="unsorted.bam"/>
             <param name="vcf" value="truth.vcf"/>
             <param name="split" value="true"/>
             <output name="summary" ftype="tabular">
@@ -98,8 +89,8 @@ It writes your alignments again with each read's haplotype in the tag ``HP`` (1 
 group or colour the alignments by the tag HP to see the two copies of a chromosome apart. Old HP and PS tags are
 replaced, and no read is lost.
 
-A GAM read needs no variant of its own: it takes the haplotype that its nuclear profile (NuP) holds at that place. For
-other kinds of data, the variants on the read's molecule decide.
+A GAM read needs no variant of its own: it takes the haplotype that its nuclear profile (NuP) holds at that place. Give
+all NuPs at once, since the tool learns from them. For other kinds of data, the variants on the read's molecule decide.
 
 For a GAM contact map of each homolog you do not need this tool; gam-segregate works on untagged reads.
 

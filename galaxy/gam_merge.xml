@@ -2,6 +2,7 @@
     <description>join windows into chromosome-long blocks (step 4 of 5)</description>
     <macros>
         <import>macros.xml</import>
+        <import>macros_help.xml</import>
     </macros>
     <expand macro="requirements" executable="gam-merge"/>
     <command detect_errors="exit_code"><![CDATA[

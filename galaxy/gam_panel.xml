@@ -2,6 +2,8 @@
     <description>phase information from a population panel</description>
     <macros>
         <import>macros.xml</import>
+        <import>macros_help.xml</import>
+        <import>macros_steps.xml</import>
     </macros>
     <expand macro="requirements" executable="gam-panel"/>
     <command detect_errors="exit_code"><![CDATA[

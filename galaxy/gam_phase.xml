@@ -2,9 +2,12 @@
     <description>haplotypes from GAM, Hi-C or other reads, in one step</description>
     <macros>
         <import>macros.xml</import>
+        <import>macros_help.xml</import>
+        <import>macros_steps.xml</import>
     </macros>
     <expand macro="requirements" executable="gam-phase"/>
     <command detect_errors="exit_code"><![CDATA[
+#import shlex
 @GROUP_LIBRARIES@
 @LINK_FILES@
 @LINK_VCF@
@@ -22,6 +25,9 @@ gam-phase
     --report report.html
     #if $results.reporting.truth
         --truth '$results.reporting.truth'
+        #if $results.reporting.truth_sample
+            --truth-sample=${shlex.quote(str($results.reporting.truth_sample))}
+        #end if
     #end if
 #end if
 $results.solution
@@ -46,14 +52,15 @@ $results.solution
         <expand macro="pooling"/>
         <expand macro="phasing"/>
         <expand macro="assigning">
-            <param argument="--solution" type="boolean" truevalue="--solution solution.npz" falsevalue="" label="The solution, for gam-assign and gam-report" help="With it you can write the VCF again at another quality limit without phasing again."/>
+            <param argument="--solution" type="boolean" truevalue="--solution solution.npz" falsevalue="" label="Also write the solution, for gam-assign and gam-report" help="With it you can write the VCF again at another quality limit without phasing again."/>
             <conditional name="reporting">
-                <param argument="--report" type="select" label="A report on how far the result can be trusted">
+                <param argument="--report" type="select" label="Also write a report on how far the result can be trusted">
                     <option value="yes" selected="true">Yes</option>
                     <option value="no">No</option>
                 </param>
                 <when value="yes">
                     <expand macro="truth"/>
+                    <expand macro="truth_sample"/>
                 </when>
                 <when value="no"/>
             </conditional>
@@ -74,7 +81,7 @@ $results.solution
             <repeat name="libraries">
                 <conditional name="library">
                     <param name="kind" value="gam"/>
-                    <expand macro="test_nups" name="files"/>
+                    <expand macro="test_nups"/>
                 </conditional>
             </repeat>
             <param name="vcf" value="variants.vcf"/>
@@ -83,7 +90,8 @@ $results.solution
             </output>
             <output name="nup_quality" ftype="tabular">
                 <assert_contents>
-                    <has_line_matching expression="nup000[1-4]\t.*" n="4"/>
+                    <has_line_matching expression="nup000[12]\t.*" n="2"/>
+                    <has_line_matching expression="a'; b \$\(c\)\t.*"/>
                 </assert_contents>
             </output>
             <output name="page" ftype="html">
@@ -124,6 +132,7 @@ $results.solution
                 <conditional name="reporting">
                     <param name="report" value="yes"/>
                     <param name="truth" value="truth.vcf"/>
+                    <param name="truth_sample" value="SIM"/>
                 </conditional>
             </section>
             <output name="phased" ftype="vcf_bgzip" decompress="true">

@@ -2,6 +2,8 @@
     <description>phase each window of sites (step 3 of 5)</description>
     <macros>
         <import>macros.xml</import>
+        <import>macros_help.xml</import>
+        <import>macros_steps.xml</import>
     </macros>
     <expand macro="requirements" executable="gam-phase-window"/>
     <command detect_errors="exit_code"><![CDATA[

@@ -2,6 +2,7 @@
     <description>on how far a phasing can be trusted</description>
     <macros>
         <import>macros.xml</import>
+        <import>macros_help.xml</import>
     </macros>
     <expand macro="requirements" executable="gam-report"/>
     <command detect_errors="exit_code"><![CDATA[

@@ -2,6 +2,7 @@
     <description>GAM segregation tables and contact maps for each homolog</description>
     <macros>
         <import>macros.xml</import>
+        <import>macros_help.xml</import>
     </macros>
     <expand macro="requirements" executable="gam-segregate"/>
     <command detect_errors="exit_code"><![CDATA[
@@ -22,7 +23,7 @@ gam-segregate
     ]]></command>
     <expand macro="sheet"/>
     <inputs>
-        <expand macro="alignments" label="Aligned GAM reads" help="@NUPS_HELP@"/>
+        <expand macro="alignment_collection"/>
         <expand macro="phased_vcf"/>
         <param argument="--resolution" type="text" value="50000" label="Window size, in bases" help="For several sizes, separate them with spaces: 50000 200000.">
             <validator type="regex" message="Give whole numbers without commas, separated by spaces.">\s*[1-9][0-9]*( +[1-9][0-9]*)* *\Z</validator>
@@ -53,13 +54,13 @@ gam-segregate
     </outputs>
     <tests>
         <test expect_num_outputs="6">
-            <expand macro="test_nups" name="alignments"/>
+            <expand macro="test_nups"/>
             <param name="vcf" value="truth.vcf"/>
             <param name="resolution" value="1000 2000"/>
             <param name="npmi" value="chr1"/>
             <output name="thresholds" ftype="tabular">
                 <assert_contents>
-                    <has_line_matching expression="nup000[1-4]\t[12]000\t.*" n="8"/>
+                    <has_line_matching expression="nup000[12]\t[12]000\t.*" n="4"/>
                 </assert_contents>
             </output>
             <output name="phase_sets" ftype="tabular">
@@ -71,8 +72,8 @@ gam-segregate
             <output_collection name="segregation" type="list" count="6">
                 <element name="hap1.1000" ftype="tabular">
                     <assert_contents>
-                        <has_line line="chrom&#9;start&#9;stop&#9;nup0001&#9;nup0002&#9;nup0003&#9;nup0004"/>
-                        <has_line_matching expression="chr1\t0\t1000(\t[01]){4}"/>
+                        <has_line_matching expression="chrom\tstart\tstop\ta'; b \$\(c\)\tnup0001\tnup0002"/>
+                        <has_line_matching expression="chr1\t0\t1000(\t[01]){3}"/>
                     </assert_contents>
                 </element>
             </output_collection>

@@ -2,6 +2,7 @@
     <description>a GAM experiment with a known answer</description>
     <macros>
         <import>macros.xml</import>
+        <import>macros_help.xml</import>
     </macros>
     <expand macro="requirements" executable="gam-simulate"/>
     <command detect_errors="exit_code"><![CDATA[

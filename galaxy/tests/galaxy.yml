@@ -3,7 +3,6 @@ galaxy:
   log_level: INFO
   enable_celery_tasks: true
   metadata_strategy: directory_celery
-  watch_tools: auto
 
   # Nothing is fetched.
   biotools_use_api: false

@@ -112,7 +112,7 @@ def truth(history):
 def test_a_collection_is_one_job_in_the_container_and_its_names_stay_text(history, nups, truth):
     names = ["a'; b $(c)", 'say "`d`", Zoë', "-e *"]
     job = history.run(
-        "gam_haplotag", {"alignments": history.collect(dict(zip(names, nups, strict=True))), "vcf": truth}
+        "gam_haplotag", {"library|files": history.collect(dict(zip(names, nups, strict=True))), "vcf": truth}
     )
     tagged = history.api.dataset_collections.show_dataset_collection(job["output_collections"]["tagged"]["id"])
     elements = {one["element_identifier"]: one["object"] for one in tagged["elements"]}
@@ -131,7 +131,7 @@ def test_elements_of_one_name_in_two_collections_are_two_nups(history, nups, tru
 
 def test_every_method_on_the_form_runs(history):
     evidence = history.upload("evidence.npz", "npz")
-    options = ElementTree.parse(WRAPPERS / "macros.xml").findall(".//param[@argument='--method']/option")
+    options = ElementTree.parse(WRAPPERS / "macros_steps.xml").findall(".//param[@argument='--method']/option")
     assert options
     for method in (option.get("value") for option in options):
         inputs = {"evidence": evidence, "phasing|method": method, "output_format": "tsv"}

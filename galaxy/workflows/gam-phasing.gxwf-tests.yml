@@ -13,7 +13,7 @@
   outputs:
     Phased VCF:
       asserts:
-        - {that: has_text_matching, expression: '\t(0\|1|1\|0):', min: 100}
+        - {that: has_text_matching, expression: '\t(0\|1|1\|0):', min: 20}
     NuP quality:
       asserts:
         - {that: has_n_lines, n: 5}

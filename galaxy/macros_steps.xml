@@ -1,0 +1,173 @@
+<macros>
+    <!-- The options of each step, shared with gam-phase -->
+
+    <xml name="extracting">
+        <expand macro="reference" help="Needed only for CRAM files and for indels; it also makes long reads more accurate."/>
+        <expand macro="selection">
+            <expand macro="include_filtered"/>
+            <param argument="--indels" type="boolean" truevalue="--indels" falsevalue="" label="Phase short indels too" help="This needs the reference genome."/>
+            <param argument="--use-phase" type="boolean" truevalue="--use-phase" falsevalue="" label="Build on the phase that the VCF already has" help="Its blocks, from long reads for instance, are joined and extended. Otherwise the old phase is discarded."/>
+            <yield/>
+        </expand>
+        <expand macro="reading">
+            <expand macro="nup_tag"/>
+            <expand macro="molecule_gap"/>
+            <param argument="--max-insert" type="integer" optional="true" min="1" label="Hi-C and paired reads: longest insert, in bases" help="If empty, 40,000,000 for Hi-C and 1,000 for paired reads."/>
+        </expand>
+    </xml>
+    <token name="@EXTRACTING@"><![CDATA[
+sheet.csv
+--vcf variants.vcf
+@SAMPLE@
+@REFERENCE@
+@REGION@
+$selection.include_filtered
+$selection.indels
+$selection.use_phase
+@READING@
+@NUP_TAG@
+--molecule-gap $reading.molecule_gap
+#if $reading.max_insert
+    --max-insert $reading.max_insert
+#end if
+    ]]></token>
+
+    <xml name="pooling">
+        <section name="pooling" title="Which NuPs to use, and window size">
+            <expand macro="quoted_text" argument="--exclude" label="Leave out these NuPs" help="Their names as in the table of NuP quality, separated by commas."/>
+            <param argument="--min-reads" type="integer" value="1" min="1" label="Reads that a NuP needs at a site"/>
+            <param argument="--window-size" type="integer" value="20000" min="2" label="Sites per window" help="Chromosomes are phased in windows that overlap by half, and then joined."/>
+        </section>
+    </xml>
+    <token name="@POOLING@"><![CDATA[
+#import shlex
+#if $pooling.exclude
+    --exclude=${shlex.quote(str($pooling.exclude))}
+#end if
+--min-reads $pooling.min_reads
+--window-size $pooling.window_size
+    ]]></token>
+
+    <xml name="phasing">
+        <conditional name="phasing">
+            <param argument="--method" type="select" label="Method" help="Keep the default unless you are reproducing a published method or want a second opinion.">
+                <option value="likelihood" selected="true">Likelihood: any kind of data (recommended)</option>
+                <option value="graph">Scaled graph: GAM, as in GAMIBHEAR</option>
+                <option value="graph-basic">Basic graph: GAM, as in GAMIBHEAR</option>
+                <option value="neighbour">Neighbour: GAM, as in GAMIBHEAR</option>
+                <option value="maxcut">Max-cut: reads, as in HapCUT2</option>
+                <option value="spectral">Spectral: reads, as in SpecHap</option>
+                <option value="spin">Spin: linked or long reads with Hi-C, as in mLinker</option>
+            </param>
+            <when value="likelihood">
+                <section name="settings" title="Settings of the method">
+                    <param argument="--alt-prior" type="boolean" truevalue="--alt-prior" falsevalue="--no-alt-prior" checked="true" label="Learn whether most ALT alleles lie on one homolog" help="They do in a cross with the reference strain. In other samples this changes nothing."/>
+                </section>
+            </when>
+            <when value="graph">
+                <section name="settings" title="Settings of the method" help="A pair of sites has the weight C * exp(-lambda * distance).">
+                    <param argument="--decay-scale" type="float" value="1" min="0" label="C"/>
+                    <param argument="--decay-rate" type="float" value="3.173e-7" min="0" label="Lambda, per base"/>
+                    <param argument="--min-distance" type="integer" value="1" min="0" label="Distance below which the weight is 1, in bases"/>
+                    <param argument="--max-distance" type="integer" value="10000000" min="1" label="Distance above which the weight is 0, in bases"/>
+                </section>
+            </when>
+            <when value="graph-basic"/>
+            <when value="neighbour"/>
+            <when value="maxcut">
+                <section name="settings" title="Settings of the method">
+                    <param argument="--min-posterior" type="float" value="0.8" min="0" max="0.999999" label="Lowest posterior probability of a phased site"/>
+                    <param argument="--split-blocks" type="boolean" truevalue="--split-blocks" falsevalue="" label="Split blocks where a switch is likely" help="That is, where the posterior of no switch is below the same limit."/>
+                </section>
+            </when>
+            <when value="spectral"/>
+            <when value="spin">
+                <section name="settings" title="Settings of the method">
+                    <param argument="--switch-cutoff" type="float" optional="true" min="0" label="Switch penalty below which a confident block ends" help="In natural log units. If empty, it is chosen from the data."/>
+                </section>
+            </when>
+        </conditional>
+    </xml>
+    <token name="@PHASING@"><![CDATA[
+--method $phasing.method
+#if $phasing.method == "likelihood"
+    $phasing.settings.alt_prior
+#elif $phasing.method == "graph"
+    --decay-scale $phasing.settings.decay_scale
+    --decay-rate $phasing.settings.decay_rate
+    --min-distance $phasing.settings.min_distance
+    --max-distance $phasing.settings.max_distance
+#elif $phasing.method == "maxcut"
+    --min-posterior $phasing.settings.min_posterior
+    $phasing.settings.split_blocks
+#elif $phasing.method == "spin" and str($phasing.settings.switch_cutoff)
+    --switch-cutoff $phasing.settings.switch_cutoff
+#end if
+    ]]></token>
+
+    <xml name="population">
+        <param argument="--panel" type="data" format="@VCF_FORMATS@" label="Population panel" help="Phased genotypes of other individuals on the same genome build, such as those of the 1000 Genomes Project."/>
+        <param argument="--genetic-map" type="data" format="tabular,tsv,csv,txt" optional="true" label="Genetic map" help="In the layout of SHAPEIT, PLINK or HapMap. Without one, 1 cM per Mb is assumed."/>
+        <section name="copying" title="How to use the panel">
+            <param argument="--absent-as-ref" type="boolean" truevalue="--absent-as-ref" falsevalue="" label="Take sites that your VCF does not list as homozygous for the reference" help="Right for a whole-genome VCF of all variant sites. Wrong for an exome, or for a VCF of heterozygous sites only."/>
+            <expand macro="quoted_text" argument="--panel-exclude" label="Leave out these samples of the panel" help="The individual and close relatives, separated by commas."/>
+            <param argument="--panel-haplotypes" type="integer" value="128" min="2" label="Nearest haplotypes to use in each region"/>
+        </section>
+    </xml>
+    <!-- These two read the parameters above from $population. -->
+    <token name="@LINK_PANEL@"><![CDATA[
+ln -s '$population.panel' panel.vcf &&
+#if $population.panel.ext == "vcf_bgzip" and $population.panel.metadata.element_is_set("tabix_index")
+    ln -s '$population.panel.metadata.tabix_index' panel.vcf.tbi &&
+#elif $population.panel.ext == "bcf" and $population.panel.metadata.element_is_set("bcf_index")
+    ln -s '$population.panel.metadata.bcf_index' panel.vcf.csi &&
+#end if
+    ]]></token>
+    <token name="@PANEL@"><![CDATA[
+#import shlex
+--panel panel.vcf
+#if $population.genetic_map
+    --genetic-map '$population.genetic_map'
+#end if
+$population.copying.absent_as_ref
+#if $population.copying.panel_exclude
+    --panel-exclude=${shlex.quote(str($population.copying.panel_exclude))}
+#end if
+--panel-haplotypes $population.copying.panel_haplotypes
+    ]]></token>
+
+    <xml name="assigning">
+        <section name="results" title="What to write">
+            <param argument="--min-quality" type="integer" value="0" min="0" max="99" label="Lowest phase quality (PQ)" help="Sites below it stay unphased. 20 means an estimated chance of 1 in 100 that the site is wrong. It needs the method Likelihood, Max-cut or Spin."/>
+            <param argument="--main-block-only" type="boolean" truevalue="--main-block-only" falsevalue="" label="Keep only the largest block of each chromosome" help="For later programs that ignore phase sets (PS)."/>
+            <param name="compress" type="boolean" label="Compress the VCF"/>
+            <param argument="--nup-table" type="boolean" truevalue="--nup-table nups.tsv" falsevalue="" checked="true" label="Also write a table of each NuP's quality" help="It stays empty without GAM data."/>
+            <param argument="--blocks" type="boolean" truevalue="--blocks blocks.txt" falsevalue="" label="Also write the haplotypes in HapCUT2's block format"/>
+            <yield/>
+        </section>
+    </xml>
+    <token name="@ASSIGNING@"><![CDATA[
+--min-quality $results.min_quality
+$results.main_block_only
+$results.nup_table
+$results.blocks
+#if $results.compress
+    --output phased.vcf.gz && mv phased.vcf.gz phased.vcf
+#else
+    --output phased.vcf
+#end if
+    ]]></token>
+    <xml name="assignment_outputs">
+        <data name="phased" format="vcf" from_work_dir="phased.vcf" label="${tool.name} on ${on_string}: phased VCF">
+            <change_format>
+                <when input="results.compress" value="true" format="vcf_bgzip"/>
+            </change_format>
+        </data>
+        <data name="nup_quality" format="tabular" from_work_dir="nups.tsv" label="${tool.name} on ${on_string}: NuP quality">
+            <filter>results["nup_table"]</filter>
+        </data>
+        <data name="hapcut_blocks" format="txt" from_work_dir="blocks.txt" label="${tool.name} on ${on_string}: HapCUT2 blocks">
+            <filter>results["blocks"]</filter>
+        </data>
+    </xml>
+</macros>
