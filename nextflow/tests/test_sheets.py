@@ -28,7 +28,7 @@ READABLE = {
     "utf-16": CLEAN.encode("utf-16"),
     "packed": gzip.compress(CLEAN.encode()),
     "quoted": "".join('"' + line.replace(",", '", "') + '"\n' for line in CLEAN.splitlines()).encode(),
-    "untidy": b"Plate 7\n# the path is relative\n\n Note , ASSAY , Path \nx, gam , a.1.bam \n,,\n# a.2.bam\n,,two\\A1.bam\n\n",
+    "untidy": b"Plate 7\n# a path list\n\n Note , ASSAY , Path \nx, gam , a.1.bam \n,,\n# a.2.bam\n,,two\\A1.bam\n\n",
     "joined": b"path,assay\na.1.bam,gam\nassay,path\nhic,a.2.bam\n",
     "odd paths": b'path\n#1.bam\n# no file\n"x [1], *.bam"\n',
     "folders": b"path,name\none,\ntwo,\n",
