@@ -4,10 +4,11 @@ The haplotypes, the panel and the fosmids are real; the GAM experiments on those
 """
 
 import gzip
+import itertools
 import tempfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pysam
@@ -17,32 +18,34 @@ PEOPLE = ("NA06989", "NA11829", "NA20502")
 HELD_OUT = slice(15, None, 50)  # of the panel's samples; none of these was used to set the model's constants
 EXPERIMENT = ["length=4000000", "--pool", 3, "nups=1143", "covered=0.001"]
 FIXED_COLUMNS = 9
-SPAN, SPAN_CM = 3_000_000, 10  # of the panel, a little rounded up
+START, SPAN, PANEL_SAMPLES = 1_000_000, 3_000_000, 300  # of the real panel
 PANEL, MAP = shared("data/panel/panel.vcf.gz"), shared("data/panel/chr20.gmap.gz")
-Rows = list[list[str]]
+METHODS = ("gam-phase, no panel", "SHAPEIT4, panel alone", "gam-phase --panel")
+Rows = Iterable[list[str]]
 
 
-def read_vcf(path: Path) -> tuple[list[str], Rows]:
-    """The header's last line and the records, as columns."""
+class Experiment(NamedTuple):
+    evidence: Path
+    vcf: Path
+    truth: Path
+    panel: Path
+
+
+def read_rows(path: Path) -> Iterator[list[str]]:
+    """The header's last line and then the records. Nothing is held: a child's peak memory starts at this process's."""
     with gzip.open(path, "rt") if path.suffix == ".gz" else path.open() as lines:
-        names, *rows = (line.split() for line in lines if not line.startswith("##"))
-    return names, rows
+        yield from (line.split() for line in lines if not line.startswith("##"))
 
 
-def write_vcf(path: Path, names: Sequence[str], rows: Iterable[Sequence[str]]) -> Path:
+def write_vcf(path: Path, rows: Rows) -> Path:
     """Bgzipped and indexed, as SHAPEIT4 needs it."""
     header = '##fileformat=VCFv4.2\n##contig=<ID=20>\n##FORMAT=<ID=GT,Number=1,Type=String,Description="Genotype">\n'
     with pysam.BGZFile(str(path), "wb", None) as file:
-        file.write((header + "\t".join(names) + "\n").encode())
+        file.write(header.encode())
         for row in rows:
-            file.write(("\t".join([*row[:7], ".", *row[8:]]) + "\n").encode())
+            file.write(("\t".join([*row[:7], "INFO" if row[0] == "#CHROM" else ".", *row[8:]]) + "\n").encode())
     pysam.tabix_index(str(path), preset="vcf", force=True)
     return path
-
-
-def ours(folder: Path, evidence: Path, vcf: Path, *options: object) -> Path:
-    measure(tool("gam-phase"), evidence, "--vcf", vcf, *options, "--output", folder / "ours.vcf")
-    return folder / "ours.vcf"
 
 
 def shapeit(folder: Path, vcf: Path, panel: Path, genetic_map: Path = MAP) -> Cost:
@@ -50,91 +53,77 @@ def shapeit(folder: Path, vcf: Path, panel: Path, genetic_map: Path = MAP) -> Co
     return measure(peer("shapeit4"), *inputs, "--output", folder / "shapeit.vcf.gz")
 
 
-def scores(folder: Path, evidence: Path, vcf: Path, truth: Path, panel: Path) -> dict[str, dict[str, Any]]:
-    shapeit(folder, write_vcf(folder / "calls.vcf.gz", *read_vcf(vcf)), panel)
-    return {
-        "gam-phase, no panel": score(ours(folder, evidence, vcf), truth),
-        "SHAPEIT4, panel alone": score(folder / "shapeit.vcf.gz", truth),
-        "gam-phase --panel": score(ours(folder, evidence, vcf, "--panel", panel, "--genetic-map", MAP), truth),
-    }
+def experiments(folder: Path, held_out: bool) -> Iterator[Experiment]:
+    """Simulated GAM on the three people, or on samples of the panel, each with a panel of the others."""
+    names = next(read_rows(PANEL))
+    for seed, name in enumerate(names[FIXED_COLUMNS:][HELD_OUT] if held_out else PEOPLE, 2):
+        if held_out:
+            made, at = simulated(name, ["--person", PANEL, name, *EXPERIMENT, "--seed", seed]), names.index(name)
+            panel = write_vcf(folder / "others.vcf.gz", (row[:at] + row[at + 1 :] for row in read_rows(PANEL)))
+        else:
+            made, panel = simulated(name, ["--person", shared("data/panel/people.vcf.gz"), name, *EXPERIMENT]), PANEL
+        yield Experiment(made / "observations.tsv", made / "variants.vcf", made / "truth.vcf", panel)
 
 
-def gam_scores(folder: Path, experiment: Path, panel: Path) -> dict[str, dict[str, Any]]:
-    return scores(folder, *(experiment / name for name in ("observations.tsv", "variants.vcf", "truth.vcf")), panel)
+def scores(folder: Path, people: Iterable[Experiment]) -> dict[str, dict[str, Any]]:
+    """By method. The people are scored together, each as a contig."""
+    pooled = {name: folder / f"{name}.vcf" for name in (*METHODS, "truth")}
+    for path in pooled.values():
+        path.write_text("")
+    alone, both = folder / "alone.vcf", folder / "both.vcf"
+    for number, (evidence, vcf, truth, panel) in enumerate(people):
+        phase = (tool("gam-phase"), evidence, "--vcf", vcf)
+        measure(*phase, "--output", alone)
+        measure(*phase, "--panel", panel, "--genetic-map", MAP, "--output", both)
+        shapeit(folder, write_vcf(folder / "calls.vcf.gz", read_rows(vcf)), panel)
+        for path, own in zip(pooled.values(), (alone, folder / "shapeit.vcf.gz", both, truth), strict=True):
+            with path.open("a") as file:
+                records = itertools.islice(read_rows(own), 1, None)
+                file.writelines("\t".join([str(number), *row[1:]]) + "\n" for row in records)
+    return {method: score(pooled[method], pooled["truth"]) for method in METHODS}
 
 
-def results(folder: Path) -> dict[str, list[dict[str, dict[str, Any]]]]:
-    """For each group, each person's scores by method."""
-    people = shared("data/panel/people.vcf.gz")
-    named = [gam_scores(folder, simulated(name, ["--person", people, name, *EXPERIMENT]), PANEL) for name in PEOPLE]
-    names, rows = read_vcf(PANEL)
-    held_out = []
-    for seed, name in enumerate(names[FIXED_COLUMNS:][HELD_OUT], 2):
-        at = names.index(name)
-        others = write_vcf(folder / "others.vcf.gz", names[:at] + names[at + 1 :], (r[:at] + r[at + 1 :] for r in rows))
-        held_out.append(
-            gam_scores(folder, simulated(name, ["--person", PANEL, name, *EXPERIMENT, "--seed", seed]), others)
-        )
-    fosmid = (shared(f"data/panel/fosmid{end}") for end in (".frags", "-variants.vcf.gz", "-truth.vcf.gz"))
-    return {
-        "Three people, simulated GAM": named,
-        f"{len(held_out)} held out of the panel, simulated GAM": held_out,
-        "NA12878, real fosmids": [scores(folder, next(fosmid), next(fosmid), next(fosmid), PANEL)],
-    }
+def accuracy(found: dict[str, Any]) -> list[str]:
+    phased = f"{found['phased']:,} ({found['phased'] / found['truth_sites']:.1%})"
+    return [phased, found["blocks"], *(f"{found[key]:.2f}%" for key in ("largest", "switch_rate", "agreement"))]
 
 
-def accuracy(people: Sequence[dict[str, Any]]) -> list[str]:
-    def total(key: str) -> int:
-        return sum(person[key] for person in people)
-
-    def mean(key: str) -> float:
-        return sum(person[key] * person["phased"] for person in people) / total("phased")
-
-    phased = f"{total('phased'):,} ({total('phased') / total('truth_sites'):.1%})"
-    switches = f"{total('switches') / (total('phased') - total('blocks')):.2%}"
-    return [phased, str(total("blocks")), f"{mean('largest'):.1f}%", switches, f"{mean('agreement'):.2f}%"]
+def honesty(found: dict[str, Any]) -> list[str]:
+    bins = found["pq_bins"].values()
+    honest = all(wrong <= 1.5 * predicted + 0.002 * sites for sites, predicted, wrong in bins)
+    return [*(f"{wrong} / {predicted} of {sites:,}" for sites, predicted, wrong in bins), "yes" if honest else "NO"]
 
 
-def honesty(people: Sequence[dict[str, Any]]) -> list[str]:
-    sites, predicted, found = np.sum([list(person["pq_bins"].values()) for person in people], axis=0).T
-    cells = [
-        f"{wrong} / {expected} of {count:,}" for wrong, expected, count in zip(found, predicted, sites, strict=True)
-    ]
-    return [*cells, "yes" if np.all(found <= 1.5 * predicted + 0.002 * sites) else "NO"]
-
-
-def repeated(rows: Rows, times: int, column: int) -> Iterator[list[str]]:
+def repeated(path: Path, times: int) -> Rows:
     """A longer chromosome: the same rows again and again."""
+    yield next(read_rows(path))
     for turn in range(times):
-        yield from ([*row[:column], str(int(row[column]) + turn * SPAN), *row[column + 1 :]] for row in rows)
+        for contig, pos, *rest in itertools.islice(read_rows(path), 1, None):
+            yield [contig, str(int(pos) + turn * SPAN), *rest]
 
 
-def enlarged(rows: Rows, samples: int) -> Iterator[list[str]]:
+def enlarged(path: Path, samples: int) -> Rows:
     """A larger panel: each new sample copies one of the real ones for some thousand records at a time."""
-    rng = np.random.default_rng(1)
-    source = rng.integers(len(rows[0]) - FIXED_COLUMNS, size=samples)
+    rng, rows = np.random.default_rng(1), read_rows(path)
+    yield next(rows)[:FIXED_COLUMNS] + [f"P{number}" for number in range(samples)]
+    source = rng.integers(PANEL_SAMPLES, size=samples)
     for row in rows:
         moves = rng.random(samples) < 1e-3
-        source[moves] = rng.integers(len(row) - FIXED_COLUMNS, size=moves.sum())
-        yield row[:FIXED_COLUMNS] + np.array(row[FIXED_COLUMNS:])[source].tolist()
+        source[moves] = rng.integers(PANEL_SAMPLES, size=moves.sum())
+        yield row[:FIXED_COLUMNS] + np.array(row[FIXED_COLUMNS:], object)[source].tolist()
 
 
 def costs(folder: Path) -> Iterator[list[str]]:
-    names, rows = read_vcf(PANEL)
-    own_names, calls = read_vcf(DATA / PEOPLE[0] / "variants.vcf")
-    columns, *seen = map(str.split, (DATA / PEOPLE[0] / "observations.tsv").read_text().splitlines())
+    person, genetic_map, table = DATA / PEOPLE[0], folder / "map.txt", folder / "observations.tsv"
     points = np.loadtxt(MAP, skiprows=1, usecols=(0, 2))
-    points = points[(points[:, 0] > int(rows[0][1])) & (points[:, 0] < int(rows[-1][1]))]
-    real = len(names) - FIXED_COLUMNS
-    for times, samples in ((1, real), (3, real), (9, real), (1, 2500)):
-        vcf = write_vcf(folder / "calls.vcf.gz", own_names, repeated(calls, times, 1))
-        header = [*names[:FIXED_COLUMNS], *(f"P{number}" for number in range(samples))]
-        records = repeated(rows, times, 1) if samples == real else enlarged(rows, samples)
-        panel = write_vcf(folder / "panel.vcf.gz", header, records)
-        genetic_map, table = folder / "map.txt", folder / "observations.tsv"
-        tiled = np.vstack([points + np.array([SPAN, SPAN_CM]) * turn for turn in range(times)])
-        np.savetxt(genetic_map, tiled, "%d\t20\t%.6f", header="pos\tchr\tcM", comments="")
-        table.write_text("".join("\t".join(row) + "\n" for row in (columns, *repeated(seen, times, 1))))
+    points = points[(points[:, 0] > START) & (points[:, 0] < START + SPAN)]
+    for times, samples in ((1, PANEL_SAMPLES), (2, PANEL_SAMPLES), (6, PANEL_SAMPLES), (1, 2500)):
+        vcf = write_vcf(folder / "calls.vcf.gz", repeated(person / "variants.vcf", times))
+        records = repeated(PANEL, times) if samples == PANEL_SAMPLES else enlarged(PANEL, samples)
+        panel = write_vcf(folder / "panel.vcf.gz", records)
+        tiled = np.vstack([points + np.array([SPAN, np.ptp(points[:, 1]) + 0.01]) * turn for turn in range(times)])
+        np.savetxt(genetic_map, tiled, "%d\t20\t%.7f", header="pos\tchr\tcM", comments="")
+        table.write_text("".join("\t".join(row) + "\n" for row in repeated(person / "observations.tsv", times)))
         inputs = ("--vcf", vcf, "--panel", panel, "--genetic-map", genetic_map, "--output")
         theirs = shapeit(folder, vcf, panel, genetic_map)
         alone = measure(tool("gam-panel"), *inputs, folder / "panel.npz")
@@ -147,24 +136,28 @@ def costs(folder: Path) -> Iterator[list[str]]:
 def main() -> None:
     peer("shapeit4")
     with tempfile.TemporaryDirectory() as scratch:
-        groups = results(Path(scratch))
+        folder = Path(scratch)
+        fragments, calls, truth = (
+            shared(f"data/panel/fosmid{end}") for end in (".frags", "-variants.vcf.gz", "-truth.vcf.gz")
+        )
+        groups = {
+            "Three people, simulated GAM": scores(folder, experiments(folder, held_out=False)),
+            "Six held out of the panel, simulated GAM": scores(folder, experiments(folder, held_out=True)),
+            "NA12878, real fosmids": scores(folder, [Experiment(fragments, calls, truth, PANEL)]),
+        }
         print_table(
             ["Data", "Method", "Sites phased", "Blocks", "In the largest", "Switch rate", "Agreement"],
-            (
-                [group, method, *accuracy([person[method] for person in people])]
-                for group, people in groups.items()
-                for method in people[0]
-            ),
+            ([group, method, *accuracy(own[method])] for group, own in groups.items() for method in METHODS),
         )
-        print("\nWrong sites, found / predicted by PQ:\n")
+        print("\nWrong sites with the panel, found / predicted by PQ:\n")
         print_table(
             ["Data", "PQ under 10", "10 to 19", "20 to 29", "30 or more", "Honest"],
-            ([group, *honesty([person["gam-phase --panel"] for person in people])] for group, people in groups.items()),
+            ([group, *honesty(own[METHODS[-1]])] for group, own in groups.items()),
         )
         print("\nCPU time and peak memory on one core:\n")
         print_table(
             ["Length", "Haplotypes", "SHAPEIT4", "gam-panel", "gam-phase --panel", "Their times over SHAPEIT4's"],
-            costs(Path(scratch)),
+            costs(folder),
         )
 
 

@@ -214,6 +214,13 @@ def test_the_individual_in_the_panel_is_noticed_and_can_be_excluded(tmp_path, pe
     assert "contain the individual" not in log and "no sample nobody" in log
 
 
+def test_positions_that_meet_by_chance_are_not_taken_for_the_same_build(tmp_path, person):
+    lines = person.vcf.read_text().splitlines()
+    lines[10::3] = [line.replace("A\tG", "C\tT") for line in lines[10::3]]
+    (tmp_path / "other.vcf").write_text("\n".join(lines))
+    assert "different genome builds" in refusal("gam-panel", "--vcf", tmp_path / "other.vcf", "--panel", person.panel)
+
+
 def test_a_map_must_tell_the_contigs_apart(tmp_path, person):
     words = ("gam-panel", "--vcf", person.vcf, "--panel", person.panel, "--genetic-map", tmp_path / "map")
     (tmp_path / "map").write_text("pos cM\n1 0\n900000 1\n")

@@ -14,12 +14,13 @@ log = logging.getLogger(__name__)
 
 # Over fewer sites, strangers can share both haplotypes. Siblings share about two thirds of heterozygous sites.
 _TWIN_SITES, _TWIN_SHARE = 300, 0.95
+_STRAY_CLASHES = 3  # so few say nothing against a panel
 
 
 def refuse_misfit(panel: PanelFile, tally: Tally, variants: Variants, allow_empty: bool) -> None:
-    """On another build positions meet by chance, and then most have another reference base."""
+    """On another build positions meet by chance, and then about half or more have another reference base."""
     found = tally.heterozygous + tally.homozygous
-    if tally.clashing > found:
+    if tally.clashing > min(found, _STRAY_CLASHES + found / 4):
         cause = f"REF differs from {variants.name} at {tally.clashing:,} of {tally.clashing + found:,} shared positions"
         raise DataError(panel.source, f"{cause}: different genome builds")
     if tally.heterozygous or allow_empty:

@@ -128,7 +128,8 @@ class PanelFile:
                         pos = np.array([record.POS for record in batch])
                         yield list(itertools.compress(batch, wanted(contig, pos)))
         except Exception as error:  # cyvcf2 raises the bare class
-            raise DataError(self.source, f"is a truncated or damaged BCF ({error})") from error
+            cause = f", or {index.name} is not its index" if index else f" ({error})"
+            raise DataError(self.source, f"is a truncated or damaged BCF{cause}") from error
 
     def _text_batches(self, wanted: Wanted, bounds: Bounds) -> Iterator[list[Any]]:
         """Lines are chosen and checked here: most are not worth parsing, and cyvcf2 crashes on a blank one."""
