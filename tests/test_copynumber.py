@@ -48,6 +48,7 @@ def test_names_stay_text_in_the_plot_and_a_change_of_phase_set_is_marked(tmp_pat
     reads = [line.replace("chr1", contig) for line in pile(100, "AG") + pile(1100, "AG")]
     bam = write_bam(tmp_path / "a.bam", reads, HEADER.replace("chr1", contig))
     vcf = phased_vcf(tmp_path, "100=0|1:1 1100=0|1:2", contig)
+    vcf.write_text(vcf.read_text().replace("\tS\n", "\t样本\n"), "utf-8")  # letters that the font lacks
     succeed("gam-copynumber", bam, "--vcf", vcf, "--resolution", 1000, "--plot", tmp_path / "plot.svg")
     drawn = (tmp_path / "plot.svg").read_text()
     assert r"$\a&lt;b&gt;$" in drawn

@@ -126,6 +126,11 @@ def test_files_may_name_and_order_their_contigs_differently(tmp_path):
     assert column(tmp_path, "coverage.hap2.1000", "other") == "0 0 10 10 0 0"
 
 
+def test_a_name_with_a_space_is_quoted_for_gamtools(tmp_path):
+    segregate(tmp_path, {"plate 1": patches("A", 100)})
+    assert (tmp_path / "out" / "segregation.all.50000.tsv").read_text().startswith('chrom\tstart\tstop\t"plate 1"\n')
+
+
 def test_linkage_differs_between_the_homologs(tmp_path):
     nups = {"a": patches("A", 100, 300, 1100, 1300), "b": patches("G", 1100, 1300, 2100, 2300), "c": []}
     segregate(tmp_path, nups, "--resolution", 1000, "--npmi", "1:1-3,000")

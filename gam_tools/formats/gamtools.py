@@ -21,7 +21,7 @@ def write_window_table(
     order = np.argsort(row, kind="stable")
     sizes = iter(np.bincount(row).tolist())
     with open_text_output(output) as stream:
-        stream.write(("\t".join(map(tsv_cell, ["chrom", "start", "stop", *nups])) + "\n").encode(errors="replace"))
+        stream.write(("\t".join(map(_column_name, ["chrom", "start", "stop", *nups])) + "\n").encode(errors="replace"))
         at = 0
         for contig, start, stop in windows:
             own = order[at : at + next(sizes, 0)]
@@ -30,6 +30,12 @@ def write_window_table(
                 cells[nup] = str(number)
             stream.write((f"{tsv_cell(contig)}\t{start}\t{stop}\t" + "\t".join(cells) + "\n").encode())
             at += len(own)
+
+
+def _column_name(name: str) -> str:
+    """GAMtools splits a line at any space that is not in quotes."""
+    cell = tsv_cell(name)
+    return f'"{cell}"' if " " in cell and cell == name else cell
 
 
 def write_matrix(output: Path, windows: Iterable[Window], matrix: Floats) -> None:

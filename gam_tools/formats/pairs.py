@@ -26,7 +26,8 @@ class Ends(NamedTuple):
     phase_set: Ints
 
     def select(self, chosen: Ints | Bools | slice) -> "Ends":
-        return self._make(column[chosen] for column in self)
+        contig, pos, is_reverse, haplotype, phase_set = self
+        return Ends(contig[chosen], pos[chosen], is_reverse[chosen], haplotype[chosen], phase_set[chosen])
 
 
 class PairsWriter:

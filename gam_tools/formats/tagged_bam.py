@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import shutil
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,6 +18,7 @@ from gam_tools.formats.alignments.batch import Batch
 from gam_tools.formats.alignments.header import Header
 from gam_tools.formats.bgzf import END_OF_FILE, bgzf_block
 from gam_tools.formats.output import is_stream, open_output, remove_when_done, staged
+from gam_tools.formats.scratch import scratch_path
 from gam_tools.kernels.retag import retagged
 from gam_tools.model.arrays import Ints
 
@@ -98,8 +100,13 @@ def open_bam(output: Path, header: Header) -> Iterator[BamWriter]:
 def _index(bam: Path, index: Path) -> None:
     import pysam
 
+    link, made = scratch_path(".bam"), scratch_path(index.suffix)  # pysam takes only names that are UTF-8
+    link.symlink_to(bam)
     with staged(index) as temporary, _indexing:
         try:
-            pysam.index("-c" if index.suffix == ".csi" else "-b", str(bam), str(temporary), catch_stdout=False)
+            pysam.index("-c" if index.suffix == ".csi" else "-b", str(link), str(made), catch_stdout=False)
         except pysam.SamtoolsError as error:
-            raise DataError(index, "cannot be written: the disk is full, or htslib rejects a record") from error
+            raise DataError(index, "cannot be written: TMPDIR is full, or htslib rejects a record") from error
+        finally:
+            link.unlink()
+        shutil.move(made, temporary)

@@ -4,18 +4,19 @@ import numpy as np
 
 from gam_tools.kernels.chains import Sweep, sides_between
 from gam_tools.methods.likelihood.chains import Chains
-from gam_tools.methods.likelihood.emissions import observation_kinds
+from gam_tools.methods.likelihood.emissions import BOTH_ALLELES, KINDS, Emissions, observation_kinds
 from gam_tools.methods.likelihood.nup_weights import weigh_nups
 from gam_tools.methods.likelihood.runs import Runs
-from gam_tools.methods.likelihood.transitions import FIRST, LOOSENESS, link_rows
+from gam_tools.methods.likelihood.transitions import FIRST, LOOSENESS, Transitions, link_rows
 from gam_tools.model.arrays import Bools, Floats, Ints, starts_of_runs
 from gam_tools.model.assay import Assay
 from gam_tools.model.observations import Observations
 from gam_tools.model.phasing import Phasing
 
 _LEARNING_SWEEPS = 4
+_ENOUGH_TO_LEARN = 20_000  # observations
 _POSITION_BITS = 32  # BAM holds no more
-_NO_OBSERVATION = np.repeat(np.float32([0.25, 0, 1, 0]), 4)  # the states before a chain's start and past its end
+_NO_OBSERVATION = np.array([0.25, 0, 1, 0], np.float32).repeat(4)  # the states before a chain and after it
 
 
 class HomologChains:
@@ -24,8 +25,12 @@ class HomologChains:
     A NuP's observations are ordered by block and then by position, and nothing is carried from block to block.
     """
 
-    def __init__(self, nups: Observations, phasing: Phasing) -> None:
-        """`phasing` is of `nups.sites`, which must all be phased."""
+    def __init__(self, nups: Observations, phasing: Phasing, example: "HomologChains | None" = None) -> None:
+        """
+        Args:
+            phasing: Of `nups.sites`, which must all be phased.
+            example: A larger contig, whose model serves if this one has too little to learn from.
+        """
         self._place = phasing.block.astype(np.int64) << _POSITION_BITS | nups.sites.pos
         self._doubt = np.minimum(np.nan_to_num(10 ** (phasing.quality / -10)), 0.5)
         self._largest = int(phasing.block_sizes().argmax())
@@ -34,7 +39,7 @@ class HomologChains:
         self._start, self._site = nups.start, nups.site[order]
         self._side = (allele * phasing.haplotype[nups.site])[order]
         self._kind = observation_kinds(nups, nups.molecules.assay[nups.molecule])[order]
-        self._learn()
+        self._learn(example if len(nups) < _ENOUGH_TO_LEARN else None)
 
     def _chains(self, first: int, stop: int) -> Chains:
         """Of these NuPs. Each observation gets a site of its own, whose REF is on haplotype 1."""
@@ -48,17 +53,20 @@ class HomologChains:
         chains.belief[:, 0], chains.belief[:, 1] = 1 - doubt, doubt
         return chains
 
-    def _learn(self) -> None:
+    def _learn(self, example: "HomologChains | None") -> None:
         nups = len(self._start) - 1
         chains = self._chains(0, nups)
+        if example:
+            chains.transitions, chains.emissions = example._transitions, example._emissions
         chains.sweep(step=0)
         weigh_nups(chains, nups)
-        for _ in range(_LEARNING_SWEEPS):
+        for _ in range(0 if example else _LEARNING_SWEEPS):
             chains.sweep(learn=True, step=0)
             between_blocks = chains.transitions.table[Assay.GAM, FIRST]
             between_blocks[:] = between_blocks.mean(axis=0)  # blocks that happen to be turned alike teach nothing
         self._allele_weight, self._link_weight = chains.allele_weight, chains.link_weight
-        self._transitions, self._emissions = chains.transitions, chains.emissions
+        self._transitions: Transitions = chains.transitions
+        self._emissions: Emissions = chains.emissions
 
     def log_odds(self, nup: int, pos: Ints) -> tuple[Floats, Ints]:
         """That a read of this NuP at each position came from haplotype 1; and the block that says most there."""
@@ -72,6 +80,13 @@ class HomologChains:
         sides = np.array([_sides(chains, states, place, block << _POSITION_BITS | pos) for block in blocks])
         best = np.abs(sides).argmax(axis=0), np.arange(len(pos))
         return 2 * np.arctanh(np.clip(sides[best], -1 + 1e-6, 1 - 1e-6)), blocks[best]
+
+    def shows_both(self, nup: int, start: Ints, end: Ints) -> Bools:
+        """Whether each 0-based stretch holds a site at which this NuP has real support for both alleles."""
+        own = slice(self._start[nup], self._start[nup + 1])
+        mixed = self._site[own][self._kind[own] % KINDS == BOTH_ALLELES]
+        pos = np.sort(self._place[mixed] % (1 << _POSITION_BITS))
+        return np.searchsorted(pos, start, "right") < np.searchsorted(pos, end, "right")
 
     def _nearby_blocks(self, place: Ints, pos: Ints) -> Ints:
         """Rows of candidates: the contig's largest, in which others may nest, and those of the nearest observations."""

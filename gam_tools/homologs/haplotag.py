@@ -20,7 +20,7 @@ from gam_tools.formats.tagged_bam import open_bam, tagged_blocks, with_program
 from gam_tools.homologs.molecules import MoleculeTagger
 from gam_tools.homologs.nups import NupTagger
 from gam_tools.homologs.phase_sets import Tags
-from gam_tools.homologs.reading import Reader, Scanned, by_name, for_each
+from gam_tools.homologs.reading import Reader, Scanned
 from gam_tools.model.assay import Assay
 
 log = logging.getLogger(__name__)
@@ -82,13 +82,11 @@ def write_tagged(
         tagger = taggers.of(files, threads)
         return [_write_file(reader, library, tagger, targets[library], threads, command) for library in files]
 
-    counts = [row for rows in for_each(write, by_name(reader.libraries), threads) for row in rows]
+    counts = [row for rows in reader.for_each_name(write, threads) for row in rows]
     if not any(row.with_alleles for row in counts):
         raise reader.no_allele()
-    sizes = reader.phase.sizes()
-    if any(len(target.paths) > 1 for target in targets.values()) and np.sum(sizes > 0) > np.sum(
-        reader.phase.largest() >= 0
-    ):
+    is_split = any(len(target.paths) > 1 for target in targets.values())
+    if is_split and np.count_nonzero(reader.phase.sizes()) > np.count_nonzero(reader.phase.largest() >= 0):
         log.warning("a contig has several phase sets, so a split file holds unrelated homologs; tell them apart by PS")
     return counts
 
@@ -139,7 +137,7 @@ def _write_file(
         with_alleles = np.count_nonzero(np.bincount(batch.called.calls.read))
         return packed, [len(records), len(batch.called.reads), with_alleles, *np.bincount(tags.haplotype, None, 3)[1:]]
 
-    header, totals = with_program(reader.files[library].header, command), np.zeros(5, np.int64)
+    header, totals = with_program(reader.open(library).header, command), np.zeros(5, np.int64)
     with ExitStack() as stack:
         writers = [stack.enter_context(open_bam(path, header)) for path in target.paths]
         for packed, counts in reader.scan(library, pack, threads):

@@ -1,6 +1,7 @@
 """Tags for GAM: a read takes the homolog that its NuP holds at that place."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from gam_tools.errors import DataError
 from gam_tools.homologs.chain import HomologChains
 from gam_tools.homologs.phase_sets import Tags
 from gam_tools.homologs.reading import Reader, places_by_value
-from gam_tools.model.arrays import Floats, Ints, Texts
+from gam_tools.model.arrays import Ints, Texts
 from gam_tools.model.phasing import Phasing
 from gam_tools.parallel import ordered_map
 
@@ -36,15 +37,18 @@ class NupTagger:
         if not found.contigs:
             raise DataError(found.name, reader.alignment_pass.why_empty())
 
-        def learn(contig: str) -> _Contig:
+        def learn(contig: str, example: _Contig | None = None) -> _Contig | None:
             nups, own = found[contig], variants.contigs[contig]
+            if not len(nups):  # its only alleles were those of mates that disagree
+                return None
             site, whole = own.sites.find(nups.sites), own.phasing
             phasing = Phasing(whole.haplotype[site], whole.block[site], whole.quality[site])
-            return _Contig(nups.molecules.name, HomologChains(nups, phasing))
+            return _Contig(nups.molecules.name, HomologChains(nups, phasing, example.chains if example else None))
 
-        number = {contig: at for at, contig in enumerate(variants.contigs)}
-        learned = ordered_map(learn, found.contigs, threads)
-        self._contigs = {number[contig]: one for contig, one in zip(found.contigs, learned, strict=True)}
+        largest, *others = sorted(found.contigs, key=lambda contig: -np.count_nonzero(variants.contigs[contig].usable))
+        learned = {largest: learn(largest)}
+        learned |= zip(others, ordered_map(partial(learn, example=learned[largest]), others, threads), strict=True)
+        self._contigs = [learned.get(contig) for contig in variants.contigs] + [None]  # the last is for contig -1
 
     def reads_by_nup(self, called: CalledReads) -> dict[str, Ints]:
         """The places in the batch of each NuP's reads. Those that lack --nup-tag belong to none."""
@@ -54,19 +58,20 @@ class NupTagger:
         return {self._naming.nup_name(called.library, value): own for value, own in by_value if value}
 
     def tags(self, called: CalledReads) -> Tags:
-        odds, block = self._chain_votes(called)
-        own_odds, own_block = self._reader.own_votes(called)
-        agree = own_block == block
-        odds = np.where(own_block < 0, odds, own_odds + np.where(agree, odds, 0))
-        return Tags.decided(odds, np.where(own_block < 0, block, own_block), self._min_probability)
+        """The chain has already heard a read's own alleles. They count again only where the NuP's reads disagree,
+        as when patches of both homologs overlap: a place cannot tell such reads apart."""
+        reads, (own_odds, own_block) = called.reads, self._reader.own_votes(called)
+        odds, block = np.zeros(len(reads)), np.full(len(reads), -1, np.int32)
+        for chains, nup, first_block, own in self._by_chain(called):
+            start, end = reads.start[own], reads.end[own]
+            odds[own], block[own] = chains.log_odds(nup, (start + end + 1) // 2)
+            block[own] += first_block
+            odds[own] += own_odds[own] * (chains.shows_both(nup, start, end) & (own_block[own] == block[own]))
+        return Tags.decided(odds, block, self._min_probability)
 
-    def _chain_votes(self, called: CalledReads) -> tuple[Floats, Ints]:
-        """The log-odds of haplotype 1 at the middle of each read, and the block."""
-        middle = (called.reads.start + called.reads.end + 1) // 2
-        odds, block = np.zeros(len(middle)), np.full(len(middle), -1, np.int32)
+    def _by_chain(self, called: CalledReads) -> Iterator[tuple[HomologChains, int, int, Ints]]:
+        """The reads of each NuP and contig, after the contig's chains, the NuP's place there and the first block."""
         for name, reads in self.reads_by_nup(called).items():
             for number, own in places_by_value(called.contig[reads]):
-                if (contig := self._contigs.get(number)) and (nup := contig.place(name)) is not None:
-                    odds[reads[own]], local = contig.chains.log_odds(nup, middle[reads[own]])
-                    block[reads[own]] = local + self._reader.phase.first_block[number]
-        return odds, block
+                if (contig := self._contigs[number]) and (nup := contig.place(name)) is not None:
+                    yield contig.chains, nup, self._reader.phase.first_block[number], reads[own]

@@ -1,5 +1,6 @@
 """Pictures of the results. matplotlib is slow to load, so import this only to draw."""
 
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -27,7 +28,8 @@ def _figure(output: Path, width: float, height: float) -> Iterator[Figure]:
     with matplotlib.rc_context({"text.parse_math": False, "svg.hashsalt": "gam-tools", "font.size": 9}):
         figure = Figure((width, height), dpi=150, layout="constrained")
         yield figure
-        with open_output(output, binary=True) as stream:
+        with open_output(output, binary=True) as stream, warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")  # a letter that the font lacks is drawn as a box
             figure.savefig(stream, format=suffix[1:], metadata=_UNDATED[suffix])
 
 

@@ -2,8 +2,10 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import repeat
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -72,21 +74,6 @@ def list_alignments(paths: Sequence[Path], vcf: Path, assay: Assay, only: bool =
     return sorted(inputs, key=lambda one: one.name)
 
 
-def by_name(libraries: Sequence[Library]) -> list[list[Library]]:
-    """The files of each NuP or library. A sheet may give one several, such as its lanes."""
-    groups: dict[tuple[str, Assay | None], list[Library]] = {}
-    for library in libraries:
-        groups.setdefault((library.name, library.assay), []).append(library)
-    return list(groups.values())
-
-
-def for_each(work: Callable[[Any, int], Result], items: Sequence[Any], threads: int) -> Iterator[Result]:
-    """Work on files, or groups of them. Threads go to the items first, and what is over goes inside each."""
-    workers = min(threads, len(items))
-    results = ordered_map(lambda item: work(item, threads // workers), items, workers, ahead=4 * workers)
-    yield from progress(results, items, "file")
-
-
 def places_by_value(values: np.ndarray) -> Iterator[tuple[Any, Ints]]:
     """Each distinct value, and where it stands."""
     order = np.argsort(values, kind="stable")
@@ -112,24 +99,51 @@ class Reader:
         self.libraries, self.phase, self.options = libraries, phase, options
         self.name = examples((library.source for library in libraries), 2)
         self.alignment_pass = AlignmentPass(phase.variants, options)
-        self.files = {one: AlignmentFile(one.source, self.alignment_pass.reference) for one in libraries}
+        self._has_failed = False
 
-    def vcf_contigs(self, library: Library) -> Ints:
+    def for_each_name(self, work: Callable[[list[Library], int], Result], threads: int) -> list[Result]:
+        """Work on the files of each NuP or library, of which a sheet may list several, such as its lanes.
+
+        Threads go to the names first, and what is over goes inside each. After a failure, the other threads are
+        stopped and waited for, or one might start an output after the run has cleaned up.
+        """
+        by_name: dict[tuple[str, Assay | None], list[Library]] = {}
+        for library in self.libraries:
+            by_name.setdefault((library.name, library.assay), []).append(library)
+        groups, workers = list(by_name.values()), min(threads, len(by_name))
+        if workers == 1:
+            return [work(files, threads) for files in progress(groups, groups, "file")]
+        with ThreadPoolExecutor(workers) as pool:
+            try:
+                return list(progress(pool.map(work, groups, repeat(threads // workers)), groups, "file"))
+            except BaseException:
+                self._has_failed = True
+                pool.shutdown(cancel_futures=True)
+                raise
+
+    def open(self, library: Library) -> AlignmentFile:
+        """Not kept, since a thousand headers that list every scaffold would fill memory."""
+        return AlignmentFile(library.source, self.alignment_pass.reference)
+
+    def vcf_contigs(self, file: AlignmentFile) -> Ints:
         """Indexed by `Batch.contig`, the place among the VCF's contigs with sites, or -1."""
-        return self.alignment_pass.caller.contig_numbers(self.files[library].header, library.source.name)
+        return self.alignment_pass.caller.contig_numbers(file.header, file.source.name)
 
     def scan(self, library: Library, work: Callable[[Scanned], Result], threads: int = 1) -> Iterator[Result]:
         """The result of some work on each batch of a file, in order."""
-        numbers = self.vcf_contigs(library)
+        file = self.open(library)
+        numbers = self.vcf_contigs(file)
 
         def scanned(records: Batch) -> Result:
+            if self._has_failed:
+                raise CancelledError
             is_usable = usable_reads(records, self.options.min_mapq)
             reads = records[is_usable]
             contig = numbers[reads.contig]
             calls = self.alignment_pass.caller.call(reads, contig, noisy=library.assay is Assay.LONG)
             return work(Scanned(records, is_usable, CalledReads(library, reads, contig, calls, Counter())))
 
-        return ordered_map(scanned, self.files[library].batches(threads), threads)
+        return ordered_map(scanned, file.batches(threads), threads)
 
     def own_votes(self, called: CalledReads) -> tuple[Floats, Ints]:
         """The log-odds of haplotype 1 and the block, by each read's own alleles."""
@@ -159,20 +173,24 @@ class Genome:
 
     def __init__(self, reader: Reader) -> None:
         self.lengths: dict[str, int] = {}
-        self._files = reader.files
-        self._numbers: dict[bytes, Ints] = {}
+        self._numbers: dict[Library, Ints] = {}
+        by_header: dict[bytes, Ints] = {}
         in_vcf: dict[int, int] = {}
-        for library, file in reader.files.items():
-            if file.header.packed_contigs not in self._numbers:
-                own = dict(file.header.contigs)
-                first = reader.libraries[0].source.name
-                matched = match_contigs(own, library.source.name, self.lengths, first, notice=False)
-                self.lengths |= {name: length for name, length in own.items() if name not in matched}
-                place = {name: number for number, name in enumerate(self.lengths)}
-                numbers = [place[matched.get(name, name)] for name, _ in file.header.contigs]
-                self._numbers[file.header.packed_contigs] = np.array(numbers, np.int32)
-                in_vcf.update(zip(numbers, reader.vcf_contigs(library).tolist(), strict=False))
+        for library in reader.libraries:
+            file = reader.open(library)
+            if (listed := file.header.packed_contigs) not in by_header:
+                by_header[listed] = self._add(file, reader.libraries[0].source.name)
+                in_vcf.update(zip(by_header[listed].tolist(), reader.vcf_contigs(file).tolist(), strict=False))
+            self._numbers[library] = by_header[listed]
         self.vcf_contig = np.array([in_vcf[number] for number in range(len(self.lengths))], np.int64)
 
+    def _add(self, file: AlignmentFile, first_file: str) -> Ints:
+        """Take in a file's new contigs, and return the place here of each of its contigs."""
+        own = dict(file.header.contigs)
+        matched = match_contigs(own, file.source.name, self.lengths, first_file, notice=False)
+        self.lengths |= {name: length for name, length in own.items() if name not in matched}
+        place = {name: number for number, name in enumerate(self.lengths)}
+        return np.array([place[matched.get(name, name)] for name, _ in file.header.contigs], np.int32)
+
     def contig_of(self, called: CalledReads) -> Ints:
-        return self._numbers[self._files[called.library].header.packed_contigs][called.reads.contig]
+        return self._numbers[called.library][called.reads.contig]

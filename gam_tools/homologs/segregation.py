@@ -14,7 +14,7 @@ from gam_tools.formats.tsv import write_tsv
 from gam_tools.homologs.bins import Bins
 from gam_tools.homologs.nups import NupTagger
 from gam_tools.homologs.phase_sets import PhaseSets
-from gam_tools.homologs.reading import Reader, Scanned, by_name, for_each
+from gam_tools.homologs.reading import Reader, Scanned
 from gam_tools.homologs.windows import Coverage, Stretches, Threshold, best_threshold, npmi
 from gam_tools.model.arrays import Floats, Ints
 from gam_tools.model.regions import Regions
@@ -113,7 +113,7 @@ def segregate_nups(
         covered = _covered(reader, tagger, files, threads)
         return {name: [_windows(tables, bins) for bins in grids] for name, tables in covered}
 
-    nups = {name: own for found in for_each(windows, by_name(reader.libraries), threads) for name, own in found.items()}
+    nups = {name: own for found in reader.for_each_name(windows, threads) for name, own in found.items()}
     return [Segregation(bins, {name: nups[name][at] for name in sorted(nups)}) for at, bins in enumerate(grids)]
 
 
