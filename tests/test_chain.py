@@ -84,7 +84,7 @@ def test_every_site_is_accounted_for(two_blocks):
     assert calls(result) == ["0|1:100", "1|0:100", "0|1:100", "0|1:400", "0|1:400", "0/1", "0/1", "0/1"]
     assert result.stderr.endswith(
         "phased 5 of 8 heterozygous sites in 2 blocks; left 1 not seen by any molecule, "
-        "1 seen but not linked to another site, 1 failing FILTER\n"
+        "1 seen but not linked surely to another site, 1 failing FILTER\n"
     )
 
 

@@ -96,8 +96,15 @@ def test_it_learns_the_decay_and_the_alt_share_of_a_cross():
     solution = solve(found)
     assert solution.fit["alt_share"] == pytest.approx(0.85, abs=0.03)
     curve = solution.fit["decay"]["gam"]
-    near, far = np.interp([100, 2e6], curve["distance"], curve["same_homolog"])
-    assert near > 0.98 > 0.8 > far
+    same = np.diff(found.molecule) == 0
+    distance = np.diff(found.sites.pos[found.site])[same]
+    homolog = found.allele() * truth[found.site]
+    agreement = (homolog[1:] * homolog[:-1])[same]
+    for low, high in (1, 300), (300_000, 5_000_000):
+        own = (distance >= low) & (distance < high) & (agreement != 0)
+        learned = np.interp(distance[own], curve["distance"], curve["same_homolog"]).mean()
+        with_errors = 0.5 + (learned - 0.5) * (1 - 2 * solution.fit["allele_error"]) ** 2
+        assert with_errors == pytest.approx(np.mean(agreement[own] > 0), abs=1.5 / np.sqrt(own.sum()))
     without = solve(found, alt_prior=False)
     assert "alt_share" not in without.fit
     assert wrong_sites(solution.phasing, truth).sum() < wrong_sites(without.phasing, truth).sum()
@@ -185,3 +192,21 @@ def test_the_trans_rate_of_hic_is_learned_by_insert_size():
     curve = solution.fit["decay"]["hic"]
     assert np.interp([3500, 1.4e6], curve["distance"], curve["same_homolog"]) == pytest.approx([0.99, 0.75], abs=0.025)
     assert wrong_sites(solution.phasing, truth).mean() < 0.01
+
+
+def test_given_phase_sets_are_joined_but_never_broken():
+    sets = observations("RARA---- ----RRAA", Assay.PHASED, quality=40)
+    pairs = observations("---RR--- ---AA--- RR------ RR------ AA------ AA------", Assay.PAIRED, quality=30)
+    phasing = solve(Observations.pool([sets, pairs])).phasing
+    assert blocks(phasing) == ["01011100"]
+    assert phasing.quality[:2].min() < 4 < phasing.quality[2:].min()
+
+
+def test_a_long_block_without_loops_keeps_its_local_phase():
+    rng = np.random.default_rng(5)
+    truth = rng.choice([1, -1], 1500)
+    path = reads(truth, Assay.PANEL, np.arange(1499)[:, None] + np.arange(2), rng)
+    path = replace(path, quality=np.full(len(path), 8, np.uint8))
+    links = path.allele()[::2] * path.allele()[1::2]
+    haplotype = solve(path).phasing.haplotype
+    assert np.array_equal(haplotype[path.site[::2]] * haplotype[path.site[1::2]], links)

@@ -24,7 +24,7 @@ _MAX_PHASE_SET = (1 << 31) - 1  # PS is a 32-bit integer
 FATES = {
     "phased": "phased",
     "unseen": "not seen by any molecule",
-    "unlinked": "seen but not linked to another site",
+    "unlinked": "seen but not linked surely to another site",
     "false_het": "behaving as false heterozygotes",
     "low_quality": "below --min-quality",
     "minor_block": "outside the main block",

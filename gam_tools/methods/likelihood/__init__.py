@@ -7,6 +7,7 @@ from gam_tools.methods.likelihood.chains import Chains
 from gam_tools.methods.likelihood.false_sites import FalseSites
 from gam_tools.methods.likelihood.groups import phase_groups
 from gam_tools.methods.likelihood.nup_weights import distrust_oversized, weigh_nups
+from gam_tools.methods.likelihood.phase_sets import restore_phase_sets
 from gam_tools.methods.likelihood.quality import graded_phasing
 from gam_tools.methods.likelihood.runs import Runs
 from gam_tools.methods.likelihood.scaffold import join_scaffolds, phase_scaffold_of_window
@@ -32,7 +33,8 @@ def phase_window(window: Observations, options: PhasingOptions) -> Edges:
 def merge(evidence: Observations, edges: Edges, options: PhasingOptions, threads: int) -> Estimate:
     scaffold = join_scaffolds(evidence, edges, threads)
     runs, pos, molecules = Runs.of_molecules(evidence), evidence.sites.pos, evidence.molecules
-    has_prior = options.alt_prior and Assay.PANEL not in molecules.assay  # a panel knows the same, and better
+    assays = set(np.unique(molecules.assay).tolist())
+    has_prior = options.alt_prior and Assay.PANEL not in assays  # a panel knows the same, and better
     block = runs.blocks(len(pos))
     chains = Chains(with_alt_side(runs, pos, block) if has_prior else runs, block, threads)
     false_sites, switches = FalseSites(chains, alleles_alike=not options.alt_prior), Switches(chains)
@@ -49,7 +51,8 @@ def merge(evidence: Observations, edges: Edges, options: PhasingOptions, threads
                 chains.sweep(learn=True)
                 false_sites.learn()
         switches.repair(_REPAIRS)
-        groups = phase_groups(chains, has_hic=Assay.HIC in molecules.assay)
+        restore_phase_sets(chains)
+        groups = phase_groups(chains, has_hic=Assay.HIC in assays)
         if chains.flip(groups.turn).mean() < _SETTLED and cycle:
             break
     chains.settle(2)
@@ -58,4 +61,5 @@ def merge(evidence: Observations, edges: Edges, options: PhasingOptions, threads
 
     if learns:
         fit |= {"allele_error": chains.emissions.mean_error(), "decay": chains.transitions.decay()}
-    return Estimate(graded_phasing(switches, groups, false_sites), false_sites.flagged(), chains.molecule_weight(), fit)
+    phasing = graded_phasing(switches, groups, false_sites, assays)
+    return Estimate(phasing, false_sites.flagged(), chains.molecule_weight(), fit)

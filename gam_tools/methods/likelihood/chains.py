@@ -9,8 +9,9 @@ import numpy as np
 from gam_tools.kernels.chains import Sweep, gather
 from gam_tools.methods.likelihood.emissions import Emissions
 from gam_tools.methods.likelihood.runs import Runs
-from gam_tools.methods.likelihood.transitions import ROWS, Transitions
+from gam_tools.methods.likelihood.transitions import Transitions
 from gam_tools.model.arrays import Bools, Floats, Ints, best_of_each, offsets
+from gam_tools.model.assay import Assay
 from gam_tools.model.windows import Edges
 from gam_tools.parallel import Result, ordered_map
 
@@ -19,6 +20,7 @@ _TASK_OBSERVATIONS = 60_000
 _STEP = 0.8
 _DEEP_IN_NUPS, _DEEP_IN_READS = 4, 2  # observations of a site
 _SEED, _ANCHOR = 0.9, 0.999
+_MEMORY = 1e-4  # far from its anchor, a block with no loops would otherwise lose even its local phase to rounding
 
 
 class Chains:
@@ -27,7 +29,7 @@ class Chains:
         block: Per site, a label that linked sites share.
         belief: Per site, the chances of 0|1, of 1|0, and of being no heterozygote.
         bias: Per site, a prior on its sign, from -1 to 1.
-        anchors: One site per block, held by its bias. Without it a block with no loops would fade to no phase.
+        anchors: One site per block, held by its bias. Beliefs are relative to it.
         false_odds: Per site, prior times likelihood of being no heterozygote, against that of coin flips.
         message: Per observation, what the rest of its chain says of its site's sign, from -1 to 1.
         site_sign: Per observation, its site's expected sign without that message.
@@ -61,7 +63,7 @@ class Chains:
         self.update_beliefs()
         for _ in range(sweeps):
             self.sweep(step=1)
-        self.bias[:] = 0
+        self.bias[:] = _MEMORY * np.sign(self.expected_sign())
         self.bias[self.anchors] = np.copysign(_ANCHOR, self.expected_sign()[self.anchors])
         self.update_beliefs()
 
@@ -83,7 +85,7 @@ class Chains:
         A deep site whose messages cancel would, with each left out in turn, seem to contradict them all. Deep sites
         therefore enter with their full belief.
         """
-        deep = np.where(self.runs.link < ROWS, np.int8(_DEEP_IN_NUPS), np.int8(_DEEP_IN_READS))
+        deep = np.where(self.runs.is_of(Assay.GAM), np.int8(_DEEP_IN_NUPS), np.int8(_DEEP_IN_READS))
         depth = np.minimum(np.diff(self._site_start), _DEEP_IN_NUPS).astype(np.int8)
         message, self.message = self.message, self.message * (depth[self.runs.site] < deep)
         self.sweep(step=0)

@@ -10,7 +10,7 @@ from gam_tools.model.assay import Assay
 _STARTING_SHARE = 0.003
 _PRIOR_SITES = 300
 _MOST_SHARE = 0.15
-_FLAGGED_WITH_NUPS, _FLAGGED_WITHOUT = 0.95, 0.995  # reads are less independent than NuPs
+_FLAGGED = 0.95
 _IMBALANCE = 2
 _BOTH_AT_NOISY_SITE = 3  # how much more often a NuP shows both alleles where reads of another locus map
 
@@ -43,7 +43,7 @@ class FalseSites:
         return self._odds * (self.chains.belief[:, 2] / self.chains.false_odds)
 
     def flagged(self) -> Bools:
-        return self.chains.belief[:, 2] > (_FLAGGED_WITH_NUPS if self.chains.runs.has_nups else _FLAGGED_WITHOUT)
+        return self.chains.belief[:, 2] > _FLAGGED
 
     def with_noise(self, wrong: Floats) -> Floats:
         """The chance of a wrong phase at a heterozygote, given that it is a coin flip where the reads are noise."""

@@ -13,12 +13,14 @@ from gam_tools.methods.likelihood.clusters import components, summed, upside_dow
 from gam_tools.methods.likelihood.emissions import stated_kinds
 from gam_tools.methods.likelihood.runs import Runs
 from gam_tools.model.arrays import Bools, Floats, Ints, starts_of_runs
+from gam_tools.model.assay import Assay
 
 _TIGHT_CHANGE = 0.02
 _LEAST_SUPPORT = 1.5  # net agreeing links
 _JOINING_ROUNDS = 3
 _TOP_QUALITY = 30
 _CLEAR = 0.2  # a lone site in more doubt is left to follow its neighbours
+_LEAST_SEED = 0.01
 _REPAIRS = 3
 _SETTLED = 0.001  # the share of the groups that a last repair may flip
 
@@ -40,7 +42,7 @@ def phase_groups(chains: Chains, has_hic: bool) -> GroupPhase:
     coarse = _condensed(chains, group, says, chains.block[first_site])
     coarse.false_odds = np.where(is_alone, chains.false_odds[first_site], 0)
     now = np.where(is_alone, chains.expected_sign()[first_site], 1)
-    coarse.seed(now)
+    coarse.seed(np.sign(now) * np.maximum(np.abs(now), _LEAST_SEED))
     for _ in range(_REPAIRS if has_hic else 0):  # its long links hide a wrong stretch from any single switch
         coarse.settle(3)
         agreements = coarse.neighbour_links(coarse.expected_sign())
@@ -64,6 +66,7 @@ def _tight_groups(chains: Chains, site_sign: Floats) -> tuple[Ints, Ints]:
     left, right = told[:-1][together], told[1:][together]
     group: Ints = np.arange(chains.sites, dtype=np.int32)
     one, other, support = runs.site[left], runs.site[right], homolog[left] * homolog[right]
+    support[runs.is_of(Assay.PHASED)[right]] *= 2  # a given phase set needs no second molecule
     for _ in range(_JOINING_ROUNDS):
         links = summed(chains.sites, one, other, support)
         strong = links.weight > _LEAST_SUPPORT

@@ -1,25 +1,27 @@
 """From settled beliefs to blocks, and to each site's chance of being wrong within its block."""
 
+import math
+
 import numpy as np
 
 from gam_tools.methods.likelihood.emissions import BOTH_ALLELES, KINDS
 from gam_tools.methods.likelihood.false_sites import FalseSites
 from gam_tools.methods.likelihood.groups import GroupPhase
+from gam_tools.methods.likelihood.phase_sets import restore_phase_sets
 from gam_tools.methods.likelihood.switches import Switches, smaller_side
 from gam_tools.model.arrays import Floats, Ints, best_of_each, sums_by
+from gam_tools.model.assay import Assay
 from gam_tools.model.phasing import Phasing
 from gam_tools.model.solution import POOR_WEIGHT
 
-# A join is given up if more sites than this are expected to be wrong because of it. Reads make short blocks, so
-# their users take more risk for length.
-_TOLERATED_WITH_NUPS, _TOLERATED_WITHOUT = 10, 45
 _SURE_ENOUGH = 0.9  # to phase a site that only poor NuPs saw, or only with both alleles
 
 
-def graded_phasing(switches: Switches, groups: GroupPhase, false_sites: FalseSites) -> Phasing:
+def graded_phasing(switches: Switches, groups: GroupPhase, false_sites: FalseSites, assays: set[int]) -> Phasing:
     chains, runs = switches.chains, switches.chains.runs
     inside_group = np.where(groups.is_alone, 0, chains.doubt())
-    block, across = _split_at_doubtful_joins(switches)
+    inside_group[restore_phase_sets(chains)] = 0.5  # the reads say otherwise
+    block, across = _split_at_doubtful_joins(switches, _tolerated_sites(assays))
     local = (1 - 2 * inside_group) * (1 - 2 * groups.doubt)  # as correlations, since two flips cancel
     wrong = false_sites.with_noise((1 - local * (1 - 2 * across)) / 2)
 
@@ -30,11 +32,19 @@ def graded_phasing(switches: Switches, groups: GroupPhase, false_sites: FalseSit
     return Phasing.of_blocks(sign, block, -10 * np.log10(np.maximum(wrong, 1e-10)))
 
 
-def _split_at_doubtful_joins(switches: Switches) -> tuple[Ints, Floats]:
+def _tolerated_sites(assays: set[int]) -> float:
+    """A join is given up if more sites than this are expected to be wrong because of it."""
+    if Assay.GAM in assays:
+        return 10
+    if Assay.PANEL in assays and not assays & {Assay.HIC, Assay.STRANDSEQ}:
+        return math.inf  # as from any population phaser: one block, right locally, whose PQ falls with distance
+    return 45  # reads make short blocks, so more risk is taken for length
+
+
+def _split_at_doubtful_joins(switches: Switches, tolerated: float) -> tuple[Ints, Floats]:
     """Each site's block, and its chance of lying across a switch from the middle of that block."""
     places, doubt = _joins(switches)
     is_first = switches.is_first.copy()
-    tolerated = _TOLERATED_WITH_NUPS if switches.chains.runs.has_nups else _TOLERATED_WITHOUT
     while True:
         risk = doubt * smaller_side(is_first)[places]
         risky = np.flatnonzero(risk > tolerated)

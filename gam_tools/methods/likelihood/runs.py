@@ -8,7 +8,7 @@ import numpy as np
 from gam_tools.methods.likelihood.clusters import components, summed
 from gam_tools.methods.likelihood.emissions import ALT_SIDE_KIND, observation_kinds
 from gam_tools.methods.likelihood.transitions import ALT_SIDE, ROWS, link_rows
-from gam_tools.model.arrays import Ints, starts_of_runs
+from gam_tools.model.arrays import Bools, Ints, starts_of_runs
 from gam_tools.model.assay import Assay
 from gam_tools.model.observations import Observations
 
@@ -49,9 +49,8 @@ class Runs:
             self.molecules,
         )
 
-    @property
-    def has_nups(self) -> bool:
-        return bool(self.link[0] < ROWS)  # their chains and their rows come first
+    def is_of(self, assay: Assay) -> Bools:
+        return (self.link >= assay * ROWS) & (self.link < (assay + 1) * ROWS)
 
     @cached_property
     def followers(self) -> Ints:
@@ -77,7 +76,7 @@ class Runs:
         Hi-C links that contradict each other one for one join nothing; other molecules reach past such a tie.
         """
         left, right = self.neighbours()
-        one, other, is_hic = self.site[left], self.site[right], self.link[right] // ROWS == Assay.HIC
+        one, other, is_hic = self.site[left], self.site[right], self.is_of(Assay.HIC)[right]
         votes = summed(
             sites, one[is_hic], other[is_hic], (self.allele[left] * self.allele[right])[is_hic].astype(float)
         )

@@ -4,6 +4,7 @@ import numpy as np
 
 from gam_tools.methods.likelihood.chains import Chains
 from gam_tools.model.arrays import Bools, Floats, Ints, best_of_each, starts_of_runs, sums_by
+from gam_tools.model.assay import Assay
 
 _LEAST_GAIN, _CLEARLY_RIGHT = 0.5, -10  # natural log units
 _FIRM = 0.7
@@ -27,15 +28,20 @@ class Switches:
         block = chains.block[chains.runs.site]
         self._links = links[block[links] == block[links - 1]]
         self._from, self._to = place[self._links - 1] + 1, place[self._links] + 1
+        self._is_in_phase_set = self._spread(chains.runs.is_of(Assay.PHASED)[self._links]) > 0
 
     def gains(self) -> Floats:
-        """The log-likelihood ratio for a switch at each place: each link's, spread over the places that it crosses."""
+        """The log-likelihood ratio for a switch at each place, from the links that cross it."""
         chains = self.chains
         chains.score_switches()
         swept = slice(np.searchsorted(self._links, chains.runs.start[chains.active]))
         gain = np.log(np.clip(chains.switch_ratio[self._links[swept]], 1e-7, 1e7))  # single precision resolves no more
-        steps = sums_by(self._from[swept], gain, chains.sites + 1) - sums_by(self._to[swept], gain, chains.sites + 1)
-        return np.cumsum(steps)[:-1]
+        return np.where(self._is_in_phase_set, -np.inf, self._spread(gain))
+
+    def _spread(self, amount: Floats | Bools) -> Floats:
+        """The sum at each place over the first links, by a difference array."""
+        enter, leave = (sums_by(ends[: len(amount)], amount, self.chains.sites + 1) for ends in (self._from, self._to))
+        return np.cumsum(enter - leave)[:-1]
 
     def firm(self) -> Bools:
         """Whether the site after each place keeps its sign without any one of its molecules.
