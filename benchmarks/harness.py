@@ -5,8 +5,6 @@ import os
 import shutil
 import subprocess
 import sys
-import tempfile
-import time
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -66,18 +64,14 @@ def simulated(name: str, arguments: Sequence[object] = (), simulator: str = "sim
 
 
 def measure(*command: object, repeats: int = 1) -> Cost:
-    """The fastest of some runs. A command's output is shown only if it fails."""
+    """The fastest of some runs. A command's messages are shown only if it fails."""
     costs = []
     for _ in range(repeats):
-        with tempfile.TemporaryFile() as messages:
-            start = time.perf_counter()
-            process = subprocess.Popen([str(word) for word in command], stdout=subprocess.DEVNULL, stderr=messages)
-            _, status, usage = os.wait4(process.pid, 0)
-            process.returncode = os.waitstatus_to_exitcode(status)
-            costs.append(Cost(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024))
-            if process.returncode:
-                messages.seek(0)
-                sys.exit(f"{command[0]} failed:\n{messages.read()[-2000:].decode(errors='replace')}")
+        timer = [sys.executable, "-S", Path(__file__).with_name("timer.py")]
+        done = subprocess.run([str(word) for word in (*timer, *command)], capture_output=True)
+        if done.returncode:
+            sys.exit(f"{command[0]} failed:\n{done.stderr[-2000:].decode(errors='replace')}")
+        costs.append(Cost(*map(float, done.stdout.split())))
     return min(costs)
 
 
