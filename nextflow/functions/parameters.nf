@@ -1,7 +1,7 @@
 // --help and the checks of parameters, both from nextflow_schema.json. They need no plugin, so they work offline.
 
 def sections() {
-    return new groovy.json.JsonSlurper().parseText(file("${moduleDir}/../nextflow_schema.json").text)['$defs'].values()
+    return new groovy.json.JsonSlurper().parseText(moduleDir.resolveSibling('nextflow_schema.json').text)['$defs'].values()
 }
 
 def declared() {

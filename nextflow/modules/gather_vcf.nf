@@ -7,15 +7,16 @@ process GATHER_VCF {
 
     input:
     tuple val(meta), path(parts, stageAs: 'parts/*'), path(pseudo_reads, stageAs: 'panel/*', arity: '0..*')
+    path 'gather_vcf.py'
 
     output:
     tuple val(meta), path('*.phased.vcf.gz'), emit: vcf
     tuple val(meta), path('*.phased.vcf.gz.{tbi,csi}'), emit: index
-    tuple val("${task.process}"), eval('gather_vcf.py --version'), topic: versions
+    tuple val("${task.process}"), eval('python3 gather_vcf.py --version'), topic: versions
 
     script:
     """
-    gather_vcf.py ${parts} \\
+    python3 gather_vcf.py ${parts} \\
         ${option('--sample', meta.sample)} \\
         ${option('--pseudo-reads', pseudo_reads ? 'panel' : null)} \\
         --output ${meta.id}.phased.vcf.gz \\

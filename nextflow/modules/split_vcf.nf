@@ -7,14 +7,15 @@ process SPLIT_VCF {
 
     input:
     tuple val(meta), path(vcf, stageAs: 'vcf/*')
+    path 'split_vcf.py'
 
     output:
     tuple val(meta), path('*.vcf.gz', arity: '1..*'), path('*.region', arity: '1..*'), emit: parts
-    tuple val("${task.process}"), eval('split_vcf.py --version'), topic: versions
+    tuple val("${task.process}"), eval('python3 split_vcf.py --version'), topic: versions
 
     script:
     """
-    split_vcf.py ${quote(vcf)} \\
+    python3 split_vcf.py ${quote(vcf)} \\
         ${option('--sample', meta.sample)} \\
         ${configured(task.ext.options, task.ext.args)}
     """

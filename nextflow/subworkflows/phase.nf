@@ -13,6 +13,11 @@ def byName(files) {
     return files.toSorted { one -> one.name }
 }
 
+// Staged like any input, because a bin/ folder does not reach a container if its path has a quote.
+def helperScript(name) {
+    return moduleDir.resolveSibling('scripts').resolve(name)
+}
+
 def whose(meta) {
     return meta.subMap('id', 'sample')
 }
@@ -45,7 +50,7 @@ workflow PHASE {
         },
         reference,
     )
-    SPLIT_VCF(people.map { person -> [person.meta, person.vcf] })
+    SPLIT_VCF(people.map { person -> [person.meta, person.vcf] }, helperScript('split_vcf.py'))
 
     def parts = SPLIT_VCF.out.parts.flatMap { meta, vcfs, regions ->
         [byName(vcfs), byName(regions)].transpose().collect { vcf, region ->
@@ -72,7 +77,7 @@ workflow PHASE {
     )
     GAM_MERGE(GAM_PHASE_WINDOW.out.windows.groupTuple(size: shards).map { meta, windows -> [meta, byName(windows)] })
     GAM_ASSIGN(GAM_MERGE.out.solution.join(parts.map { meta, vcf, _region -> [meta, vcf] }))
-    GATHER_VCF(perIndividual(GAM_ASSIGN.out.vcf).join(pseudo_reads))
+    GATHER_VCF(perIndividual(GAM_ASSIGN.out.vcf).join(pseudo_reads), helperScript('gather_vcf.py'))
     phased = GATHER_VCF.out.vcf
     solutions = perIndividual(GAM_MERGE.out.solution)
 

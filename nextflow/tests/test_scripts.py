@@ -11,7 +11,9 @@ from helpers import succeed, vcf_records, write_vcf
 
 
 def script(name, *words):
-    return subprocess.run([sys.executable, PIPELINE / "bin" / name, *map(str, words)], capture_output=True, text=True)
+    return subprocess.run(
+        [sys.executable, PIPELINE / "scripts" / name, *map(str, words)], capture_output=True, text=True
+    )
 
 
 def split(folder, sites, *words):

@@ -1,4 +1,3 @@
-#!/usr/bin/env python3
 import itertools
 import sys
 from collections.abc import Iterator
