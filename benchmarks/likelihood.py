@@ -11,8 +11,8 @@ import fire
 import numpy as np
 from harness import HUMAN, Cost, measure, peer, print_table, score, simulated, tool
 
-from gam_tools.formats.observation_table import read_observation_table
 from gam_tools.formats.source import Source
+from gam_tools.formats.tables.observations import read_observation_table
 from gam_tools.formats.vcf.file import VcfFile
 from gam_tools.formats.vcf.reader import read_variants
 

@@ -3,8 +3,8 @@
 import pytest
 
 from gam_tools.errors import DataError
-from gam_tools.formats.fragments import is_fragment_file, read_fragments, write_fragments
-from gam_tools.formats.hapcut_blocks import write_blocks
+from gam_tools.formats.hapcut.blocks import write_blocks
+from gam_tools.formats.hapcut.fragments import is_fragment_file, read_fragments, write_fragments
 from gam_tools.formats.source import Source
 from gam_tools.formats.vcf.file import VcfFile
 from gam_tools.formats.vcf.reader import read_variants

@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pytest
 
-from gam_tools.formats.genetic_map import ContigMap
+from gam_tools.formats.tables.genetic_map import ContigMap
 from gam_tools.kernels.copying import copying_chances, sample_pairs
 from gam_tools.model.sites import Sites
 from gam_tools.model.windows import Edges

@@ -11,11 +11,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gam_tools.errors import GamError
-from gam_tools.formats.fragments import read_fragments
-from gam_tools.formats.observation_table import read_observation_table
+from gam_tools.formats.hapcut.fragments import read_fragments
 from gam_tools.formats.results import read_observations, write_observations
-from gam_tools.formats.sheet import read_sheet
 from gam_tools.formats.source import Source
+from gam_tools.formats.tables.observations import read_observation_table
+from gam_tools.formats.tables.sheet import read_sheet
 from gam_tools.formats.vcf.file import VcfFile
 from gam_tools.formats.vcf.reader import read_variants
 from gam_tools.formats.vcf.writer import write_phased_vcf

@@ -5,8 +5,8 @@ import numpy as np
 import pysam
 import pytest
 
-from gam_tools.formats.observation_table import read_observation_table
 from gam_tools.formats.source import Source
+from gam_tools.formats.tables.observations import read_observation_table
 from gam_tools.formats.vcf.file import VcfFile
 from gam_tools.formats.vcf.reader import read_variants
 from gam_tools.simulation.design import Design

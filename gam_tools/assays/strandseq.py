@@ -13,7 +13,7 @@ from gam_tools.errors import DataError, UsageError, examples, quoted
 from gam_tools.formats.alignments.batch import Batch, Flag
 from gam_tools.formats.source import Source
 from gam_tools.formats.spill import Rows
-from gam_tools.formats.strand_regions import ANY_CELL, Region, read_strand_regions
+from gam_tools.formats.tables.strand_regions import ANY_CELL, Region, read_strand_regions
 from gam_tools.model.arrays import Bools, Ints, Texts
 from gam_tools.model.assay import Assay
 from gam_tools.model.contigs import plain_name

@@ -7,11 +7,11 @@ import numpy as np
 
 from gam_tools.errors import DataError
 from gam_tools.formats.archive import is_archive
-from gam_tools.formats.fragments import is_fragment_file
+from gam_tools.formats.hapcut.fragments import is_fragment_file
 from gam_tools.formats.intermediates import EVIDENCE, OBSERVATIONS, SOLUTION, WINDOWS
-from gam_tools.formats.observation_table import read_observation_table, write_observation_table
 from gam_tools.formats.output import format_suffix
 from gam_tools.formats.source import Source
+from gam_tools.formats.tables.observations import read_observation_table, write_observation_table
 from gam_tools.formats.tsv import write_tsv
 from gam_tools.model.dataset import Dataset
 from gam_tools.model.observations import Observations

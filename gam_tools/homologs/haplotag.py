@@ -15,8 +15,8 @@ from gam_tools.assays.reads import ReadExtractor
 from gam_tools.assays.table import EXTRACTORS
 from gam_tools.errors import DataError, UsageError
 from gam_tools.formats.alignments.batch import Batch
+from gam_tools.formats.alignments.tagged import open_bam, tagged_blocks, with_program
 from gam_tools.formats.output import STDOUT, format_suffix
-from gam_tools.formats.tagged_bam import open_bam, tagged_blocks, with_program
 from gam_tools.homologs.molecules import MoleculeTagger
 from gam_tools.homologs.nups import NupTagger
 from gam_tools.homologs.phase_sets import Tags

@@ -8,8 +8,8 @@ import numpy as np
 
 from gam_tools.errors import UsageError
 from gam_tools.formats.columns import joined_rows
-from gam_tools.formats.observation_table import write_observation_table
 from gam_tools.formats.output import make_folder, open_output, remove_when_done, staged
+from gam_tools.formats.tables.observations import write_observation_table
 from gam_tools.model.arrays import Ints
 from gam_tools.model.variants import Variants
 from gam_tools.parallel import ordered_map, progress

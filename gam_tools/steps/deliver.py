@@ -18,7 +18,7 @@ def write_assignment(
     command: str | None = None,
 ) -> None:
     if blocks:
-        from gam_tools.formats.hapcut_blocks import write_blocks
+        from gam_tools.formats.hapcut.blocks import write_blocks
 
         write_blocks(blocks, vcf, assignment.variants)
     if nup_table:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from gam_tools.errors import DataError, UsageError, examples
-from gam_tools.formats.observation_table import with_unseen_alts_resolved
+from gam_tools.formats.tables.observations import with_unseen_alts_resolved
 from gam_tools.model.arrays import Texts
 from gam_tools.model.assay import Assay
 from gam_tools.model.contigs import natural_order, plain_name

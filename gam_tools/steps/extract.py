@@ -9,9 +9,9 @@ from pathlib import Path
 from gam_tools.assays.options import ExtractOptions
 from gam_tools.assays.phased import phase_set_observations
 from gam_tools.errors import DataError, examples
-from gam_tools.formats.fragments import read_fragments
+from gam_tools.formats.hapcut.fragments import read_fragments
 from gam_tools.formats.intermediates import OBSERVATIONS
-from gam_tools.formats.observation_table import read_observation_table
+from gam_tools.formats.tables.observations import read_observation_table
 from gam_tools.model.assay import ASSAY_BY_LABEL
 from gam_tools.model.contigs import natural_order
 from gam_tools.model.dataset import Dataset, by_contig, shared_provenance

@@ -12,11 +12,11 @@ from gam_tools.assays.base import Library
 from gam_tools.errors import DataError, examples
 from gam_tools.formats.alignments.file import alignment_format
 from gam_tools.formats.archive import is_archive
-from gam_tools.formats.fragments import is_fragment_file
-from gam_tools.formats.observation_table import is_observation_table
+from gam_tools.formats.hapcut.fragments import is_fragment_file
 from gam_tools.formats.output import all_or_nothing
-from gam_tools.formats.sheet import SheetRow, is_sheet, read_sheet
 from gam_tools.formats.source import STDIN, Source
+from gam_tools.formats.tables.observations import is_observation_table
+from gam_tools.formats.tables.sheet import SheetRow, is_sheet, read_sheet
 from gam_tools.formats.text import decoded
 from gam_tools.model.assay import Assay
 

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from gam_tools.errors import DataError, examples
-from gam_tools.formats.genetic_map import ANY_CONTIG, ContigMap, map_of, read_genetic_map
 from gam_tools.formats.source import Source
+from gam_tools.formats.tables.genetic_map import ANY_CONTIG, ContigMap, map_of, read_genetic_map
 from gam_tools.formats.vcf.file import VcfFile
 from gam_tools.formats.vcf.genotypes import Genotypes, read_genotypes
 from gam_tools.formats.vcf.panel import PanelFile, PanelRecord

@@ -1,1 +1,1 @@
-"""BAM, SAM and CRAM, all read as batches of BAM records."""
+"""BAM, SAM and CRAM, all read as batches of BAM records; and BAM written again with tags."""

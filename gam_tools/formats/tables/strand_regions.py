@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from gam_tools.errors import DataError
 from gam_tools.formats.source import Source
-from gam_tools.formats.table import Layout, Table
+from gam_tools.formats.tables.reader import Layout, Table
 from gam_tools.model.contigs import plain_name
 
 ANY_CELL = ""

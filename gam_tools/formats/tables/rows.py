@@ -45,7 +45,7 @@ def _is_rounded(number: re.Match[str], digits: str) -> bool:
 
 
 @dataclass(frozen=True, eq=False)
-class Rows:
+class TableRows:
     """Some rows of a table. An optional column that the table lacks reads as empty cells."""
 
     source: Source

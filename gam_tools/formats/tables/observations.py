@@ -9,12 +9,12 @@ from tempfile import TemporaryFile
 import numpy as np
 
 from gam_tools import limits
-from gam_tools.formats.cells import MISSING, Rows
 from gam_tools.formats.columns import joined_rows, tsv_cells
 from gam_tools.formats.output import open_text_output
 from gam_tools.formats.source import Source
 from gam_tools.formats.spool import Spool, Spooled
-from gam_tools.formats.table import Layout, Table, has_layout
+from gam_tools.formats.tables.reader import Layout, Table, has_layout
+from gam_tools.formats.tables.rows import MISSING, TableRows
 from gam_tools.formats.tsv import tsv_cell
 from gam_tools.model.arrays import Ints, Texts, starts_of_runs
 from gam_tools.model.assay import Assay
@@ -63,7 +63,7 @@ class _Store:
         self.batches: list[_Batch] = []
         self.runs: list[Ints] = []  # rows of contig, batch, start and stop
 
-    def add(self, rows: Rows, assay: Assay) -> None:
+    def add(self, rows: TableRows, assay: Assay) -> None:
         names, code = rows.names("chrom")
         numbers = [self.contigs.setdefault(name.decode(), len(self.contigs)) for name in names.tolist()]
         contig = _narrow(np.array(numbers))[code]
@@ -86,7 +86,7 @@ class _Store:
         kept = {name: self.spool.put(_narrow(values)[order]) for name, values in columns.items()}
         self.batches.append(_Batch(molecules, kept))
 
-    def _allele_codes(self, rows: Rows, column: str) -> Ints:
+    def _allele_codes(self, rows: TableRows, column: str) -> Ints:
         texts, code = rows.distinct(column)
         alleles = [UNSEEN if column == "alt" and text in MISSING else text.upper().encode() for text in texts]
         is_bad = [not 0 < len(allele) <= limits.MAX_ALLELE_BYTES or bool(allele.strip(b"ACGTN")) for allele in alleles]
@@ -131,7 +131,7 @@ def _narrow(values: Ints) -> Ints:
     return values.astype(np.min_scalar_type(largest) if largest < 1 << 32 else np.int64)
 
 
-def _molecules(rows: Rows, default: Assay) -> tuple[Molecules, Ints]:
+def _molecules(rows: TableRows, default: Assay) -> tuple[Molecules, Ints]:
     names, name = rows.names("molecule")
     if "assay" not in rows.columns and "insert_size" not in rows.columns:
         return Molecules.named(names, default), name

@@ -9,7 +9,7 @@ import numpy as np
 
 from gam_tools import limits
 from gam_tools.formats.columns import joined_rows
-from gam_tools.formats.fragment_lines import HIC, ORDINARY, TEN_X, Alleles, Fragments, parse_fragments
+from gam_tools.formats.hapcut.fragment_lines import HIC, ORDINARY, TEN_X, Alleles, FragmentLines, parse_fragments
 from gam_tools.formats.output import open_text_output
 from gam_tools.formats.source import Source
 from gam_tools.formats.text import first_lines
@@ -74,7 +74,7 @@ def _warn_of_strays(source: Source, variants: Variants, alleles: Alleles) -> Non
         )
 
 
-def _molecules(fragments: Fragments, assay: Assay, prefix: str) -> Molecules:
+def _molecules(fragments: FragmentLines, assay: Assay, prefix: str) -> Molecules:
     """One per line. Lines of one name are numbered by their content, so that their order does not matter."""
     order = np.lexsort((fragments.checksum, fragments.name))
     place = np.arange(len(order))
@@ -94,7 +94,7 @@ def _numbered(names: Texts, numbers: Ints) -> Texts:
 
 
 def _observations(
-    contig: ContigVariants, alleles: Alleles, molecules: Molecules, fragments: Fragments, gap: int
+    contig: ContigVariants, alleles: Alleles, molecules: Molecules, fragments: FragmentLines, gap: int
 ) -> Observations:
     records = contig.records
     record = np.minimum(np.searchsorted(records.index, alleles.record), len(records.index) - 1)

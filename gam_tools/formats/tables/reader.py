@@ -9,9 +9,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from gam_tools.errors import DataError, quoted
-from gam_tools.formats.cells import Rows, cell_text
 from gam_tools.formats.source import Source
 from gam_tools.formats.spans import Cells, Spans
+from gam_tools.formats.tables.rows import TableRows, cell_text
 from gam_tools.formats.text import decoded, first_lines, text_chunks
 from gam_tools.limits import MAX_LINE_BYTES
 from gam_tools.model.arrays import Bools
@@ -93,7 +93,7 @@ class Table:
         self._titles = {line.strip() for line in lines[: self._first_line - 1]}
         self.columns = tuple(self._header.places)
 
-    def batches(self, is_cell: Callable[[str, str], bool] | None = None) -> Iterator[Rows]:
+    def batches(self, is_cell: Callable[[str, str], bool] | None = None) -> Iterator[TableRows]:
         """The data rows, some thousands at a time.
 
         Args:
@@ -152,7 +152,7 @@ class Table:
                 is_data[row] = False
         return is_data, None
 
-    def _rows(self, cells: Cells, header: _Header, number: int, is_data: Bools) -> Rows:
+    def _rows(self, cells: Cells, header: _Header, number: int, is_data: Bools) -> TableRows:
         chosen = slice(len(is_data)) if is_data.all() else np.flatnonzero(is_data)
         lines = number + cells.line[chosen]
         count, filled = (sizes[chosen] - bool(header.row_names) for sizes in (cells.width, cells.filled))
@@ -164,7 +164,7 @@ class Table:
                 self.source, f"has {filled[row]} cells where the header has {header.width}", int(lines[row])
             )
         columns = zip(header.places, cells.columns[1:], strict=True)
-        return Rows(self.source, lines, {name: column[chosen] for name, column in columns})
+        return TableRows(self.source, lines, {name: column[chosen] for name, column in columns})
 
 
 def has_layout(source: Source, layout: Layout) -> bool:

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gam_tools.errors import DataError
-from gam_tools.formats.cells import MISSING, Rows
 from gam_tools.formats.source import Source
-from gam_tools.formats.table import Layout, Table, has_layout
+from gam_tools.formats.tables.reader import Layout, Table, has_layout
+from gam_tools.formats.tables.rows import MISSING, TableRows
 from gam_tools.model.assay import Assay
 
 _LAYOUT = Layout("a sheet", ("path",), ("assay", "name", "strand_regions"), ragged=True)
@@ -39,7 +39,7 @@ def read_sheet(source: Source) -> list[SheetRow]:
     return listed
 
 
-def _sheet_rows(rows: Rows, folder: Path) -> Iterator[SheetRow]:
+def _sheet_rows(rows: TableRows, folder: Path) -> Iterator[SheetRow]:
     columns = (rows.strings(column) for column in ("path", "name", "strand_regions"))
     for line, assay, path, name, regions in zip(rows.lines.tolist(), rows.assays("assay", None), *columns, strict=True):
         if not path:

@@ -19,7 +19,7 @@ _MIXER = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio
 
 
 @dataclass(frozen=True, eq=False)
-class Fragments:
+class FragmentLines:
     """One entry per line."""
 
     name: Texts  # or the barcode, where there is one
@@ -46,10 +46,10 @@ class Alleles:
         return Alleles(*(column[chosen] for column in vars(self).values()))
 
 
-Columns = TypeVar("Columns", Fragments, Alleles)
+Columns = TypeVar("Columns", FragmentLines, Alleles)
 
 
-def parse_fragments(source: Source, variants: Variants) -> tuple[Fragments, Alleles]:
+def parse_fragments(source: Source, variants: Variants) -> tuple[FragmentLines, Alleles]:
     parts, count = [], 0
     for number, text in text_chunks(source):
         parts.append(_Chunk(source, number, text).parsed(count, variants))
@@ -83,7 +83,7 @@ class _Chunk:
             row = bad.argmax() if line_of is None else line_of[bad.argmax()]
             raise DataError(self.source, cause, int(self.numbers[row]))
 
-    def parsed(self, first_fragment: int, variants: Variants) -> tuple[Fragments, Alleles]:
+    def parsed(self, first_fragment: int, variants: Variants) -> tuple[FragmentLines, Alleles]:
         kind = np.where(self.is_new, self.words[self.first + 2].integers(), ORDINARY)
         self.refuse((kind < ORDINARY) | (kind > TEN_X), "the type of fragment is not 0, 1 or 2")
         mate, size = (np.where(kind == HIC, self._magnitudes(field, kind == HIC), 0) for field in (3, 4))
@@ -100,7 +100,7 @@ class _Chunk:
         size = np.minimum(size, np.iinfo(np.int32).max).astype(np.int32)
         fragment = (first_fragment + line).astype(np.int32)
         return (
-            Fragments(names.texts(), has_barcode, kind.astype(np.uint8), size, checksum),
+            FragmentLines(names.texts(), has_barcode, kind.astype(np.uint8), size, checksum),
             Alleles(fragment, record.astype(np.int32), allele, quality, part.view(np.uint8)),
         )
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from gam_tools.errors import DataError
 from gam_tools.formats.source import Source
-from gam_tools.formats.table import Layout, Table
+from gam_tools.formats.tables.reader import Layout, Table
 from gam_tools.model.arrays import Floats, Ints
 from gam_tools.model.contigs import plain_name
 

@@ -1,0 +1,1 @@
+"""Users' tables: `reader` finds the rows, `rows` interprets their cells, and each other module is one layout."""
