@@ -1,1 +1,1 @@
-"""From alignments to molecules. A new assay is a subclass of `base.Extractor` and a line in `table.py`."""
+"""From alignments to molecules. A new assay is a subclass of `ReadExtractor` and a line in `registry.py`."""

@@ -13,6 +13,7 @@ from gam_tools.model.observations import Molecules, Observations
 from gam_tools.model.sites import Sites
 
 NO_SITE = -1  # in a row that only says where a molecule has reads
+_LEAST_SITES = 2  # a molecule that shows fewer links nothing
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,13 +32,7 @@ class Alignments:
 
 
 class ReadExtractor(Extractor):
-    """A molecule is named LIBRARY:NAME. If a name has several on a contig, the later ones add :POSITION.
-
-    Attributes:
-        min_sites: Molecules that show fewer sites are dropped.
-    """
-
-    min_sites = 2
+    """A molecule is named LIBRARY:NAME. If a name has several on a contig, the later ones add :POSITION."""
 
     @abstractmethod
     def breaks(self, alignments: Alignments) -> Bools:
@@ -70,7 +65,7 @@ class ReadExtractor(Extractor):
         molecule, site, is_alt = np.cumsum(first) - 1, rows["site"][order], rows["is_alt"][order]
         row, quality = consensus((site, molecule), is_alt, rows["quality"][order], self.options.min_base_quality)
         is_site = site[row] != NO_SITE
-        keep = is_site & (np.bincount(molecule[row], is_site)[molecule[row]] >= self.min_sites)
+        keep = is_site & (np.bincount(molecule[row], is_site)[molecule[row]] >= _LEAST_SITES)
         row, quality = row[keep], quality[keep]
         is_lead = starts_of_runs(molecule[row])
         lead = row[is_lead]

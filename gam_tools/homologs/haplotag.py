@@ -12,7 +12,7 @@ import numpy as np
 
 from gam_tools.assays.base import CalledReads, Library
 from gam_tools.assays.reads import ReadExtractor
-from gam_tools.assays.table import EXTRACTORS
+from gam_tools.assays.registry import make_extractors
 from gam_tools.errors import DataError, UsageError
 from gam_tools.formats.alignments.batch import Batch
 from gam_tools.formats.alignments.tagged import open_bam, tagged_blocks, with_program
@@ -106,15 +106,11 @@ class _Taggers:
     def __init__(self, reader: Reader, min_probability: float, threads: int) -> None:
         self._reader, self._min_probability = reader, min_probability
         self._extractors: dict[Assay | None, ReadExtractor] = {}
-        for assay in dict.fromkeys(library.assay or Assay.GAM for library in reader.libraries):
-            own = [library for library in reader.libraries if (library.assay or Assay.GAM) is assay]
-            if assay not in EXTRACTORS:
-                raise DataError(own[0].source, f"holds alignments, which cannot be of the assay {assay.label}")
-            extractor = EXTRACTORS[assay](own, reader.phase.variants, reader.options)
+        for extractor in make_extractors(reader.libraries, reader.phase.variants, reader.options):
             if isinstance(extractor, ReadExtractor):
-                self._extractors[assay] = extractor
+                self._extractors[extractor.assay] = extractor
             else:
-                self._nups = NupTagger(reader, own, min_probability, threads)
+                self._nups = NupTagger(reader, extractor.libraries, min_probability, threads)
 
     def of(self, files: list[Library], threads: int) -> Tagger:
         if extractor := self._extractors.get(files[0].assay):

@@ -94,8 +94,6 @@ class Reader:
     """Reads alignment files against a phased VCF."""
 
     def __init__(self, libraries: Sequence[Library], phase: PhaseSets, options: ExtractOptions) -> None:
-        if options.indels and not options.reference:
-            raise UsageError("--indels needs --reference, since indels are called by realignment")
         self.libraries, self.phase, self.options = libraries, phase, options
         self.name = examples((library.source for library in libraries), 2)
         self.alignment_pass = AlignmentPass(phase.variants, options)

@@ -11,8 +11,7 @@ from gam_tools.assays.base import UNTAGGED, CalledReads, Extractor, Library
 from gam_tools.assays.calling import AlleleCaller
 from gam_tools.assays.filters import REASONS, reasons, usable_reads
 from gam_tools.assays.options import ExtractOptions
-from gam_tools.assays.reads import ReadExtractor
-from gam_tools.assays.table import EXTRACTORS
+from gam_tools.assays.registry import make_extractors
 from gam_tools.errors import DataError, UsageError, examples
 from gam_tools.formats.alignments.batch import Batch
 from gam_tools.formats.alignments.file import AlignmentFile
@@ -44,25 +43,17 @@ class AlignmentPass:
     """
 
     def __init__(self, variants: Variants, options: ExtractOptions) -> None:
+        if options.indels and not options.reference:
+            raise UsageError("--indels needs --reference, since indels are called by realignment")
         self.variants, self.options = variants, options
         self.reference = Reference(options.reference) if options.reference else None
         self.caller = AlleleCaller(variants, options.min_base_quality, self.reference, options.indels)
         self.counts: Counter[str] = Counter()
         self._why_no_molecule = ""
 
-    def read(self, libraries: Sequence[Library], threads: int = 1, min_sites: int = 2) -> list[Dataset[Observations]]:
-        """A dataset for each assay. `min_sites` is what a molecule of reads must show to be kept."""
-        if self.options.indels and not self.reference:
-            raise UsageError("--indels needs --reference, since indels are called by realignment")
-        by_assay: dict[Assay, list[Library]] = {}
-        for library in libraries:
-            if (assay := library.assay or Assay.GAM) not in EXTRACTORS:
-                raise DataError(library.source, f"holds alignments, which cannot be of the assay {assay.label}")
-            by_assay.setdefault(assay, []).append(library)
-        extractors = [EXTRACTORS[assay](own, self.variants, self.options) for assay, own in by_assay.items()]
-        for extractor in extractors:
-            if isinstance(extractor, ReadExtractor):
-                extractor.min_sites = min_sites
+    def read(self, libraries: Sequence[Library], threads: int = 1) -> list[Dataset[Observations]]:
+        """A dataset for each assay."""
+        extractors = make_extractors(libraries, self.variants, self.options)
         return [self._dataset(extractor, threads) for extractor in extractors]
 
     def _dataset(self, extractor: Extractor, threads: int) -> Dataset[Observations]:
