@@ -7,9 +7,9 @@ import pytest
 from gam_tools.methods.likelihood import merge
 from gam_tools.methods.options import PhasingOptions
 from gam_tools.model.assay import Assay
+from gam_tools.model.edges import Edges
 from gam_tools.model.observations import Molecules, Observations
 from gam_tools.model.sites import Sites
-from gam_tools.model.windows import Edges
 from gam_tools.simulation.design import Design
 from gam_tools.simulation.experiment import simulate_experiment
 from helpers import blocks, observations, solve

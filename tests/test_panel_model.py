@@ -7,8 +7,8 @@ import pytest
 
 from gam_tools.formats.tables.genetic_map import ContigMap
 from gam_tools.kernels.copying import copying_chances, sample_pairs
+from gam_tools.model.edges import Edges
 from gam_tools.model.sites import Sites
-from gam_tools.model.windows import Edges
 from gam_tools.panel.copying import CORE_LOCI, FLANK_LOCI, Region, Samples, regions, sample_region
 from gam_tools.panel.matching import Locus
 from gam_tools.panel.pseudoreads import candidate_links, chow_liu_forest, pseudo_reads

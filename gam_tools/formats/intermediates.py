@@ -12,11 +12,12 @@ from gam_tools.formats.archive import Archive, Arrays, write_archive
 from gam_tools.formats.source import Source
 from gam_tools.model.assay import Assay
 from gam_tools.model.dataset import Dataset
+from gam_tools.model.edges import Edges
 from gam_tools.model.observations import Molecules, Observations
 from gam_tools.model.phasing import Phasing
 from gam_tools.model.sites import Sites
 from gam_tools.model.solution import NupCounts, Solution
-from gam_tools.model.windows import Edges, PhasedWindows
+from gam_tools.model.windows import PhasedWindows
 
 Content = TypeVar("Content")
 Columns = dict[str, type[np.generic]]

@@ -4,9 +4,9 @@ import importlib
 from typing import Protocol, cast
 
 from gam_tools.methods.options import MethodName, PhasingOptions
+from gam_tools.model.edges import Edges
 from gam_tools.model.observations import Observations
 from gam_tools.model.solution import Estimate
-from gam_tools.model.windows import Edges
 
 
 class Method(Protocol):

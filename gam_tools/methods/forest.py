@@ -5,10 +5,10 @@ import numpy as np
 from gam_tools.kernels.forest import join_in_order
 from gam_tools.methods.options import PhasingOptions
 from gam_tools.model.arrays import Bools, Ints
+from gam_tools.model.edges import Edges
 from gam_tools.model.observations import Observations
 from gam_tools.model.phasing import Phasing
 from gam_tools.model.solution import Estimate
-from gam_tools.model.windows import Edges
 
 
 def _kruskal(sites: int, edges: Edges) -> tuple[Bools, Ints, Ints]:
@@ -17,8 +17,7 @@ def _kruskal(sites: int, edges: Edges) -> tuple[Bools, Ints, Ints]:
 
 
 def spanning_forest(sites: int, edges: Edges) -> Edges:
-    taken = _kruskal(sites, edges)[0]
-    return Edges(edges.left[taken], edges.right[taken], edges.weight[taken])
+    return edges[_kruskal(sites, edges)[0]]
 
 
 def phase_along_forest(sites: int, edges: Edges) -> Phasing:

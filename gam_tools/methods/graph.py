@@ -6,8 +6,8 @@ from gam_tools.kernels.evidence_forest import grow_forest
 from gam_tools.methods.forest import merge_forests as merge
 from gam_tools.methods.options import PhasingOptions
 from gam_tools.model.arrays import offsets
+from gam_tools.model.edges import Edges
 from gam_tools.model.observations import Observations
-from gam_tools.model.windows import Edges
 
 __all__ = ["merge", "phase_window"]
 

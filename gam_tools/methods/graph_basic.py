@@ -4,8 +4,8 @@ from gam_tools.limits import MAX_POSITION
 from gam_tools.methods import graph
 from gam_tools.methods.forest import merge_forests as merge
 from gam_tools.methods.options import PhasingOptions
+from gam_tools.model.edges import Edges
 from gam_tools.model.observations import Observations
-from gam_tools.model.windows import Edges
 
 __all__ = ["merge", "phase_window"]
 

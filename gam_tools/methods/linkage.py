@@ -9,8 +9,8 @@ from scipy import sparse
 from gam_tools.kernels.spins import Spins
 from gam_tools.methods.fragments import TIE, Fragments
 from gam_tools.model.arrays import Ints
+from gam_tools.model.edges import Edges
 from gam_tools.model.phasing import Phasing
-from gam_tools.model.windows import Edges
 
 # A call is linked to the calls this many further along its fragment. All pairs would be quadratic in its length.
 STEPS = (1, 2, 3, 4, 8, 16, 64)

@@ -9,10 +9,10 @@ from gam_tools.methods.options import PhasingOptions
 from gam_tools.methods.switches import LEAST_GAIN, mend_switches, split_after, switch_penalties
 from gam_tools.methods.trans import Mates
 from gam_tools.model.arrays import Floats, Ints, starts_of_runs
+from gam_tools.model.edges import Edges
 from gam_tools.model.observations import Observations
 from gam_tools.model.phasing import Phasing
 from gam_tools.model.solution import Estimate
-from gam_tools.model.windows import Edges
 
 PATIENCE = 5  # cuts in a row that fail to improve a component before it is left alone
 MOST_CUTS = 12

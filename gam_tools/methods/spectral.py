@@ -17,10 +17,10 @@ from gam_tools.methods.linkage import TWO_MOLECULES, dominant, edges_of, every_s
 from gam_tools.methods.options import PhasingOptions
 from gam_tools.methods.switches import mend_switches
 from gam_tools.model.arrays import Bools, Floats, Ints
+from gam_tools.model.edges import Edges
 from gam_tools.model.observations import Observations
 from gam_tools.model.phasing import Phasing
 from gam_tools.model.solution import Estimate
-from gam_tools.model.windows import Edges
 
 INTERVAL = 128  # sites; the most that get a dense eigendecomposition
 CHEAP_CUT = 0.2  # the share of a larger graph's weight that halving it by position may cut
@@ -69,7 +69,7 @@ def phase_graph(links: sparse.csr_array) -> Phasing:
         for part, subgraph in _subgraphs(graph, component, np.unique(component[graph.left[conflicts]])):
             haplotype[members[part]], side = read_spectrum(len(part), subgraph, guess[part])
             if side is not None:
-                pending.append((members[part], _within_sides(subgraph, side)))
+                pending.append((members[part], subgraph[side[subgraph.left] == side[subgraph.right]]))
     return Phasing.of_blocks(haplotype, label)
 
 
@@ -85,11 +85,6 @@ def _subgraphs(graph: Edges, block: Ints, chosen: Ints) -> Iterator[tuple[Ints, 
             site_order[first:stop],
             Edges(rank[graph.left[own]] - first, rank[graph.right[own]] - first, graph.weight[own]),
         )
-
-
-def _within_sides(graph: Edges, side: Bools) -> Edges:
-    kept = side[graph.left] == side[graph.right]
-    return Edges(graph.left[kept], graph.right[kept], graph.weight[kept])
 
 
 def read_spectrum(sites: int, graph: Edges, guess: Ints) -> tuple[Ints, Bools | None]:

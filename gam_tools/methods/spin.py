@@ -20,10 +20,10 @@ from gam_tools.methods.options import PhasingOptions
 from gam_tools.methods.switches import LEAST_GAIN, mend_switches, split_after, switch_penalties
 from gam_tools.model.arrays import Bools, Floats, Ints
 from gam_tools.model.assay import Assay
+from gam_tools.model.edges import Edges
 from gam_tools.model.observations import Observations
 from gam_tools.model.phasing import Phasing
 from gam_tools.model.solution import Estimate
-from gam_tools.model.windows import Edges
 
 LOCAL_REACH = 100_000  # bases; Hi-C pairs that span more only join blocks
 ARM_REACH = 10_000_000

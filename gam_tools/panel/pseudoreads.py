@@ -7,11 +7,11 @@ information grows with the size of that weight, so the maximum spanning tree is 
 import numpy as np
 
 from gam_tools.methods.forest import phase_along_forest, spanning_forest
-from gam_tools.model.arrays import Bools, Floats, Ints
+from gam_tools.model.arrays import Floats, Ints
 from gam_tools.model.assay import Assay
+from gam_tools.model.edges import Edges
 from gam_tools.model.observations import Molecules, Observations
 from gam_tools.model.sites import Sites
-from gam_tools.model.windows import Edges
 from gam_tools.panel.copying import Samples
 
 NEIGHBOURS = 10
@@ -28,10 +28,11 @@ def candidate_links(samples: Samples) -> Edges:
     for gap in range(1, NEIGHBOURS + 1):  # of equal links a tree takes the first, so the shortest
         left = np.flatnonzero(samples.in_core[:-gap]).astype(np.int32)
         margin = (phase[left] * phase[left + gap]).sum(axis=1)
-        by_gap.append(_chosen(Edges(left, left + gap, _weight(margin, phase.shape[1])), margin != 0))
+        by_gap.append(Edges(left, left + gap, _weight(margin, phase.shape[1]))[margin != 0])
     links = Edges.joined(by_gap)
     confident, tree = _confident_forest(len(site), links)
-    kept = Edges.joined([confident, _chosen(links, (tree[links.left] != tree[links.right]) | (tree[links.left] < 0))])
+    joins_trees = (tree[links.left] != tree[links.right]) | (tree[links.left] < 0)
+    kept = Edges.joined([confident, links[joins_trees]])
     return Edges(site[kept.left], site[kept.right], kept.weight)
 
 
@@ -39,19 +40,13 @@ def chow_liu_forest(sites: int, links: Edges) -> Edges:
     """The confident links, and a doubtful one only where it is the best between two stretches of those."""
     confident, tree = _confident_forest(sites, links)
     in_stretch = (tree >= 0) & (np.bincount(tree + 1)[tree + 1] >= _STRETCH_SITES)
-    return spanning_forest(
-        sites, Edges.joined([confident, _chosen(links, in_stretch[links.left] & in_stretch[links.right])])
-    )
+    return spanning_forest(sites, Edges.joined([confident, links[in_stretch[links.left] & in_stretch[links.right]]]))
 
 
 def _confident_forest(sites: int, links: Edges) -> tuple[Edges, Ints]:
     """Its links, and the tree of each site; -1 for a site alone."""
-    forest = spanning_forest(sites, _chosen(links, np.abs(links.weight) >= 2 * LEAST_CHANCE - 1))
+    forest = spanning_forest(sites, links[np.abs(links.weight) >= 2 * LEAST_CHANCE - 1])
     return forest, phase_along_forest(sites, forest).block
-
-
-def _chosen(links: Edges, keep: Bools) -> Edges:
-    return Edges(links.left[keep], links.right[keep], links.weight[keep])
 
 
 def _weight(margin: Ints, samples: int) -> Floats:

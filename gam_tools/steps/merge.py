@@ -10,10 +10,11 @@ from gam_tools.methods import load_method
 from gam_tools.methods.options import PhasingOptions
 from gam_tools.model.contigs import natural_order
 from gam_tools.model.dataset import Dataset, by_contig, shared_provenance
+from gam_tools.model.edges import Edges
 from gam_tools.model.observations import Observations
 from gam_tools.model.phasing import Phasing
 from gam_tools.model.solution import Estimate, Solution
-from gam_tools.model.windows import Edges, PhasedWindows, Shard
+from gam_tools.model.windows import PhasedWindows, Shard
 from gam_tools.steps.nup_quality import count_nups
 
 
@@ -77,4 +78,4 @@ def _gathered(contig: str, held: list[Dataset[PhasedWindows]], threads: int) -> 
     if edges.right.max(initial=-1) >= len(carried[0].sites):
         raise DataError(held[0].name, f"is damaged: on {contig}, a site index is out of range")
     order = np.argsort(np.concatenate([part.window for part in parts]), kind="stable")
-    return carried[0], Edges(edges.left[order], edges.right[order], edges.weight[order])
+    return carried[0], edges[order]

@@ -17,9 +17,9 @@ from gam_tools.limits import MAX_POSITION
 from gam_tools.model.arrays import Bools, Ints
 from gam_tools.model.contigs import match_contigs, natural_order, plain_name
 from gam_tools.model.dataset import Dataset
+from gam_tools.model.edges import Edges
 from gam_tools.model.observations import Observations
 from gam_tools.model.variants import Variants
-from gam_tools.model.windows import Edges
 from gam_tools.panel.copying import Region, regions, sample_region
 from gam_tools.panel.matching import Locus, Matcher
 from gam_tools.panel.options import PanelOptions

@@ -9,8 +9,9 @@ from gam_tools.methods import load_method
 from gam_tools.methods.options import PhasingOptions
 from gam_tools.model.arrays import offsets
 from gam_tools.model.dataset import Dataset
+from gam_tools.model.edges import Edges
 from gam_tools.model.observations import Observations
-from gam_tools.model.windows import Edges, PhasedWindows, Shard, window_ranges
+from gam_tools.model.windows import PhasedWindows, Shard, window_ranges
 from gam_tools.parallel import ordered_map
 
 

@@ -14,9 +14,9 @@ from gam_tools.methods.likelihood.scaffold import join_scaffolds, phase_scaffold
 from gam_tools.methods.likelihood.switches import Switches
 from gam_tools.methods.options import PhasingOptions
 from gam_tools.model.assay import Assay
+from gam_tools.model.edges import Edges
 from gam_tools.model.observations import Observations
 from gam_tools.model.solution import Estimate
-from gam_tools.model.windows import Edges
 
 _MOST_CYCLES = 3
 _SETTLED = 0.003  # the share of the sites that a last cycle may flip

@@ -12,7 +12,7 @@ from gam_tools.methods.likelihood.runs import Runs
 from gam_tools.methods.likelihood.transitions import Transitions
 from gam_tools.model.arrays import Bools, Floats, Ints, best_of_each, offsets
 from gam_tools.model.assay import Assay
-from gam_tools.model.windows import Edges
+from gam_tools.model.edges import Edges
 from gam_tools.parallel import Result, ordered_map
 
 # Work is cut by size, never by the number of threads, so that sums always add up in one order.

@@ -4,7 +4,7 @@ import numpy as np
 
 from gam_tools.kernels.forest import join_in_order
 from gam_tools.model.arrays import Bools, Floats, Ints, sums_by
-from gam_tools.model.windows import Edges
+from gam_tools.model.edges import Edges
 
 _LEAST_GAIN = 3  # natural log units
 _LEAST_FLIPPED = 4  # smaller clusters are left to belief propagation

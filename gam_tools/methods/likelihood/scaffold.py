@@ -11,8 +11,8 @@ from gam_tools.methods.likelihood.nup_weights import distrust_oversized
 from gam_tools.methods.likelihood.runs import Runs
 from gam_tools.methods.likelihood.switches import Switches
 from gam_tools.model.arrays import Bools, Floats, best_of_each
+from gam_tools.model.edges import Edges
 from gam_tools.model.observations import Observations
-from gam_tools.model.windows import Edges
 
 _SPACING = 3000
 _FALSE_ODDS = 0.01
