@@ -1,14 +1,27 @@
-"""Maximum spanning forests of signed edges, and the phase that they imply."""
+"""Graphs of signed edges: their components, their maximum spanning forests, and the phase that those imply."""
 
 import numpy as np
 
 from gam_tools.kernels.forest import join_in_order
 from gam_tools.methods.options import PhasingOptions
-from gam_tools.model.arrays import Bools, Ints
+from gam_tools.model.arrays import Bools, Floats, Ints, sums_by
 from gam_tools.model.edges import Edges
 from gam_tools.model.observations import Observations
 from gam_tools.model.phasing import Phasing
 from gam_tools.model.solution import Estimate
+
+
+def summed(sites: int, one: Ints, other: Ints, weight: Floats, tie: float = 1e-9) -> Edges:
+    """One edge per pair of different sites, with the sum of its weights, unless that is within `tie` of 0."""
+    apart = np.flatnonzero(one != other)
+    one, other = one[apart], other[apart]
+    pairs, which = np.unique(
+        np.minimum(one, other).astype(np.int64) * sites + np.maximum(one, other), return_inverse=True
+    )
+    total = sums_by(which, weight[apart], len(pairs))
+    told = np.abs(total) > tie
+    left, right = np.divmod(pairs[told], sites)
+    return Edges(left.astype(np.int32), right.astype(np.int32), total[told])
 
 
 def _kruskal(sites: int, edges: Edges) -> tuple[Bools, Ints, Ints]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gam_tools.kernels.cuts import Cuts
-from gam_tools.methods.forest import components, phase_along_forest, spanning_forest
+from gam_tools.methods.forest import components, phase_along_forest, spanning_forest, summed
 from gam_tools.methods.fragments import Fragments, phred
 from gam_tools.methods.options import PhasingOptions
 from gam_tools.methods.switches import LEAST_GAIN, mend_switches, split_after, switch_penalties
@@ -50,10 +50,9 @@ def _adjacent_calls(fragments: Fragments, keep_ties: bool = False) -> Edges:
     """The paper's graph: an edge between sites that follow each other in a fragment."""
     at = np.flatnonzero(np.diff(fragments.fragment) == 0)
     one, other = fragments.call[at], fragments.call[at + 1]
-    pairs, which = np.unique(fragments.site[at].astype(np.int64) << 32 | fragments.site[at + 1], return_inverse=True)
-    weight = np.bincount(which, np.sign(one * other) * np.minimum(np.abs(one), np.abs(other))).astype(np.float64)
-    kept = keep_ties | (np.abs(weight) > LEAST_GAIN)
-    return Edges((pairs[kept] >> 32).astype(np.int32), pairs[kept].astype(np.int32), weight[kept])
+    weight = np.sign(one * other) * np.minimum(np.abs(one), np.abs(other))
+    tie = -np.inf if keep_ties else LEAST_GAIN
+    return summed(fragments.sites, fragments.site[at], fragments.site[at + 1], weight, tie)
 
 
 def _assemble_with_trans(mates: Mates, graph: Edges, component: Ints, phase: Ints) -> tuple[Cuts, Floats]:

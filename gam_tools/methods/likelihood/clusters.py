@@ -2,30 +2,12 @@
 
 import numpy as np
 
-from gam_tools.kernels.forest import join_in_order
-from gam_tools.model.arrays import Bools, Floats, Ints, sums_by
+from gam_tools.methods.forest import components, summed
+from gam_tools.model.arrays import Bools, Floats, Ints
 from gam_tools.model.edges import Edges
 
 _LEAST_GAIN = 3  # natural log units
 _LEAST_FLIPPED = 4  # smaller clusters are left to belief propagation
-
-
-def components(sites: int, left: Ints, right: Ints) -> Ints:
-    """For each site, one site that stands for all those joined to it."""
-    return join_in_order(sites, left, right, np.ones(len(left)), np.arange(len(left)))[1]
-
-
-def summed(sites: int, one: Ints, other: Ints, weight: Floats) -> Edges:
-    """One edge per pair of different sites, with the sum of its weights."""
-    apart = np.flatnonzero(one != other)
-    one, other = one[apart], other[apart]
-    pairs, which = np.unique(
-        np.minimum(one, other).astype(np.int64) * sites + np.maximum(one, other), return_inverse=True
-    )
-    total = sums_by(which, weight[apart], len(pairs))
-    told = np.abs(total) > 1e-9
-    left, right = np.divmod(pairs[told], sites)
-    return Edges(left.astype(np.int32), right.astype(np.int32), total[told])
 
 
 def agglomerate(sites: int, links: Edges) -> Ints:
@@ -73,4 +55,4 @@ def _join_surest(sites: int, links: Edges, strength: Floats) -> tuple[Ints, Ints
     np.maximum.at(best, links.right, strength)
     chosen = np.flatnonzero((strength == best[links.left]) | (strength == best[links.right]))
     chosen = chosen[np.argsort(-strength[chosen], kind="stable")[: len(chosen) // 2 + 1]]
-    return join_in_order(sites, links.left, links.right, links.weight, chosen)[1:]
+    return components(sites, links[chosen])

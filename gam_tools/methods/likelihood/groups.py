@@ -8,8 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gam_tools.methods.forest import components, summed
 from gam_tools.methods.likelihood.chains import Chains
-from gam_tools.methods.likelihood.clusters import components, summed, upside_down
+from gam_tools.methods.likelihood.clusters import upside_down
 from gam_tools.methods.likelihood.emissions import stated_kinds
 from gam_tools.methods.likelihood.runs import Runs
 from gam_tools.model.arrays import Bools, Floats, Ints, starts_of_runs
@@ -70,7 +71,7 @@ def _tight_groups(chains: Chains, site_sign: Floats) -> tuple[Ints, Ints]:
     for _ in range(_JOINING_ROUNDS):
         links = summed(chains.sites, one, other, support)
         strong = links.weight > _LEAST_SUPPORT
-        root = components(chains.sites, links.left[strong], links.right[strong])
+        root = components(chains.sites, links, strong)[0]
         group, one, other, support = root[group], root[links.left], root[links.right], links.weight
     first = np.full(chains.sites, chains.sites)
     np.minimum.at(first, group, np.arange(chains.sites))

@@ -5,11 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from gam_tools.methods.likelihood.clusters import components, summed
+from gam_tools.methods.forest import components, summed
 from gam_tools.methods.likelihood.emissions import ALT_SIDE_KIND, observation_kinds
 from gam_tools.methods.likelihood.transitions import ALT_SIDE, ROWS, link_rows
 from gam_tools.model.arrays import Bools, Ints, starts_of_runs
 from gam_tools.model.assay import Assay
+from gam_tools.model.edges import Edges
 from gam_tools.model.observations import Observations
 
 
@@ -80,4 +81,5 @@ class Runs:
         votes = summed(
             sites, one[is_hic], other[is_hic], (self.allele[left] * self.allele[right])[is_hic].astype(float)
         )
-        return components(sites, np.append(one[~is_hic], votes.left), np.append(other[~is_hic], votes.right))
+        one, other = np.append(one[~is_hic], votes.left), np.append(other[~is_hic], votes.right)
+        return components(sites, Edges(one, other, np.ones(len(one))))[0]
