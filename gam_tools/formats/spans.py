@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gam_tools.kernels import spans as kernel
-from gam_tools.model.arrays import Bools, Ints, Texts
+from gam_tools.model.arrays import Bools, Ints, Texts, ranges
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,8 +99,3 @@ class Cells(NamedTuple):
         wanted, place = np.unique(np.array(fields, np.int64), return_inverse=True)
         start, end, *shapes = kernel.cells(text, ord(separator), wanted)
         return cls([Spans(text, start[at], end[at]) for at in place], *shapes)
-
-
-def ranges(first: Ints, sizes: Ints) -> Ints:
-    """first[0], first[0] + 1, ... for sizes[0] numbers, then the same from first[1], and so on."""
-    return np.repeat(first - (np.cumsum(sizes) - sizes), sizes) + np.arange(sizes.sum())

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from gam_tools.errors import UsageError
-from gam_tools.model.arrays import Ints, offsets
+from gam_tools.model.arrays import Ints, offsets, ranges
 
 MAX_BINS = 50_000_000
 
@@ -51,7 +51,7 @@ class Bins:
         first = self.of(contig, start)
         spanned = np.maximum(self.of(contig, stop - 1) - first + 1, 0)
         stretch = np.repeat(np.arange(len(first)), spanned)
-        number = first[stretch] + np.arange(len(stretch)) - offsets(spanned)[stretch]
+        number = ranges(first, spanned)
         bases = np.minimum(stop[stretch], self.stop[number]) - np.maximum(start[stretch], self.start[number])
         return number[bases > 0], bases[bases > 0]
 

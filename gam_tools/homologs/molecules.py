@@ -15,9 +15,9 @@ from gam_tools.assays.strandseq import StrandSeq
 from gam_tools.errors import DataError
 from gam_tools.formats.spill import Rows, Spill
 from gam_tools.homologs.phase_sets import Tags
-from gam_tools.homologs.reading import Reader, Scanned, places_by_value
+from gam_tools.homologs.reading import Reader, Scanned
 from gam_tools.kernels.bam import hashes
-from gam_tools.model.arrays import Bools, Ints, Texts, starts_of_runs
+from gam_tools.model.arrays import Bools, Ints, Texts, places_by_value, starts_of_runs
 
 _ANYWHERE = 1 << 32
 

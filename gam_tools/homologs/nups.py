@@ -11,8 +11,8 @@ from gam_tools.assays.gam import Gam
 from gam_tools.errors import DataError
 from gam_tools.homologs.chain import HomologChains
 from gam_tools.homologs.phase_sets import Tags
-from gam_tools.homologs.reading import Reader, places_by_value
-from gam_tools.model.arrays import Ints, Texts
+from gam_tools.homologs.reading import Reader
+from gam_tools.model.arrays import Ints, Texts, places_by_value
 from gam_tools.model.phasing import Phasing
 from gam_tools.parallel import ordered_map
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gam_tools.errors import DataError
-from gam_tools.model.arrays import Bools, Floats, Ints, offsets, starts_of_runs
+from gam_tools.model.arrays import Bools, Floats, Ints, best_of_each, offsets
 from gam_tools.model.variants import ContigVariants, Variants
 
 _LEAST_ERROR = 0.005  # of an allele, whatever its quality: amplification and mapping err too
@@ -100,8 +100,7 @@ class PhaseSets:
         blocks = int(self.first_block[-1])
         keys, which = np.unique(voter.astype(np.int64) * blocks + self.block[site], return_inverse=True)
         total, (owner, block) = np.bincount(which, log_odds).round(6), np.divmod(keys, blocks)
-        order = np.lexsort((-np.abs(total), owner))
-        best = order[starts_of_runs(owner[order])]
+        best = best_of_each(owner, np.abs(total))
         best_odds, best_block = np.zeros(voters), np.full(voters, -1, np.int32)
         best_odds[owner[best]], best_block[owner[best]] = total[best], block[best]
         return best_odds, best_block

@@ -21,7 +21,7 @@ from gam_tools.formats.source import STDIN, Source
 from gam_tools.formats.vcf.file import VcfFile
 from gam_tools.formats.vcf.reader import read_variants
 from gam_tools.homologs.phase_sets import PhaseSets, Tags
-from gam_tools.model.arrays import Bools, Floats, Ints, starts_of_runs
+from gam_tools.model.arrays import Bools, Floats, Ints
 from gam_tools.model.assay import Assay
 from gam_tools.model.contigs import match_contigs
 from gam_tools.parallel import ordered_map, progress
@@ -72,13 +72,6 @@ def list_alignments(paths: Sequence[Path], vcf: Path, assay: Assay, only: bool =
         if only and one.assay is not None and one.assay is not assay:
             raise DataError(one.source, f"is listed as {one.assay.label}, but this tool reads only {assay.label}")
     return sorted(inputs, key=lambda one: one.name)
-
-
-def places_by_value(values: np.ndarray) -> Iterator[tuple[Any, Ints]]:
-    """Each distinct value, and where it stands."""
-    order = np.argsort(values, kind="stable")
-    first = np.flatnonzero(starts_of_runs(values[order]))
-    return zip(values[order[first]].tolist(), np.split(order, first[1:]), strict=False)
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gam_tools.model.arrays import Bools, Floats, Ints, starts_of_runs
+from gam_tools.model.arrays import Bools, Floats, Ints, starts_of_runs, sums_by
 from gam_tools.model.assay import Assay
 from gam_tools.model.observations import Observations
 from gam_tools.model.phasing import Phasing
@@ -99,7 +99,7 @@ class Fragments:
 
     def site_odds(self, rest: Floats) -> Floats:
         """For each site, the log-odds of 0|1, given `rest_of_fragment`."""
-        return np.bincount(self.site, product_odds(rest, self.call), self.sites).astype(float, copy=False)
+        return sums_by(self.site, product_odds(rest, self.call), self.sites)
 
     def _by_block(self, block: Ints, calls: Ints) -> tuple[Ints, Ints]:
         """The calls sorted by fragment and block, and where each run of one fragment and block starts."""

@@ -8,7 +8,7 @@ from gam_tools.methods.fragments import Fragments, phred
 from gam_tools.methods.options import PhasingOptions
 from gam_tools.methods.switches import LEAST_GAIN, mend_switches, split_after, switch_penalties
 from gam_tools.methods.trans import Mates
-from gam_tools.model.arrays import Floats, Ints, starts_of_runs
+from gam_tools.model.arrays import Floats, Ints, best_of_each, starts_of_runs, sums_by
 from gam_tools.model.edges import Edges
 from gam_tools.model.observations import Observations
 from gam_tools.model.phasing import Phasing
@@ -81,8 +81,7 @@ def _assemble(cuts: Cuts, graph: Edges, component: Ints, phase: Ints) -> bool:
         if not len(active):
             break
         support = graph.weight[active] * phase[graph.left[active]] * phase[graph.right[active]]
-        active = active[np.lexsort((support + rng.gumbel(0, SEED_NOISE, len(active)), of_edge[active]))]
-        seeds = active[starts_of_runs(of_edge[active])]
+        seeds = active[best_of_each(of_edge[active], -support - rng.gumbel(0, SEED_NOISE, len(active)))]
         shore = cuts.grow(graph.left[seeds], graph.right[seeds], phase) * phase
         # Each connected patch of a shore is tried by itself, so that a cut's good parts outlive its bad ones.
         patch = components(len(phase), graph, shore[graph.left] == shore[graph.right])[0]
@@ -111,7 +110,7 @@ def _posteriors(fragments: Fragments, rest: Floats, phase: Ints) -> tuple[Floats
     shown = call * phase[fragments.site]
 
     def total(terms: Floats) -> Floats:
-        return np.bincount(fragments.site, terms, fragments.sites).astype(float, copy=False)
+        return sums_by(fragments.site, terms, fragments.sites)
 
     kept = total(np.logaddexp(on_first + shown, on_second - shown))
     flipped = total(np.logaddexp(on_first - shown, on_second + shown))

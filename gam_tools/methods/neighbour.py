@@ -4,6 +4,7 @@ import numpy as np
 
 from gam_tools.methods.forest import merge_forests as merge
 from gam_tools.methods.options import PhasingOptions
+from gam_tools.model.arrays import sums_by
 from gam_tools.model.edges import Edges
 from gam_tools.model.observations import Observations
 
@@ -17,6 +18,6 @@ def phase_window(window: Observations, options: PhasingOptions) -> Edges:
     allele = allele[clear]
     sites, column = np.unique(window.site[clear], return_inverse=True)
     adjacent = np.flatnonzero((np.diff(column) == 1) & (np.diff(window.molecule[clear]) == 0))
-    votes = np.bincount(column[adjacent], allele[adjacent] * allele[adjacent + 1]).astype(np.float64)
+    votes = sums_by(column[adjacent], allele[adjacent] * allele[adjacent + 1])
     linked = np.flatnonzero(votes)
     return Edges(sites[linked], sites[linked + 1], votes[linked])

@@ -4,7 +4,7 @@ from typing import Protocol
 
 import numpy as np
 
-from gam_tools.model.arrays import Bools, Floats, Ints, starts_of_runs
+from gam_tools.model.arrays import Bools, Floats, Ints, best_of_each, starts_of_runs
 
 LEAST_GAIN = 1e-6  # as in the kernels
 
@@ -26,7 +26,7 @@ def mend_switches(model: Model, phase: Ints, order: Ints) -> bool:
         return False
     stretch = gaining - np.arange(len(gaining))
     allowed = np.zeros(len(order), bool)
-    allowed[gaining[np.lexsort((penalty[gaining], stretch))[starts_of_runs(stretch)]]] = True
+    allowed[gaining[best_of_each(stretch, -penalty[gaining])]] = True
     model.switch(phase, order, allowed)
     return True
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from gam_tools.methods.fragments import Fragments, product_odds
-from gam_tools.model.arrays import Floats, Ints
+from gam_tools.model.arrays import Floats, Ints, sums_by
 from gam_tools.model.assay import Assay
 from gam_tools.model.observations import Observations
 
@@ -68,6 +68,4 @@ class Mates:
     def _odds(self, phase: Ints) -> Floats:
         """For each mate, the log-odds of the first haplotype from its own calls."""
         fragments = self.fragments
-        return np.bincount(self.mate, fragments.call * phase[fragments.site], 2 * len(fragments)).astype(
-            float, copy=False
-        )
+        return sums_by(self.mate, fragments.call * phase[fragments.site], 2 * len(fragments))

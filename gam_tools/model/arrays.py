@@ -1,6 +1,8 @@
-"""Array types, and the few array idioms that the model shares."""
+"""Array types, and the array idioms that every layer shares."""
 
 import zlib
+from collections.abc import Iterator, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +11,7 @@ Bools = NDArray[np.bool_]
 Ints = NDArray[np.integer]
 Floats = NDArray[np.floating]
 Texts = NDArray[np.bytes_]
+Table = TypeVar("Table")
 
 
 def starts_of_runs(*keys: np.ndarray) -> Bools:
@@ -21,6 +24,7 @@ def starts_of_runs(*keys: np.ndarray) -> Bools:
 
 
 def sums_by(group: Ints, amount: np.ndarray, groups: int = 0) -> Floats:
+    """Floats even if there is nothing to add, when bincount gives integers."""
     return np.bincount(group, amount, groups).astype(np.float64, copy=False)
 
 
@@ -30,9 +34,27 @@ def best_of_each(group: Ints, score: Ints | Floats) -> Ints:
     return order[starts_of_runs(group[order])]
 
 
-def offsets(counts: Ints) -> Ints:
+def offsets(counts: Ints | Bools) -> Ints:
     """Where each group starts when groups of these sizes lie end to end, and where the last one ends."""
     return np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)
+
+
+def ranges(first: Ints, sizes: Ints) -> Ints:
+    """first[0], first[0] + 1, ... for sizes[0] numbers, then the same from first[1], and so on."""
+    return np.repeat(first - (np.cumsum(sizes) - sizes), sizes) + np.arange(sizes.sum())
+
+
+def places_by_value(values: np.ndarray) -> Iterator[tuple[Any, Ints]]:
+    """Each distinct value, and where it stands."""
+    order = np.argsort(values, kind="stable")
+    first = np.flatnonzero(starts_of_runs(values[order]))
+    return zip(values[order[first]].tolist(), np.split(order, first[1:]), strict=False)
+
+
+def joined_tables(parts: Sequence[Table]) -> Table:
+    """Dataclasses of one type, whose fields are columns, end to end."""
+    columns = zip(*(vars(part).values() for part in parts), strict=True)
+    return type(parts[0])(*map(np.concatenate, columns))
 
 
 def narrowed(texts: Texts) -> Texts:

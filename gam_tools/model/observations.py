@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from gam_tools.limits import MAX_COUNT
-from gam_tools.model.arrays import Bools, Ints, Texts, fingerprint, narrowed, offsets, starts_of_runs
+from gam_tools.model.arrays import Bools, Ints, Texts, fingerprint, joined_tables, narrowed, offsets, starts_of_runs
 from gam_tools.model.assay import Assay
 from gam_tools.model.sites import Sites
 
@@ -121,10 +121,13 @@ class Observations:
         first_molecule = offsets(np.array([len(one.molecules) for one in sets]))
         return cls.from_rows(
             sites,
-            Molecules(*_joined([one.molecules for one in sets], "name", "assay", "insert_size")),
+            joined_tables([one.molecules for one in sets]),
             np.concatenate([one.molecule + first for one, first in zip(sets, first_molecule, strict=False)]),
             np.concatenate([index[one.site] for one, index in zip(sets, site_index, strict=True)]),
-            *_joined(sets, "ref_count", "alt_count", "quality", "part"),
+            np.concatenate([one.ref_count for one in sets]),
+            np.concatenate([one.alt_count for one in sets]),
+            np.concatenate([one.quality for one in sets]),
+            np.concatenate([one.part for one in sets]),
         )
 
     @cached_property
@@ -157,7 +160,3 @@ class Observations:
 
     def fingerprint(self) -> str:
         return fingerprint(self.sites.pos, self.start, self.site, self.ref_count, self.alt_count, self.quality)
-
-
-def _joined(tables: Sequence[object], *columns: str) -> list[np.ndarray]:
-    return [np.concatenate([getattr(table, column) for table in tables]) for column in columns]

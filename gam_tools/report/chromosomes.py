@@ -3,7 +3,7 @@
 import numpy as np
 
 from gam_tools.evaluation.evaluate import counted_sites
-from gam_tools.model.arrays import Floats, Ints, starts_of_runs
+from gam_tools.model.arrays import Floats, Ints, best_of_each
 from gam_tools.model.phasing import Phasing
 from gam_tools.model.sites import Sites
 from gam_tools.report.facts import Facts
@@ -68,8 +68,7 @@ def _track(sites: Sites, phasing: Phasing, length: int, step: float) -> Markup:
 def _bars(at: Ints, phasing: Phasing) -> tuple[Ints, list[str], Floats]:
     """The steps that hold a phased site, with their colours and heights."""
     keys, count = np.unique((at << 32 | phasing.block)[phasing.phased], return_counts=True)
-    order = np.lexsort((-count, keys >> 32))
-    main = order[starts_of_runs(keys[order] >> 32)]
+    main = best_of_each(keys >> 32, count)
     steps, block = np.divmod(keys[main], 1 << 32)
     phased = np.bincount(at[phasing.phased])[steps]
     in_turn = np.where(np.unique(block, return_inverse=True)[1] % 2, _ODD, _EVEN)

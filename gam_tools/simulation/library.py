@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gam_tools.model.arrays import Bools, Ints, offsets
+from gam_tools.model.arrays import Bools, Ints, ranges
 from gam_tools.simulation.genome import Genome, Stream, other_bases
 from gam_tools.simulation.nucleus import USUAL_THICKNESS, Polymer, share_in_slice, thickness_holding
 
@@ -97,7 +97,7 @@ class Laboratory:
         genome = self.genome
         first, stop = np.searchsorted(genome.place, place), np.searchsorted(genome.place, place + READ_LENGTH)
         read = np.repeat(np.arange(len(place)), stop - first)
-        site = np.arange(len(read)) + (first - offsets(stop - first)[:-1])[read]
+        site = ranges(first, stop - first)
         seen, which = np.unique(site, return_inverse=True)
         misleads = rng.random(len(seen)) < _MISLEADING_SHARE
         shows_alt = (genome.alt_homolog[site] == homolog[read]) ^ misleads[which]

@@ -1,16 +1,15 @@
 """The lines of a HapCUT2 fragment file as arrays, checked but not yet tied to sites."""
 
 from dataclasses import dataclass
-from typing import TypeVar
 
 import numpy as np
 
 from gam_tools.errors import DataError
 from gam_tools.formats.source import Source
-from gam_tools.formats.spans import Spans, ranges
+from gam_tools.formats.spans import Spans
 from gam_tools.formats.text import text_chunks
 from gam_tools.limits import MAX_NAME_BYTES
-from gam_tools.model.arrays import Bools, Ints, Texts
+from gam_tools.model.arrays import Bools, Ints, Texts, joined_tables, ranges
 from gam_tools.model.variants import Variants
 
 ORDINARY, HIC, TEN_X = range(3)
@@ -46,9 +45,6 @@ class Alleles:
         return Alleles(*(column[chosen] for column in vars(self).values()))
 
 
-Columns = TypeVar("Columns", FragmentLines, Alleles)
-
-
 def parse_fragments(source: Source, variants: Variants) -> tuple[FragmentLines, Alleles]:
     parts, count = [], 0
     for number, text in text_chunks(source):
@@ -56,11 +52,7 @@ def parse_fragments(source: Source, variants: Variants) -> tuple[FragmentLines, 
         count += len(parts[-1][0].name)
     if not count:
         raise DataError(source, "holds no fragment")
-    return _joined([fragments for fragments, _ in parts]), _joined([alleles for _, alleles in parts])
-
-
-def _joined(parts: list[Columns]) -> Columns:
-    return type(parts[0])(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
+    return joined_tables([fragments for fragments, _ in parts]), joined_tables([alleles for _, alleles in parts])
 
 
 class _Chunk:

@@ -13,7 +13,7 @@ from gam_tools.formats.hapcut.fragment_lines import HIC, ORDINARY, TEN_X, Allele
 from gam_tools.formats.output import open_text_output
 from gam_tools.formats.source import Source
 from gam_tools.formats.text import first_lines
-from gam_tools.model.arrays import Ints, Texts, starts_of_runs
+from gam_tools.model.arrays import Ints, Texts, joined_tables, starts_of_runs
 from gam_tools.model.assay import Assay
 from gam_tools.model.contigs import match_contigs
 from gam_tools.model.dataset import Dataset
@@ -118,8 +118,7 @@ def _join_by_barcode(lines: Molecules, molecule: Ints, linked: Ints, pos: Ints, 
     first[1:] |= np.diff(pos[linked]) > gap
     names = np.strings.add(_numbered(lines.name[molecule[linked[first]]], pos[linked[first]]), b"+")
     molecule[linked] = len(lines) + np.cumsum(first) - 1
-    joined = Molecules.named(names, Assay.LINKED)
-    return Molecules(*map(np.concatenate, zip(vars(lines).values(), vars(joined).values(), strict=True)))
+    return joined_tables([lines, Molecules.named(names, Assay.LINKED)])
 
 
 def write_fragments(output: Path, dataset: Dataset[Observations], variants: Variants, new_format: bool) -> None:

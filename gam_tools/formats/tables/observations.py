@@ -16,7 +16,7 @@ from gam_tools.formats.spool import Spool, Spooled
 from gam_tools.formats.tables.reader import Layout, Table, has_layout
 from gam_tools.formats.tables.rows import MISSING, TableRows
 from gam_tools.formats.tsv import tsv_cell
-from gam_tools.model.arrays import Ints, Texts, starts_of_runs
+from gam_tools.model.arrays import Ints, Texts, joined_tables, starts_of_runs
 from gam_tools.model.assay import Assay
 from gam_tools.model.contigs import natural_order
 from gam_tools.model.dataset import Dataset, Provenance
@@ -120,7 +120,7 @@ class _Store:
             tables.append(self.batches[batch].molecules[used])
             molecule.append((code + count).astype(np.int32))
             count += len(used)
-        molecules = Molecules(*map(np.concatenate, zip(*(vars(table).values() for table in tables), strict=True)))
+        molecules = joined_tables(tables)
         sites, site = Sites.distinct(column("pos"), alleles[column("ref")], alleles[column("alt")])
         values = map(column, ("ref_count", "alt_count", "quality", "part"))
         return Observations.from_rows(sites, molecules, np.concatenate(molecule), site, *values)

@@ -14,7 +14,7 @@ from gam_tools.formats.text import decoded
 from gam_tools.formats.vcf.calls import GENOTYPE, Het, heterozygous, stated_phase, values_of
 from gam_tools.formats.vcf.file import FORMAT_COLUMN, VcfFile
 from gam_tools.formats.vcf.records import HetRecords, contig_variants
-from gam_tools.model.arrays import Ints, starts_of_runs
+from gam_tools.model.arrays import Ints, joined_tables, starts_of_runs
 from gam_tools.model.regions import Regions
 from gam_tools.model.variants import Variants
 
@@ -50,7 +50,7 @@ def read_variants(
     reader = _Reader(vcf, vcf.choose_sample(sample), regions)
     contigs, other_hets = {}, 0
     for contig, runs in itertools.groupby(reader.runs(), key=lambda run: run[0]):
-        records = HetRecords.joined([own for _, own in runs])
+        records = joined_tables([own for _, own in runs])
         limits.check_contig(vcf.source, contig, len(records.pos))
         inside = np.ones(len(records.pos), bool) if regions is None else regions.cover(contig, records.pos)
         is_plain = records.span > 0

@@ -32,10 +32,6 @@ class HetRecords:
     label: Ints
     quality: Floats
 
-    @classmethod
-    def joined(cls, parts: Sequence["HetRecords"]) -> "HetRecords":
-        return cls(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
-
     def __getitem__(self, chosen: Bools | slice) -> "HetRecords":
         return HetRecords(*(column[chosen] for column in vars(self).values()))
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gam_tools.methods.likelihood.chains import Chains
-from gam_tools.model.arrays import Bools, Floats, Ints, best_of_each, starts_of_runs, sums_by
+from gam_tools.model.arrays import Bools, Floats, Ints, best_of_each, offsets, starts_of_runs, sums_by
 from gam_tools.model.assay import Assay
 
 _LEAST_GAIN, _CLEARLY_RIGHT = 0.5, -10  # natural log units
@@ -71,6 +71,6 @@ class Switches:
 
 def smaller_side(is_first: Bools, weight: Bools | None = None) -> Ints:
     """For each place, the number of sites on the side of it where its block has fewer. `weight` picks which count."""
-    before = np.concatenate([[0], np.cumsum(np.ones(len(is_first), int) if weight is None else weight)])
+    before = offsets(np.ones(len(is_first), int) if weight is None else weight)
     bounds, block = before[np.append(np.flatnonzero(is_first), len(is_first))], np.cumsum(is_first) - 1
     return np.minimum(before[:-1] - bounds[block], bounds[block + 1] - before[:-1])
