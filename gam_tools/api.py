@@ -19,10 +19,11 @@ from gam_tools.steps.assign import AssignOptions, assign_phase
 from gam_tools.steps.evidence import EvidenceOptions
 from gam_tools.steps.extract import ExtractOptions
 from gam_tools.steps.panel import PanelOptions
-from gam_tools.steps.phase import solve
+from gam_tools.steps.phase import check_panel_options, solve
 
 FileName = str | os.PathLike[str]
 _FILE_OPTIONS = ("reference", "strand_regions")
+_LIST_OPTIONS = ("exclude", "panel_exclude")
 _GROUPS = {
     "extracting": ExtractOptions,
     "pooling": EvidenceOptions,
@@ -55,10 +56,12 @@ def phase(
     paths = [Path(inputs)] if isinstance(inputs, str | os.PathLike) else [Path(path) for path in inputs]
     if not paths:
         raise UsageError("no input is given")
-    if Path(output).resolve() in {Path(path).resolve() for path in (*paths, vcf, panel or vcf)}:
+    read = (*paths, vcf, panel, genetic_map, *map(options.get, _FILE_OPTIONS))
+    if Path(output).resolve() in {Path(path).resolve() for path in read if path}:
         raise UsageError(f"{output}: the output is also an input")
     groups = _grouped(options)
     assigning = groups.pop("assigning")
+    check_panel_options(_path(panel), _path(genetic_map), groups["copying"])
     check_vcf_output(Path(output))
     file = VcfFile(Source(vcf))
     variants = read_variants(file, sample, _regions(region), include_filtered)
@@ -86,9 +89,15 @@ def _grouped(options: dict[str, Any]) -> dict[str, Any]:
     for unknown in sorted(set(options).difference(*fields.values())):
         raise TypeError(f"phase() got an unexpected keyword argument {unknown!r}")
     options = options | {key: Path(options[key]) for key in _FILE_OPTIONS if options.get(key)}
+    options |= {key: _names(options[key]) for key in _LIST_OPTIONS if options.get(key) is not None}
     return {
         name: group(**{key: options[key] for key in fields[name] & set(options)}) for name, group in _GROUPS.items()
     }
+
+
+def _names(given: str | Iterable[str]) -> tuple[str, ...]:
+    """A text is split at commas, as on the command line, rather than into its letters."""
+    return tuple(name.strip() for name in given.split(",")) if isinstance(given, str) else tuple(given)
 
 
 def _path(name: FileName | None) -> Path | None:

@@ -49,12 +49,25 @@ def test_the_api_gives_them_too_with_counts_that_add_up(simulated, phased, tmp_p
     assert metrics["overall"]["hamming_percent"] < 5
 
 
+def test_the_api_takes_names_as_a_list_or_as_the_tool_does(simulated, tmp_path):
+    def fates(exclude):
+        inputs = simulated / "observations.tsv", simulated / "variants.vcf"
+        return gam_tools.phase(*inputs, tmp_path / "out", method="neighbour", exclude=exclude)
+
+    names = [f"nup{number:04}" for number in range(1, 40)]
+    assert fates(",".join(names)) == fates(names) != fates([])
+
+
 def test_the_api_refuses_what_the_tool_refuses(simulated, tmp_path):
     vcf = simulated / "variants.vcf"
     with pytest.raises(TypeError, match="min_qual"):
         gam_tools.phase([simulated / "bams"], vcf, tmp_path / "out", min_qual=3)
     with pytest.raises(gam_tools.UsageError, match="also an input"):
         gam_tools.phase([simulated / "bams"], vcf, vcf)
+    with pytest.raises(gam_tools.UsageError, match="also an input"):
+        gam_tools.phase([simulated / "bams"], vcf, tmp_path / "genome.fa", reference=tmp_path / "genome.fa")
+    with pytest.raises(gam_tools.UsageError, match="need --panel"):
+        gam_tools.phase([simulated / "bams"], vcf, tmp_path / "out", genetic_map=tmp_path / "map")
     with pytest.raises(gam_tools.DataError, match="missing"):
         gam_tools.phase([tmp_path / "missing"], vcf, tmp_path / "out")
     assert not list(tmp_path.iterdir())

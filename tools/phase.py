@@ -15,7 +15,7 @@ from gam_tools.steps.deliver import write_assignment
 from gam_tools.steps.evidence import EvidenceOptions
 from gam_tools.steps.extract import ExtractOptions
 from gam_tools.steps.panel import PanelOptions
-from gam_tools.steps.phase import solve
+from gam_tools.steps.phase import check_panel_options, solve
 
 from .cli import Command, Output, command_line, log
 
@@ -66,8 +66,7 @@ def phase(
     """
     if truth and not report:
         raise UsageError("--truth is used only by --report; gam-eval compares with a truth too")
-    if panel is None and (genetic_map or copying != PanelOptions()):
-        raise UsageError("--genetic-map and the other options of the panel need --panel")
+    check_panel_options(panel, genetic_map, copying)
     check_vcf_output(output)
     file = VcfFile(Source(vcf))
     variants = read_variants(file, sample, region, include_filtered)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from gam_tools.errors import UsageError
 from gam_tools.formats.vcf.file import VcfFile
 from gam_tools.methods.options import PhasingOptions
 from gam_tools.model.dataset import Dataset
@@ -13,6 +14,11 @@ from gam_tools.steps.extract import ExtractOptions, extract_observations
 from gam_tools.steps.merge import merge_windows
 from gam_tools.steps.panel import PanelOptions, panel_observations
 from gam_tools.steps.phase_window import phase_windows
+
+
+def check_panel_options(panel: Path | None, genetic_map: Path | None, copying: PanelOptions) -> None:
+    if panel is None and (genetic_map or copying != PanelOptions()):
+        raise UsageError("--genetic-map and the other options of the panel need --panel")
 
 
 def solve(
