@@ -12,7 +12,7 @@ from alignment_helpers import HEADER, read, snv_vcf, write_bam, write_sam
 
 from gam_tools.assays.calling import AlleleCaller
 from gam_tools.errors import DataError
-from gam_tools.formats import spill
+from gam_tools.formats import spill, spool
 from gam_tools.formats.alignments import transcode
 from gam_tools.formats.alignments.file import AlignmentFile
 from gam_tools.formats.bgzf import END_OF_FILE, bgzf_block
@@ -217,6 +217,7 @@ def test_error_rates_follow_the_gaps_of_each_read(tmp_path):
 
 def test_spilled_rows_come_back_by_contig(monkeypatch):
     monkeypatch.setattr(spill, "_GROUP_BYTES", 500)
+    monkeypatch.setattr(spool, "_MEMORY_BYTES", 1000)
     rng, store = np.random.default_rng(0), spill.Spill(5)
     contig, number = rng.choice([0, 1, 3], 203), np.arange(203)
     for part in np.array_split(number, 29):

@@ -1,13 +1,13 @@
 """Rows that arrive in any order and are wanted a contig at a time, with little of them in memory."""
 
 import threading
-import weakref
 from collections.abc import Sequence
+from tempfile import gettempdir
 
 import numpy as np
 
 from gam_tools.errors import DataError
-from gam_tools.formats.scratch import scratch_path
+from gam_tools.formats.spool import Spool, Spooled
 from gam_tools.model.arrays import Ints, offsets
 
 Rows = dict[str, np.ndarray]  # columns of equal length
@@ -22,40 +22,36 @@ def joined(parts: Sequence[Rows]) -> Rows:
 class _Group:
     """Rows sorted by contig."""
 
-    def __init__(self, parts: Sequence[Rows], contigs: int) -> None:
+    def __init__(self, parts: Sequence[Rows], contigs: int, spool: Spool) -> None:
         rows = dict(joined(parts))
         contig = rows.pop("contig")
         self.first: Ints = offsets(np.bincount(contig, minlength=contigs))
         order = np.argsort(contig, kind="stable") if np.any(contig[1:] < contig[:-1]) else slice(None)
         self._held = {name: column[order] for name, column in rows.items()}
-        self._written: dict[str, tuple[int, np.dtype]] = {}
+        self._spool = spool
+        self._spooled: dict[str, Spooled] = {}
 
-    def move_to_disk(self) -> None:
-        self._path = scratch_path()
-        weakref.finalize(self, self._path.unlink, missing_ok=True)
+    def move_to_spool(self) -> None:
+        """A column of zeros takes no room."""
         try:
-            with self._path.open("wb") as file:
-                for name, column in self._held.items():
-                    if column.view(np.uint8).any():
-                        self._written[name] = file.tell(), column.dtype
-                        file.write(column.data)
-                    self._held[name] = np.broadcast_to(np.zeros(1, column.dtype), len(column))
+            for name, column in self._held.items():
+                if column.view(np.uint8).any():
+                    self._spooled[name] = self._spool.put(column)
+                self._held[name] = np.broadcast_to(np.zeros(1, column.dtype), len(column))
         except OSError as error:
-            raise DataError(self._path.parent, f"cannot be written: {error.strerror}; set TMPDIR") from error
+            raise DataError(gettempdir(), f"cannot be written: {error.strerror}; set TMPDIR") from error
 
     def rows(self, contig: int) -> Rows:
         start, stop = self.first[contig : contig + 2].tolist()
         rows = {name: column[start:stop] for name, column in self._held.items()}
-        for name, (offset, dtype) in self._written.items():
-            rows[name] = np.fromfile(self._path, dtype, stop - start, offset=offset + start * dtype.itemsize)
-        return rows
+        return rows | {name: self._spool.get(column, start, stop) for name, column in self._spooled.items()}
 
 
 class Spill:
     """Threads `add` rows that have a `contig` column of numbers; after `finish`, they may ask for a contig's."""
 
     def __init__(self, contigs: int) -> None:
-        self._contigs, self._lock = contigs, threading.Lock()
+        self._contigs, self._spool, self._lock = contigs, Spool(), threading.Lock()
         self._groups: list[_Group] = []
         self._waiting: list[Rows] = []
         self._waiting_bytes = 0
@@ -69,14 +65,14 @@ class Spill:
             if self._waiting_bytes < _GROUP_BYTES:
                 return
             full, self._waiting, self._waiting_bytes = self._waiting, [], 0
-        group = _Group(full, self._contigs)
-        group.move_to_disk()
+        group = _Group(full, self._contigs, self._spool)
+        group.move_to_spool()
         self._groups.append(group)
 
     def finish(self) -> list[int]:
         """The contigs that have rows."""
         if self._waiting:
-            self._groups.append(_Group(self._waiting, self._contigs))
+            self._groups.append(_Group(self._waiting, self._contigs, self._spool))
             self._waiting = []
         return np.flatnonzero(sum(np.diff(group.first) for group in self._groups)).tolist()
 

@@ -1,13 +1,13 @@
 """Arrays put aside until they are needed: in memory while they are few, then in a temporary file."""
 
+import os
 import threading
 import weakref
-from tempfile import SpooledTemporaryFile, gettempdir
+from contextlib import suppress
+from tempfile import SpooledTemporaryFile
 from typing import NamedTuple
 
 import numpy as np
-
-from gam_tools.errors import DataError
 
 _MEMORY_BYTES = 32 << 20
 
@@ -21,18 +21,24 @@ class Spool:
     def __init__(self) -> None:
         self._file = SpooledTemporaryFile(_MEMORY_BYTES)  # noqa: SIM115
         self._lock = threading.Lock()
-        weakref.finalize(self, self._file.close)
+        weakref.finalize(self, _discard, self._file)
 
     def put(self, values: np.ndarray) -> Spooled:
+        """Raises OSError if TMPDIR is full."""
         with self._lock:
-            try:
-                offset = self._file.seek(0, 2)
-                self._file.write(values.tobytes())
-            except OSError as error:
-                raise DataError(gettempdir(), f"cannot hold a temporary file ({error.strerror}); set TMPDIR") from error
+            offset = self._file.seek(0, os.SEEK_END)
+            self._file.write(np.ascontiguousarray(values).view(np.uint8).data)
+            self._file.flush()  # or a full disk would show only when something is read
         return Spooled(offset, values.dtype)
 
     def get(self, array: Spooled, start: int, stop: int) -> np.ndarray:
+        values = np.empty(stop - start, array.dtype)
         with self._lock:
             self._file.seek(array.offset + start * array.dtype.itemsize)
-            return np.frombuffer(self._file.read((stop - start) * array.dtype.itemsize), array.dtype)
+            self._file.readinto(values.view(np.uint8).data)
+        return values
+
+
+def _discard(file: SpooledTemporaryFile) -> None:
+    with suppress(OSError):  # closing repeats a failure to write
+        file.close()

@@ -4,11 +4,12 @@ import pickle
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from tempfile import TemporaryFile
+from tempfile import TemporaryFile, gettempdir
 
 import numpy as np
 
 from gam_tools import limits
+from gam_tools.errors import DataError
 from gam_tools.formats.columns import joined_rows, tsv_cells
 from gam_tools.formats.output import open_text_output
 from gam_tools.formats.source import Source
@@ -83,7 +84,10 @@ class _Store:
         start = np.flatnonzero(starts_of_runs(contig[order]))
         stop = np.append(start[1:], len(rows))
         self.runs.append(np.column_stack([contig[order[start]], np.full(len(start), len(self.batches)), start, stop]))
-        kept = {name: self.spool.put(_narrow(values)[order]) for name, values in columns.items()}
+        try:
+            kept = {name: self.spool.put(_narrow(values)[order]) for name, values in columns.items()}
+        except OSError as error:
+            raise DataError(gettempdir(), f"cannot hold a temporary file ({error.strerror}); set TMPDIR") from error
         self.batches.append(_Batch(molecules, kept))
 
     def _allele_codes(self, rows: TableRows, column: str) -> Ints:
