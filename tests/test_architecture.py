@@ -52,3 +52,10 @@ def test_tools_do_not_import_each_other():
     nodes = [node for path in tools for node in ast.walk(ast.parse(path.read_text()))]
     assert {node.module for node in nodes if isinstance(node, ast.ImportFrom) and node.level} == {"cli"}
     assert not [name for path in tools for name in imported(path) if name.startswith("gam_tools.tools")]
+
+
+def test_no_module_imports_anothers_private_name():
+    paths = [*(PROJECT / "gam_tools").rglob("*.py"), *(PROJECT / "tools").rglob("*.py")]
+    nodes = [node for path in paths for node in ast.walk(ast.parse(path.read_text()))]
+    names = {name.name for node in nodes if isinstance(node, ast.ImportFrom) for name in node.names}
+    assert {name for name in names if name.startswith("_")} == {"__version__"}

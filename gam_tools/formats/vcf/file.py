@@ -3,6 +3,7 @@
 import itertools
 import re
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -77,7 +78,7 @@ class VcfFile:
 
     def _bcf_chunks(self) -> Iterator[tuple[int, bytes]]:
         try:
-            reader = _cyvcf2().VCF(str(self.source.path))
+            reader = cyvcf2_reader(self.source.path)
             number, size, texts = 1, 0, []
             for text in itertools.chain([reader.raw_header], map(str, reader)):
                 texts.append(text)
@@ -126,7 +127,7 @@ class VcfFile:
     def _parse(self, numbers: list[int], texts: list[SiteText]) -> list[ParsedSite]:
         path, lines = scratch_path(".vcf"), [b"1\t1\t.\t%s\t%s\t.\t%s\t.\n" % text for text in texts]
         path.write_text(decoded(_SITES_HEADER + b"".join(lines)), "utf-8")
-        reader = _cyvcf2().VCF(str(path), lazy=True)
+        reader = cyvcf2_reader(path, lazy=True)
         sites: list[ParsedSite] = []
         try:
             sites.extend((record.REF, record.ALT, record.FILTER is None) for record in reader)
@@ -144,9 +145,9 @@ def _unquoted(cell: re.Match[bytes]) -> bytes:
     return cell[1].replace(b'""', b'"')
 
 
-def _cyvcf2() -> Any:
-    """Loaded late, because most tools read no VCF; silenced, because faults are reported here in one line."""
+def cyvcf2_reader(path: Path, lazy: bool = False) -> Any:
+    """cyvcf2 is loaded late, because most tools read no VCF; and silenced, because faults are reported in one line."""
     import cyvcf2
 
     cyvcf2.cyvcf2.set_htslib_log_level(0)
-    return cyvcf2
+    return cyvcf2.VCF(str(path), lazy=lazy)

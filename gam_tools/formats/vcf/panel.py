@@ -14,7 +14,7 @@ from gam_tools.formats.scratch import scratch_path
 from gam_tools.formats.source import Source
 from gam_tools.formats.spans import Spans
 from gam_tools.formats.text import decoded
-from gam_tools.formats.vcf.file import FORMAT_COLUMN, VcfFile, _cyvcf2
+from gam_tools.formats.vcf.file import FORMAT_COLUMN, VcfFile, cyvcf2_reader
 from gam_tools.model.arrays import Bools, Floats, Ints
 from gam_tools.model.contigs import plain_name
 
@@ -118,7 +118,7 @@ class PanelFile:
     def _bcf_batches(self, wanted: Wanted, bounds: Bounds) -> Iterator[list[Any]]:
         index = self._index()
         try:
-            with closing(_cyvcf2().VCF(str(_named_as_bcf(self.source.path, index)))) as reader:
+            with closing(cyvcf2_reader(_named_as_bcf(self.source.path, index))) as reader:
                 records = iter(reader)
                 if index:
                     regions = [f"{name}:{first}-{last}" for name, first, last in _queries(self.contigs, bounds)]
@@ -173,7 +173,7 @@ class PanelFile:
         path.write_bytes(text)
         records: list[Any] = []
         try:
-            records.extend(_cyvcf2().VCF(str(path)))
+            records.extend(cyvcf2_reader(path))
         except Exception as error:  # cyvcf2 raises the bare class
             raise DataError(self.source, f"the line {quoted(lines.at(len(records)))} is not a valid record") from error
         finally:
