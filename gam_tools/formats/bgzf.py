@@ -1,6 +1,7 @@
-"""BGZF output to any stream. pysam's writer takes only a file name, so it cannot feed a pipe as it goes."""
+"""BGZF: its marks, and output to any stream. pysam's writer takes only a file name, so it cannot feed a pipe."""
 
 import io
+import os
 import struct
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,16 +9,33 @@ from typing import Any, BinaryIO, cast
 
 import deflate
 
+from gam_tools.errors import DataError
+
 _BLOCK_BYTES = 0xFF00
 _LEVEL = 4
 _HEADER = bytes.fromhex("1f8b08040000000000ff060042430200")
 END_OF_FILE = _HEADER + bytes.fromhex("1b0003000000000000000000")
 
 
+def is_bgzf(start: bytes) -> bool:
+    return start[:4] == _HEADER[:4] and start[10:16] == _HEADER[10:16]
+
+
+def require_end_of_file(file: BinaryIO, source: object) -> None:
+    """A file that was cut between two blocks would otherwise read as complete."""
+    file.seek(max(0, file.seek(0, os.SEEK_END) - len(END_OF_FILE)))
+    if file.read() != END_OF_FILE:
+        raise DataError(source, "is truncated: the BGZF end-of-file marker is missing")
+
+
 def bgzf_block(data: bytes) -> bytes:
     """One block, as section 4.1 of the SAM specification lays it out."""
     packed = deflate.deflate_compress(data, _LEVEL)
     return _HEADER + struct.pack("<H", len(packed) + 25) + packed + struct.pack("<II", deflate.crc32(data), len(data))
+
+
+def bgzf_blocks(data: bytes) -> bytes:
+    return b"".join(bgzf_block(data[at : at + _BLOCK_BYTES]) for at in range(0, len(data), _BLOCK_BYTES))
 
 
 class _Writer(io.RawIOBase):

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from gam_tools.errors import DataError
-from gam_tools.formats.alignments.blocks import is_bgzf
+from gam_tools.formats.bgzf import is_bgzf
 from gam_tools.formats.scratch import scratch_path
 from gam_tools.formats.source import Source
 from gam_tools.formats.text import text_chunks

@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import BinaryIO, cast
 
 from gam_tools.errors import DataError, UsageError
-from gam_tools.formats.bgzf import END_OF_FILE
+from gam_tools.formats.bgzf import END_OF_FILE, require_end_of_file
 from gam_tools.formats.output import protect_input
 from gam_tools.formats.scratch import scratch_path
 
@@ -83,9 +83,7 @@ class Source:
     def _unpacked(self, raw: io.BufferedReader) -> io.BufferedIOBase:
         magic = raw.peek(16)
         if magic[:4] == END_OF_FILE[:4] and magic[12:14] == b"BC":
-            raw.seek(max(0, raw.seek(0, os.SEEK_END) - len(END_OF_FILE)))
-            if raw.read() != END_OF_FILE:  # cut between two blocks, it would otherwise read as complete
-                raise DataError(self.name, "is truncated: the BGZF end-of-file marker is missing")
+            require_end_of_file(raw, self.name)
             raw.seek(0)
         if magic.startswith(b"\x1f\x8b"):
             return gzip.GzipFile(fileobj=raw)

@@ -3,7 +3,6 @@
 libdeflate does the work, three times as fast as the zlib in pysam's wheels.
 """
 
-import os
 import struct
 from collections.abc import Iterator
 from typing import BinaryIO
@@ -11,7 +10,7 @@ from typing import BinaryIO
 import deflate
 
 from gam_tools.errors import DataError
-from gam_tools.formats.bgzf import END_OF_FILE
+from gam_tools.formats.bgzf import END_OF_FILE, require_end_of_file
 from gam_tools.formats.source import Source
 from gam_tools.parallel import ordered_map
 
@@ -22,10 +21,6 @@ _BLOCKS_PER_CHUNK = 64
 _USUAL_BLOCK_BYTES, _MOST_BLOCK_BYTES = 1 << 14, 1 << 16
 
 VirtualRange = tuple[int, int]  # a virtual offset is a block's place in the file << 16 | a place in its content
-
-
-def is_bgzf(start: bytes) -> bool:
-    return start[:4] == _MAGIC and start[10:16] == END_OF_FILE[10:16]
 
 
 def unpacked_chunks(
@@ -46,9 +41,7 @@ def unpacked_chunks(
         return b"".join(contents)
 
     with source.path.open("rb", buffering=0) as file:
-        file.seek(max(0, file.seek(0, os.SEEK_END) - len(END_OF_FILE)))
-        if file.read() != END_OF_FILE:
-            raise DataError(source, "is truncated: the BGZF end-of-file marker is missing")
+        require_end_of_file(file, source)
         yield from ordered_map(unpack, _block_runs(file, source, first >> 16, stop >> 16, first_blocks), threads)
 
 

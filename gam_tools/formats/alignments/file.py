@@ -6,9 +6,10 @@ from collections.abc import Iterable, Iterator
 
 from gam_tools.errors import DataError
 from gam_tools.formats.alignments.batch import Batch
-from gam_tools.formats.alignments.blocks import is_bgzf, unpacked_chunks
+from gam_tools.formats.alignments.blocks import unpacked_chunks
 from gam_tools.formats.alignments.header import BAM_MAGIC, Header, read_header
 from gam_tools.formats.alignments.index import indexed_parts
+from gam_tools.formats.bgzf import is_bgzf
 from gam_tools.formats.fasta import Reference
 from gam_tools.formats.source import Source
 from gam_tools.kernels import bam as kernel

@@ -16,13 +16,12 @@ from gam_tools import __version__
 from gam_tools.errors import DataError
 from gam_tools.formats.alignments.batch import Batch
 from gam_tools.formats.alignments.header import Header
-from gam_tools.formats.bgzf import END_OF_FILE, bgzf_block
+from gam_tools.formats.bgzf import END_OF_FILE, bgzf_blocks
 from gam_tools.formats.output import is_stream, open_output, remove_when_done, staged
 from gam_tools.formats.scratch import scratch_path
 from gam_tools.kernels.retag import retagged
 from gam_tools.model.arrays import Ints
 
-_BLOCK_BYTES = 0xFF00
 _BAI_LIMIT = 1 << 29
 _PROGRAM = "gam-haplotag"
 _indexing = threading.Lock()  # samtools inside pysam keeps its state in globals
@@ -33,11 +32,7 @@ def tagged_blocks(records: Batch, haplotype: Ints, phase_set: Ints, source: obje
     data = retagged(records.data, records.offset, haplotype.astype(np.uint8), phase_set.astype(np.uint32))
     if data is None:
         raise DataError(source, "is damaged: the tags of a record cannot be read")
-    return _blocks(data)
-
-
-def _blocks(data: bytes) -> bytes:
-    return b"".join(bgzf_block(data[at : at + _BLOCK_BYTES]) for at in range(0, len(data), _BLOCK_BYTES))
+    return bgzf_blocks(data)
 
 
 def with_program(header: Header, command: str | None) -> Header:
@@ -66,7 +61,7 @@ class BamWriter:
     def __init__(self, stream: BinaryIO, header: Header) -> None:
         self._stream, self._last_place = stream, 0
         self.is_sorted = not re.match(rb"@HD.*\tSO:queryname", header.text)
-        stream.write(_blocks(header.packed()))
+        stream.write(bgzf_blocks(header.packed()))
 
     def write(self, records: Batch, blocks: bytes) -> None:
         self._stream.write(blocks)
