@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gam_tools.assays.realignment import Realigner
-from gam_tools.assays.sites import telling_bases, used_lengths
+from gam_tools.assays.sites import telling_bases
 from gam_tools.errors import DataError
 from gam_tools.formats.alignments.batch import Batch
 from gam_tools.formats.alignments.header import Header
@@ -77,7 +77,7 @@ class AlleleCaller:
 
     def _matched(self, lengths: dict[str, int], source: str) -> dict[str, str]:
         variants = self.variants
-        matched = match_contigs(lengths, source, used_lengths(variants), variants.name, notice=not self._numbers)
+        matched = match_contigs(lengths, source, variants.used_lengths(), variants.name, notice=not self._numbers)
         for name, own in matched.items():
             here = f"{name} has {lengths[name]:,} bases here but"
             length, other = self._lengths.setdefault(own, (lengths[name], source))

@@ -4,7 +4,7 @@ import logging
 
 import numpy as np
 
-from gam_tools.assays.sites import CODES, base_codes, contig_snvs, used_lengths
+from gam_tools.assays.sites import CODES, base_codes, contig_snvs
 from gam_tools.errors import DataError, examples
 from gam_tools.formats.alignments.batch import Batch
 from gam_tools.formats.fasta import Reference
@@ -28,7 +28,7 @@ class Realigner:
 
     def __init__(self, reference: Reference, variants: Variants, first: Ints, site: Ints, wanted: Bools) -> None:
         """Sites are numbered through all contigs: contig c has site[first[c]:first[c + 1]]."""
-        matched = match_contigs(reference.lengths(), str(reference), used_lengths(variants), variants.name)
+        matched = match_contigs(reference.lengths(), str(reference), variants.used_lengths(), variants.name)
         theirs = {ours: name for name, ours in matched.items()}
         bounds = zip(variants.contigs, first[:-1], first[1:], strict=True)
         rows = {name: low + np.flatnonzero(wanted[low:high]) for name, low, high in bounds if wanted[low:high].any()}

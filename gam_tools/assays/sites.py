@@ -3,8 +3,7 @@
 import numpy as np
 
 from gam_tools.model.arrays import Bools, Ints
-from gam_tools.model.contigs import Lengths, plain_name
-from gam_tools.model.variants import ContigVariants, Variants
+from gam_tools.model.variants import ContigVariants
 
 # As in BAM, a bit for each base that a letter can be.
 CODES = bytes(b"=ACMGRSVTWYHKDBN".find(letter) % 16 or 15 for letter in range(256))
@@ -37,13 +36,3 @@ def telling_bases(contig: ContigVariants) -> tuple[Ints, Ints]:
     reference = ref.copy()
     reference[contig.records.site[contig.records.ref_number != 0]] = 0
     return pos, np.column_stack([ref, alt, reference])
-
-
-def used_lengths(variants: Variants) -> Lengths:
-    """The VCF's contigs, less those that a header declares as `1` while its records say `chr1`."""
-    used = set(map(plain_name, variants.contigs))
-    return {
-        name: length
-        for name, length in variants.lengths.items()
-        if name in variants.contigs or plain_name(name) not in used
-    }

@@ -35,7 +35,7 @@ class HomologChains:
         self._doubt = np.minimum(np.nan_to_num(10 ** (phasing.quality / -10)), 0.5)
         self._largest = int(phasing.block_sizes().argmax())
         order = np.lexsort((phasing.block[nups.site], nups.molecule))
-        allele = np.sign(nups.ref_count.astype(np.int32) - nups.alt_count).astype(np.int8)
+        allele = nups.commoner_allele()
         self._start, self._site = nups.start, nups.site[order]
         self._side = (allele * phasing.haplotype[nups.site])[order]
         self._kind = observation_kinds(nups, nups.molecules.assay[nups.molecule])[order]

@@ -113,7 +113,7 @@ def _calls(found: Observations, assay: Ints) -> Floats:
     in_nup = assay == Assay.GAM
     unknown = np.where(assay == Assay.PHASED, BEST_QUALITY, COUNTED_QUALITY)
     quality = np.minimum(np.where(found.quality, found.quality, unknown), np.where(in_nup, NUP_QUALITY, BEST_QUALITY))
-    allele = np.where(in_nup, found.allele(), np.sign(found.ref_count.astype(np.int32) - found.alt_count))
+    allele = np.where(in_nup, found.allele(), found.commoner_allele())
     return allele * log_odds(np.arange(BEST_QUALITY + 1))[quality]
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from gam_tools.limits import MAX_COUNT
 from gam_tools.model.arrays import Bools, Ints, Texts, fingerprint, joined_tables, narrowed, offsets, starts_of_runs
 from gam_tools.model.assay import Assay
-from gam_tools.model.sites import Sites
+from gam_tools.model.sites import UNSEEN, Sites
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,6 +139,10 @@ class Observations:
         """The entries of D: +1 for REF alone, -1 for ALT alone, 0 for both."""
         return (self.alt_count == 0).astype(np.int8) - (self.ref_count == 0)
 
+    def commoner_allele(self) -> Ints:
+        """+1 where most reads show REF, -1 where most show ALT, 0 for a tie."""
+        return (self.ref_count > self.alt_count).astype(np.int8) - (self.ref_count < self.alt_count)
+
     def select(self, keep: Bools | Ints) -> "Observations":
         """Some observations, by mask or by ascending index, less the sites and molecules that are left with none."""
         molecule, site = self.molecule[keep], self.site[keep]
@@ -157,6 +161,19 @@ class Observations:
             self.quality[keep],
             self.part[keep],
         )
+
+    def with_unseen_alts_resolved(self) -> "Observations":
+        """An ALT of N becomes the ALT that most reads show with the same position and REF, if any does."""
+        sites = self.sites
+        is_unseen = sites.alt == UNSEEN
+        if not is_unseen.any():
+            return self
+        _, place = sites.without_alts()
+        order = np.lexsort((-np.bincount(self.site, self.alt_count), is_unseen, place))
+        best = order[starts_of_runs(place[order])][place]
+        site = np.where(is_unseen, best, np.arange(len(sites)))[self.site]
+        values = (self.ref_count, self.alt_count, self.quality, self.part)
+        return Observations.from_rows(sites, self.molecules, self.molecule, site, *values)
 
     def fingerprint(self) -> str:
         return fingerprint(self.sites.pos, self.start, self.site, self.ref_count, self.alt_count, self.quality)

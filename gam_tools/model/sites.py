@@ -5,9 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gam_tools.limits import MAX_ALLELE_BYTES
 from gam_tools.model.arrays import Bools, Ints, Texts, fingerprint, narrowed, starts_of_runs
 
 UNSEEN = b"N"  # the ALT in GAMIBHEAR's tables where only REF was seen
+
+
+def is_plain_allele(allele: bytes) -> bool:
+    """Whether a site can have it: bases in upper case, and not too many."""
+    return 0 < len(allele) <= MAX_ALLELE_BYTES and not allele.strip(b"ACGTN")
 
 
 @dataclass(frozen=True, eq=False)

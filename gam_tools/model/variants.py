@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from gam_tools.model.arrays import Bools, Ints
+from gam_tools.model.contigs import Lengths, plain_name
 from gam_tools.model.dataset import Provenance
 from gam_tools.model.phasing import Phasing
 from gam_tools.model.regions import Regions
@@ -45,3 +46,12 @@ class Variants:
     def provenance(self) -> Provenance:
         fingerprints = {contig: variants.sites.fingerprint() for contig, variants in self.contigs.items()}
         return Provenance(self.sample, fingerprints, self.include_filtered)
+
+    def used_lengths(self) -> Lengths:
+        """`lengths`, less the contigs that a header declares as `1` while its records say `chr1`."""
+        used = set(map(plain_name, self.contigs))
+        return {
+            name: length
+            for name, length in self.lengths.items()
+            if name in self.contigs or plain_name(name) not in used
+        }

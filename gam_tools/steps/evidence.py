@@ -8,7 +8,6 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from gam_tools.errors import DataError, UsageError, examples
-from gam_tools.formats.tables.observations import with_unseen_alts_resolved
 from gam_tools.model.arrays import Texts
 from gam_tools.model.assay import Assay
 from gam_tools.model.contigs import natural_order, plain_name
@@ -70,7 +69,7 @@ def pool_evidence(
     def load(contig: str, threads: int) -> Observations:
         parts = [dataset.load(contig, threads) for dataset in holders[contig]]
         pooled = Observations.pool(parts)
-        pooled = with_unseen_alts_resolved(pooled) if len(parts) > 1 else pooled
+        pooled = pooled.with_unseen_alts_resolved() if len(parts) > 1 else pooled
         kept = _filtered(pooled, contig, options, regions)
         with lock:
             if contig not in met.kept:

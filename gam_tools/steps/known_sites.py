@@ -5,7 +5,6 @@ import threading
 
 import numpy as np
 
-from gam_tools.assays.sites import used_lengths
 from gam_tools.model.arrays import Bools, Ints
 from gam_tools.model.contigs import match_contigs, plain_name
 from gam_tools.model.dataset import Dataset
@@ -18,7 +17,7 @@ log = logging.getLogger(__name__)
 
 def on_known_sites(dataset: Dataset[Observations], variants: Variants) -> list[Dataset[Observations]]:
     """Usually one dataset; a second holds `1` where a table has rows of both `chr1` and `1`."""
-    lengths, first_warning = used_lengths(variants), threading.Lock()  # taken once and never given back
+    lengths, first_warning = variants.used_lengths(), threading.Lock()  # taken once and never given back
     matched = match_contigs(dict.fromkeys(dataset.contigs), dataset.name, lengths, variants.name)
     spellings = [matched]
     by_plain_name = {plain_name(ours): ours for ours in matched.values()}

@@ -22,7 +22,7 @@ from gam_tools.model.assay import Assay
 from gam_tools.model.contigs import natural_order
 from gam_tools.model.dataset import Dataset, Provenance
 from gam_tools.model.observations import Molecules, Observations
-from gam_tools.model.sites import UNSEEN, Sites
+from gam_tools.model.sites import UNSEEN, Sites, is_plain_allele
 
 _LAYOUT = Layout(
     "a table of observations",
@@ -93,7 +93,7 @@ class _Store:
     def _allele_codes(self, rows: TableRows, column: str) -> Ints:
         texts, code = rows.distinct(column)
         alleles = [UNSEEN if column == "alt" and text in MISSING else text.upper().encode() for text in texts]
-        is_bad = [not 0 < len(allele) <= limits.MAX_ALLELE_BYTES or bool(allele.strip(b"ACGTN")) for allele in alleles]
+        is_bad = [not is_plain_allele(allele) for allele in alleles]
         rows.refuse(np.array(is_bad)[code], column, f"is not 1 to {limits.MAX_ALLELE_BYTES} bases")
         return _narrow(np.array([self.alleles.setdefault(allele, len(self.alleles)) for allele in alleles]))[code]
 
@@ -107,7 +107,7 @@ class _Store:
             number = self.contigs[contig]
             found = self._gathered(runs[first[number] : first[number + 1], 1:].tolist(), alleles)
             limits.check_contig(self.source, contig, len(found.sites), len(found.molecules), len(found))
-            return with_unseen_alts_resolved(found)
+            return found.with_unseen_alts_resolved()
 
         return Dataset(self.source.name, Provenance(), natural_order(self.contigs), load)
 
@@ -143,20 +143,6 @@ def _molecules(rows: TableRows, default: Assay) -> tuple[Molecules, Ints]:
     key = (name * np.int64(len(Assay)) + assay) << 31 | size  # one name may have another size on another contig
     _, first, molecule = np.unique(key, return_index=True, return_inverse=True)
     return Molecules(names[name[first]], assay[first].astype(np.uint8), size[first].astype(np.int32)), molecule
-
-
-def with_unseen_alts_resolved(found: Observations) -> Observations:
-    """An ALT of N becomes the ALT that most reads show with the same position and REF, if any does."""
-    sites = found.sites
-    is_unseen = sites.alt == UNSEEN
-    if not is_unseen.any():
-        return found
-    _, place = sites.without_alts()
-    order = np.lexsort((-np.bincount(found.site, found.alt_count), is_unseen, place))
-    best = order[starts_of_runs(place[order])][place]
-    site = np.where(is_unseen, best, np.arange(len(sites)))[found.site]
-    values = (found.ref_count, found.alt_count, found.quality, found.part)
-    return Observations.from_rows(sites, found.molecules, found.molecule, site, *values)
 
 
 def write_observation_table(output: Path, dataset: Dataset[Observations], threads: int = 1) -> None:

@@ -16,6 +16,7 @@ from gam_tools.formats.vcf.file import FORMAT_COLUMN, VcfFile
 from gam_tools.formats.vcf.records import HetRecords, contig_variants
 from gam_tools.model.arrays import Ints, joined_tables, starts_of_runs
 from gam_tools.model.regions import Regions
+from gam_tools.model.sites import is_plain_allele
 from gam_tools.model.variants import Variants
 
 
@@ -178,10 +179,6 @@ def _alleles(het: Het, reference: str, alts: list[str], passes: bool) -> _Allele
     low, high = sorted((het.first, het.second))
     if high <= len(alts):
         replaced, ref, alt = ([reference, *alts][number].upper().encode() for number in (0, low, high))
-        if ref != alt and all(map(_is_plain, (replaced, ref, alt))):
+        if ref != alt and all(map(is_plain_allele, (replaced, ref, alt))):
             return _Alleles(ref, alt, len(replaced), low, high, passes)
     return _Alleles()
-
-
-def _is_plain(allele: bytes) -> bool:
-    return 0 < len(allele) <= limits.MAX_ALLELE_BYTES and not allele.strip(b"ACGTN")

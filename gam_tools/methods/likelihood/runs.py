@@ -33,7 +33,7 @@ class Runs:
             insert = found.molecules.insert_size[found.molecule[hic]]
             crosses = found.part[hic] != found.part[hic - 1]
             distance[hic] = np.where(crosses, np.maximum(np.where(insert > 0, insert, distance[hic]), 2), 0)
-        allele = (found.ref_count > found.alt_count).astype(np.int8) - (found.ref_count < found.alt_count)
+        allele = found.commoner_allele()
         link = link_rows(assay, distance, found.start[:-1])
         return cls(found.start, found.site, allele, link, observation_kinds(found, assay), len(found.molecules))
 
