@@ -22,6 +22,15 @@ def natural_order(contigs: Iterable[str]) -> tuple[str, ...]:
     return tuple(sorted(contigs, key=lambda name: (re.sub(r"[0-9]+", lambda run: run[0].zfill(20), name), name)))
 
 
+def share_a_contig(theirs: Iterable[str], ours: Iterable[str]) -> bool:
+    return not set(map(plain_name, theirs)).isdisjoint(map(plain_name, ours))
+
+
+def no_shared_contig(theirs: Iterable[str], source: object, ours: Iterable[str], own_source: str) -> DataError:
+    contigs = f"here {examples(theirs) or 'none'}; there {examples(ours)}"
+    return DataError(source, f"shares no contig with {own_source} ({contigs})")
+
+
 def match_contigs(theirs: Lengths, source: str, ours: Lengths, own_source: str, notice: bool = True) -> dict[str, str]:
     """Our name for each of their contigs that we have. Refuses no contig in common, and another genome build."""
     by_plain_name = {plain_name(name): name for name in ours if name not in theirs}
@@ -35,7 +44,7 @@ def match_contigs(theirs: Lengths, source: str, ours: Lengths, own_source: str, 
             raise DataError(source, cause)
         matched[name] = own
     if theirs and ours and not matched:
-        raise DataError(source, f"shares no contig with {own_source} (here {examples(theirs)}; there {examples(ours)})")
+        raise no_shared_contig(theirs, source, ours, own_source)
     renamed = [f"{name} as {own}" for name, own in matched.items() if name != own]
     if renamed and notice:
         log.info("%s: matched contigs to those of %s (%s)", source, own_source, examples(renamed, 2))

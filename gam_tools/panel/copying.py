@@ -16,9 +16,8 @@ CORE_LOCI = 300
 FLANK_LOCI = 75
 SAMPLES = 1000
 _TRIAL_SAMPLES = 4
-_POPULATION_SIZE = (
-    50_000  # above the usual estimate for humans, to allow for gene conversion and the panel's own errors
-)
+# Above the usual estimate for humans, to allow for gene conversion and the panel's own errors.
+_POPULATION_SIZE = 50_000
 _MISCOPY = 2e-3  # the chance that a copy differs from its source at a site
 _LEAST_FIT = 1e-6  # at worse, a copy would rather leave and come back within one locus
 _LEAST_CM = 1e-5  # between loci, where a map is flat

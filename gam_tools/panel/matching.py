@@ -26,7 +26,7 @@ class Locus(NamedTuple):
 
 
 @dataclass
-class Tally:
+class CallCounts:
     """How the calls fared, over all contigs."""
 
     also_het: Ints  # per panel sample, the heterozygous sites at which it is heterozygous too
@@ -41,7 +41,7 @@ class Tally:
 class Matcher:
     def __init__(self, haplotypes: int, absent_as_ref: bool) -> None:
         self.absent_as_ref = absent_as_ref
-        self.tally = Tally(np.zeros(haplotypes // 2, np.int64))
+        self.tally = CallCounts(np.zeros(haplotypes // 2, np.int64))
         self._no_site = np.full(haplotypes, 0.5, np.float32)
 
     def loci(self, genotypes: Genotypes, records: Iterable[PanelRecord]) -> Iterator[Locus]:

@@ -5,10 +5,10 @@ from collections.abc import Collection
 
 from gam_tools.errors import DataError, examples
 from gam_tools.formats.vcf.panel import PanelFile
-from gam_tools.model.contigs import plain_name
+from gam_tools.model.contigs import no_shared_contig, share_a_contig
 from gam_tools.model.observations import Observations
 from gam_tools.model.variants import Variants
-from gam_tools.panel.matching import Tally
+from gam_tools.panel.matching import CallCounts
 
 log = logging.getLogger(__name__)
 
@@ -17,7 +17,7 @@ _TWIN_SITES, _TWIN_SHARE = 300, 0.95
 _STRAY_CLASHES = 3  # so few say nothing against a panel
 
 
-def refuse_misfit(panel: PanelFile, tally: Tally, variants: Variants, allow_empty: bool) -> None:
+def refuse_misfit(panel: PanelFile, tally: CallCounts, variants: Variants, allow_empty: bool) -> None:
     """On another build positions meet by chance, and then about half or more have another reference base."""
     found = tally.heterozygous + tally.homozygous
     if tally.clashing > min(found, _STRAY_CLASHES + found / 4):
@@ -25,14 +25,13 @@ def refuse_misfit(panel: PanelFile, tally: Tally, variants: Variants, allow_empt
         raise DataError(panel.source, f"{cause}: different genome builds")
     if tally.heterozygous or allow_empty:
         return
-    if {*map(plain_name, panel.contigs)}.isdisjoint(map(plain_name, variants.contigs)):
-        contigs = f"here {examples(panel.contigs) or 'none'}; there {examples(variants.contigs)}"
-        raise DataError(panel.source, f"shares no contig with {variants.name} ({contigs})")
+    if not share_a_contig(panel.contigs, variants.contigs):
+        raise no_shared_contig(panel.contigs, panel.source, variants.contigs, variants.name)
     cause = f"shares no heterozygous site with {variants.name}; is it of another region or genome build?"
     raise DataError(panel.source, cause)
 
 
-def report(panel: PanelFile, tally: Tally, variants: Variants, reads: Collection[Observations]) -> None:
+def log_summary(panel: PanelFile, tally: CallCounts, variants: Variants, reads: Collection[Observations]) -> None:
     usable = sum(int(contig.usable.sum()) for contig in variants.contigs.values())
     if twins := _twins(panel, tally, variants.sample):
         advice = "its own phase will be copied back; --panel-exclude leaves it out"
@@ -60,7 +59,7 @@ def report(panel: PanelFile, tally: Tally, variants: Variants, reads: Collection
     log.info("%s", "; ".join(parts))
 
 
-def _twins(panel: PanelFile, tally: Tally, sample: str) -> list[str]:
+def _twins(panel: PanelFile, tally: CallCounts, sample: str) -> list[str]:
     """The samples with the individual's name or genotypes."""
     alike = (tally.also_het >= _TWIN_SHARE * tally.heterozygous) & (tally.heterozygous >= _TWIN_SITES)
     return [name for name, same in zip(panel.samples, alike, strict=True) if same or name == sample]

@@ -15,7 +15,7 @@ from gam_tools.formats.vcf.genotypes import Genotypes, read_genotypes
 from gam_tools.formats.vcf.panel import PanelFile, PanelRecord
 from gam_tools.limits import MAX_POSITION
 from gam_tools.model.arrays import Bools, Ints
-from gam_tools.model.contigs import match_contigs, natural_order, plain_name
+from gam_tools.model.contigs import match_contigs, natural_order, no_shared_contig, plain_name, share_a_contig
 from gam_tools.model.dataset import Dataset
 from gam_tools.model.edges import Edges
 from gam_tools.model.observations import Observations
@@ -24,7 +24,7 @@ from gam_tools.panel.copying import Region, regions, sample_region
 from gam_tools.panel.matching import Locus, Matcher
 from gam_tools.panel.options import PanelOptions
 from gam_tools.panel.pseudoreads import candidate_links, chow_liu_forest, pseudo_reads
-from gam_tools.panel.review import refuse_misfit, report
+from gam_tools.panel.review import log_summary, refuse_misfit
 from gam_tools.parallel import ordered_map
 
 __all__ = ["PanelOptions", "panel_observations"]
@@ -42,7 +42,7 @@ def panel_observations(
 ) -> Dataset[Observations]:
     """`variants` must have been read from `vcf`."""
     file = PanelFile(Source(panel), options.panel_exclude)
-    if {*map(plain_name, file.contigs)} & {*map(plain_name, variants.lengths)}:
+    if share_a_contig(file.contigs, variants.lengths):
         match_contigs(file.contigs, file.source.name, variants.lengths, variants.name)
     maps = _Maps(genetic_map, variants)
     genotypes = read_genotypes(vcf, variants)
@@ -56,7 +56,7 @@ def panel_observations(
             reads[contig] = pseudo_reads(sites, tree)
     refuse_misfit(file, matcher.tally, variants, allow_empty)
     maps.warn_of_gaps()
-    report(file, matcher.tally, variants, reads.values())
+    log_summary(file, matcher.tally, variants, reads.values())
     ordered = {contig: reads[contig] for contig in natural_order(reads)}
     return Dataset.in_memory(file.source.name, variants.provenance(), ordered)
 
@@ -101,8 +101,7 @@ class _Maps:
         self._maps = read_genetic_map(self._source) if self._source else {}
         self._asked: list[str] = []
         if self._maps and not any(map_of(contig, self._maps) for contig in variants.lengths):
-            there, here = examples(variants.lengths), examples(self._maps)
-            raise DataError(self._source, f"shares no contig with {variants.name} (here {here}; there {there})")
+            raise no_shared_contig(self._maps, self._source, variants.lengths, variants.name)
 
     def of(self, contig: str) -> ContigMap:
         self._asked.append(contig)
