@@ -4,7 +4,8 @@ from gam_tools.formats.output import STDOUT
 from gam_tools.formats.tsv import write_tsv
 from gam_tools.homologs.contact_counts import COLUMNS
 from gam_tools.homologs.contacts import write_contacts, write_map
-from gam_tools.homologs.reading import Reader, ReadOptions, check_probability, list_alignments, read_phase_sets
+from gam_tools.homologs.inputs import ReadOptions, check_probability, list_alignments, read_phase_sets
+from gam_tools.homologs.reading import Reader
 from gam_tools.model.assay import Assay
 
 from .cli import Command, Output, command_line, log

@@ -4,7 +4,8 @@ from gam_tools.assays.options import AssayName, ExtractOptions
 from gam_tools.formats.output import STDOUT, make_folder
 from gam_tools.formats.tsv import write_tsv
 from gam_tools.homologs import haplotag as tagging
-from gam_tools.homologs.reading import Reader, ReadOptions, check_probability, list_alignments, read_phase_sets
+from gam_tools.homologs.inputs import ReadOptions, check_probability, list_alignments, read_phase_sets
+from gam_tools.homologs.reading import Reader
 from gam_tools.model.assay import ASSAY_BY_LABEL
 
 from .cli import Command, Output, command_line, log

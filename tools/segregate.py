@@ -3,7 +3,8 @@ from pathlib import Path
 from gam_tools.formats.output import make_folder
 from gam_tools.homologs import segregation
 from gam_tools.homologs.bins import Bins
-from gam_tools.homologs.reading import Reader, ReadOptions, check_probability, list_alignments, read_phase_sets
+from gam_tools.homologs.inputs import ReadOptions, check_probability, list_alignments, read_phase_sets
+from gam_tools.homologs.reading import Reader
 from gam_tools.model.assay import Assay
 from gam_tools.model.regions import Regions
 

@@ -13,7 +13,7 @@ from gam_tools.errors import DataError, UsageError, examples, quoted
 from gam_tools.formats.alignments.batch import Batch, Flag
 from gam_tools.formats.source import Source
 from gam_tools.formats.spill import Rows
-from gam_tools.formats.tables.strand_regions import ANY_CELL, Region, read_strand_regions
+from gam_tools.formats.tables.strand_regions import ANY_CELL, StrandRegion, read_strand_regions
 from gam_tools.model.arrays import Bools, Ints, Texts
 from gam_tools.model.assay import Assay
 from gam_tools.model.contigs import plain_name
@@ -58,7 +58,7 @@ class StrandSeq(ReadExtractor):
         return {column: values[names != b""] for column, values in self.call_rows(batch, names).items()}
 
 
-def _regions_of(cells: list[Library], bed: Source) -> dict[Library, list[Region]]:
+def _regions_of(cells: list[Library], bed: Source) -> dict[Library, list[StrandRegion]]:
     listed = read_strand_regions(bed)
     if ANY_CELL in listed and len({cell.name for cell in cells}) > 1:
         raise DataError(bed, "serves several cells, so its fourth column must name the cell of each region")
@@ -75,7 +75,7 @@ def _regions_of(cells: list[Library], bed: Source) -> dict[Library, list[Region]
     return regions
 
 
-def _edges(regions: list[Region], number: dict[str, int]) -> Ints:
+def _edges(regions: list[StrandRegion], number: dict[str, int]) -> Ints:
     """Starts and ends in turn, ascending, each as contig << 32 | position."""
     known = sorted((number[contig] << 32, start, end) for contig, start, end in regions if contig in number)
     return np.array([lift | edge for lift, start, end in known for edge in (start, end)], np.int64)

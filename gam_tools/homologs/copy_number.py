@@ -76,9 +76,8 @@ def _count(reader: Reader, bins: Bins, threads: int) -> tuple[Ints, Ints]:
         reads, calls = batch.called.reads, batch.called.calls
         site = phase.first_site[calls.contig] + calls.site
         is_second = calls.is_alt == (phase.haplotype[site] > 0)
-        return *bins.overlaps(genome.contig_of(batch.called), reads.start, reads.end), is_second * len(
-            phase.block
-        ) + site
+        number, length = bins.overlaps(genome.contig_of(batch.called), reads.start, reads.end)
+        return number, length, is_second * len(phase.block) + site
 
     bases, site_reads = np.zeros(len(bins), np.int64), np.zeros(2 * len(phase.block), np.int64)
     for library in reader.libraries:

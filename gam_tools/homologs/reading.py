@@ -1,4 +1,4 @@
-"""What the tools that use a phased VCF share: their inputs, and a pass over the reads with their alleles."""
+"""A pass over the reads, with the alleles that they show at a phased VCF's sites."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -6,72 +6,24 @@ from concurrent.futures import CancelledError, ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import repeat
-from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
 from gam_tools.assays.base import CalledReads, Library
 from gam_tools.assays.filters import usable_reads
 from gam_tools.assays.options import ExtractOptions
-from gam_tools.errors import DataError, UsageError, examples
+from gam_tools.errors import DataError, examples
 from gam_tools.formats.alignments.batch import Batch
 from gam_tools.formats.alignments.file import AlignmentFile
-from gam_tools.formats.source import STDIN, Source
-from gam_tools.formats.vcf.file import VcfFile
-from gam_tools.formats.vcf.reader import read_variants
 from gam_tools.homologs.phase_sets import PhaseSets, Tags
 from gam_tools.model.arrays import Bools, Floats, Ints
 from gam_tools.model.assay import Assay
 from gam_tools.model.contigs import match_contigs
 from gam_tools.parallel import ordered_map, progress
-from gam_tools.steps.inputs import Kind, list_inputs
 from gam_tools.steps.read_alignments import AlignmentPass
 
 Result = TypeVar("Result")
-
-
-@dataclass(frozen=True)
-class ReadOptions:
-    """
-    Attributes:
-        sample: The sample to use, if the VCF has several.
-        include_filtered: Use records that fail FILTER too.
-        reference: The genome as FASTA. CRAM needs it, and long reads are realigned to it.
-        min_mapq: Ignore alignments of a lower mapping quality.
-        min_base_quality: Ignore alleles of a lower quality.
-    """
-
-    sample: str | None = None
-    include_filtered: bool = False
-    reference: Path | None = None
-    min_mapq: int = ExtractOptions.min_mapq
-    min_base_quality: int = ExtractOptions.min_base_quality
-
-    def extracting(self, **others: Any) -> ExtractOptions:
-        return ExtractOptions(None, self.reference, self.min_mapq, self.min_base_quality, **others)
-
-
-def check_probability(min_probability: float) -> None:
-    if not 0.5 <= min_probability < 1:
-        raise UsageError(f"--min-probability takes a number from 0.5 to under 1, not {min_probability:g}")
-
-
-def read_phase_sets(vcf: Path, options: ReadOptions) -> PhaseSets:
-    return PhaseSets(read_variants(VcfFile(Source(vcf)), options.sample, include_filtered=options.include_filtered))
-
-
-def list_alignments(paths: Sequence[Path], vcf: Path, assay: Assay, only: bool = False) -> list[Library]:
-    """The files in order of name, so that the order given changes nothing. With `only`, a sheet's assays must agree."""
-    if vcf == STDIN and not paths:
-        raise UsageError("only one input can be standard input")
-    inputs = list_inputs(paths, assay)
-    for one in inputs:
-        if one.kind is not Kind.ALIGNMENTS:
-            raise DataError(one.source, f"holds {one.kind.value}, but this tool needs the reads: BAM, SAM or CRAM")
-        if only and one.assay is not None and one.assay is not assay:
-            raise DataError(one.source, f"is listed as {one.assay.label}, but this tool reads only {assay.label}")
-    return sorted(inputs, key=lambda one: one.name)
 
 
 @dataclass(frozen=True, eq=False)

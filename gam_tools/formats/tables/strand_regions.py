@@ -26,19 +26,19 @@ _LAYOUT = Layout(
 _MOST_POSITION = (1 << 32) - 1
 
 
-class Region(NamedTuple):
+class StrandRegion(NamedTuple):
     contig: str  # its plain name
     start: int  # 0-based
     end: int
 
 
-def read_strand_regions(source: Source) -> dict[str, list[Region]]:
+def read_strand_regions(source: Source) -> dict[str, list[StrandRegion]]:
     """By the cell that the fourth column names. It may give the state instead: then only WC and CW count."""
-    lines: dict[str, dict[Region, int]] = {}
+    lines: dict[str, dict[StrandRegion, int]] = {}
     for rows in Table(source, _LAYOUT).batches():
         start, end = rows.integers("start", _MOST_POSITION), rows.integers("end", _MOST_POSITION)
         rows.refuse(end < start, "end", "is before the start")
-        regions = map(Region, map(plain_name, rows.strings("chrom")), start.tolist(), end.tolist())
+        regions = map(StrandRegion, map(plain_name, rows.strings("chrom")), start.tolist(), end.tolist())
         for region, name, line in zip(regions, rows.strings("name"), rows.lines.tolist(), strict=True):
             if name.upper() not in ("WW", "CC"):
                 lines.setdefault(ANY_CELL if name.upper() in ("WC", "CW", ".") else name, {})[region] = line
