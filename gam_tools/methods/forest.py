@@ -15,9 +15,8 @@ def summed(sites: int, one: Ints, other: Ints, weight: Floats, tie: float = 1e-9
     """One edge per pair of different sites, with the sum of its weights, unless that is within `tie` of 0."""
     apart = np.flatnonzero(one != other)
     one, other = one[apart], other[apart]
-    pairs, which = np.unique(
-        np.minimum(one, other).astype(np.int64) * sites + np.maximum(one, other), return_inverse=True
-    )
+    pair = np.minimum(one, other).astype(np.int64) * sites + np.maximum(one, other)
+    pairs, which = np.unique(pair, return_inverse=True)
     total = sums_by(which, weight[apart], len(pairs))
     told = np.abs(total) > tie
     left, right = np.divmod(pairs[told], sites)

@@ -16,6 +16,7 @@ from .arguments import parse_call
 from .help import help_text
 from .signature import Signature
 
+_EXPECTED = (GamError, OSError, MemoryError, KeyboardInterrupt)
 _MOST_COMMAND_CHARACTERS = 2000
 _running: list[str] = []
 log = logging.getLogger("gam_tools")
@@ -91,9 +92,6 @@ class Command:
                 positional, keywords = parse_call(self.signature, words)
                 log.setLevel(logging.ERROR if keywords.pop("quiet", False) else logging.INFO)
                 self.function(*positional, **keywords)
-
-
-_EXPECTED = (GamError, OSError, MemoryError, KeyboardInterrupt)
 
 
 def _report(error: BaseException) -> int:

@@ -47,11 +47,8 @@ def learn_alt_side(chains: Chains, pos: Ints) -> float:
     strength = np.sum(shape * found, axis=1) / information
     score = strength * np.sqrt(information)
     best = int(np.argmax(score >= _CLOSE * score.max()))  # the shortest length that fits about as well
-    share = (
-        min(0.5 + np.sqrt(strength[best]) / 2, _MOST_SHARE)
-        if score[best] > _LEAST_SCORE and len(site) >= _LEAST_SITES
-        else 0.5
-    )
+    is_trusted = score[best] > _LEAST_SCORE and len(site) >= _LEAST_SITES
+    share = min(0.5 + np.sqrt(strength[best]) / 2, _MOST_SHARE) if is_trusted else 0.5
     chains.emissions.error[ALT_SIDE_KIND] = 1 - share
     chains.transitions.set_alt_side(_LENGTHS[best])
     chains.active = len(chains.runs.start) - 1 if share > 0.5 else chains.runs.molecules

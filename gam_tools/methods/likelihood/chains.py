@@ -54,7 +54,7 @@ class Chains:
 
     def seed(self, sign: Floats | Ints, sweeps: int = 1) -> None:
         """Let messages grow from these expected signs, and then let go of all but the anchors."""
-        own = slice(self.runs.start[self.runs.molecules])
+        own = self.runs.observed
         alleles = [np.bincount(self.runs.site[own], self.runs.allele[own] == one, self.sites) for one in (1, -1)]
         self.anchors = best_of_each(self.block, np.maximum(*alleles) + 2 * np.minimum(*alleles))
         self.bias[:] = _SEED * sign

@@ -25,9 +25,10 @@ class FalseSites:
         # What is not measured assumes that the site is heterozygous, so it is no evidence that it is not.
         pull = chains.runs.allele * (np.minimum(chains.emissions.fidelity, 0.99) * MEASURED)[kind]
         both = np.bincount(site[kind == Assay.GAM * KINDS + BOTH_ALLELES], minlength=chains.sites)
+        in_nup = kind // KINDS == Assay.GAM
         of_nups, of_reads = (
             np.array([sums_by(site[own], np.log1p(sign * pull[own]), chains.sites) for sign in (1, -1)])
-            for own in (kind < KINDS, kind >= KINDS)
+            for own in (in_nup, ~in_nup)
         )
         # Duplicates and mapping bias make one-sided reads far commoner at real heterozygotes than coin flips would.
         logs = of_nups + np.minimum(of_reads, _IMBALANCE * np.log1p(np.maximum(of_reads, 0) / _IMBALANCE))

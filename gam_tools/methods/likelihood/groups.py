@@ -59,7 +59,7 @@ def phase_groups(chains: Chains, has_hic: bool) -> GroupPhase:
 def _tight_groups(chains: Chains, site_sign: Floats) -> tuple[Ints, Ints]:
     """Each site's group and each group's first site. Two short links that agree with the phase join two groups."""
     runs = chains.runs
-    own = slice(runs.start[runs.molecules])
+    own = runs.observed
     homolog = site_sign[own] * runs.allele[own] * chains.emissions.fidelity[runs.kind[own]]
     stretch = np.cumsum((chains.transitions.change() > _TIGHT_CHANGE)[runs.link[own]], dtype=np.int32)
     told = np.flatnonzero(np.abs(homolog) > 0.5)
@@ -97,9 +97,6 @@ def _condensed(chains: Chains, group: Ints, site_sign: Floats, block: Ints) -> C
         np.append(start, len(first)), group[runs.site[first]], allele, runs.link[first], kind[links], molecules
     )
     coarse = Chains(short, block, chains.threads, model=chains)
-    coarse.allele_weight, coarse.link_weight, coarse.active = (
-        chains.allele_weight[kept],
-        chains.link_weight[kept],
-        len(kept),
-    )
+    coarse.allele_weight, coarse.link_weight = chains.allele_weight[kept], chains.link_weight[kept]
+    coarse.active = len(kept)
     return coarse

@@ -25,7 +25,7 @@ def graded_phasing(switches: Switches, groups: GroupPhase, false_sites: FalseSit
     local = (1 - 2 * inside_group) * (1 - 2 * groups.doubt)  # as correlations, since two flips cancel
     wrong = false_sites.with_noise((1 - local * (1 - 2 * across)) / 2)
 
-    own = slice(runs.start[runs.molecules])
+    own = runs.observed
     is_sound = (runs.kind[own] % KINDS != BOTH_ALLELES) & (chains.molecule_weight() >= POOR_WEIGHT)[runs.chain[own]]
     is_told = (sums_by(runs.site[own], is_sound, chains.sites) > 0) | (local > _SURE_ENOUGH)
     sign = np.sign(chains.expected_sign()).astype(np.int8) * is_told

@@ -50,6 +50,11 @@ class Runs:
             self.molecules,
         )
 
+    @property
+    def observed(self) -> slice:
+        """The observations, less those of the ALT-side prior."""
+        return slice(self.start[self.molecules])
+
     def is_of(self, assay: Assay) -> Bools:
         return (self.link >= assay * ROWS) & (self.link < (assay + 1) * ROWS)
 
@@ -67,7 +72,7 @@ class Runs:
 
     def neighbours(self) -> tuple[Ints, Ints]:
         """Pairs of observations that follow each other in a molecule, with ties passed over."""
-        told = np.flatnonzero(self.allele[: self.start[self.molecules]])
+        told = np.flatnonzero(self.allele[self.observed])
         together = np.diff(self.chain[told]) == 0
         return told[:-1][together], told[1:][together]
 
@@ -78,8 +83,7 @@ class Runs:
         """
         left, right = self.neighbours()
         one, other, is_hic = self.site[left], self.site[right], self.is_of(Assay.HIC)[right]
-        votes = summed(
-            sites, one[is_hic], other[is_hic], (self.allele[left] * self.allele[right])[is_hic].astype(float)
-        )
+        stays = (self.allele[left] * self.allele[right])[is_hic]
+        votes = summed(sites, one[is_hic], other[is_hic], stays.astype(float))
         one, other = np.append(one[~is_hic], votes.left), np.append(other[~is_hic], votes.right)
         return components(sites, Edges(one, other, np.ones(len(one))))[0]

@@ -30,9 +30,8 @@ def phase_scaffold_of_window(window: Observations) -> Edges:
     right = np.flatnonzero(~switches.is_first)
     left = np.maximum.accumulate(np.where(switches.is_first | (strength > _SURE), np.arange(len(sign)), 0))[right - 1]
     site = np.flatnonzero(chosen).astype(np.int32)[switches.order]
-    return Edges(
-        site[left], site[right], np.copysign(np.minimum(strength[left], strength[right]), sign[left] * sign[right])
-    )
+    weight = np.copysign(np.minimum(strength[left], strength[right]), sign[left] * sign[right])
+    return Edges(site[left], site[right], weight)
 
 
 def join_scaffolds(evidence: Observations, edges: Edges, threads: int) -> Floats:

@@ -50,7 +50,7 @@ class Switches:
         hypothesis of its own: their beliefs already allow for it.
         """
         runs = self.chains.runs
-        own = slice(runs.start[runs.molecules])
+        own = runs.observed
         firm = np.ones(self.chains.sites, bool)
         firm[runs.site[own][np.abs(self.chains.site_sign[own]) < _FIRM]] = False
         return firm[self.order]
