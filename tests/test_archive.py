@@ -162,6 +162,13 @@ def test_a_missing_or_doubled_shard_is_named(tmp_path):
     assert "first: is given twice" in refusal("gam-merge", shards[0], shards[0])
 
 
+def test_a_hard_link_does_not_double_the_evidence(tmp_path):
+    first, second = tmp_path / "first", tmp_path / "second"
+    first.write_bytes((FROZEN / "observations.npz").read_bytes())
+    second.hardlink_to(first)
+    assert "second: is given twice, also as" in refusal("gam-evidence", first, second)
+
+
 def test_files_of_other_variants_or_another_sample_are_refused(tmp_path):
     solution, other = FROZEN / "solution.npz", write_vcf(tmp_path / "v", "chr1 10 A G . GT 0/1 0/1", "S T")
     assert "other variants on chr1" in refusal("gam-assign", solution, "--vcf", other)

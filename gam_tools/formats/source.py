@@ -102,10 +102,17 @@ class Source:
 
 
 def open_sources(paths: Iterable[Path]) -> list[Source]:
-    """No path means standard input. One file named twice is refused."""
-    sources: dict[Path, Source] = {}
-    for source in map(Source, list(paths) or [STDIN]):
-        first = sources.setdefault(source.path.resolve(), source)
+    """No path means standard input."""
+    sources = [Source(path) for path in list(paths) or [STDIN]]
+    refuse_repeats(sources)
+    return sources
+
+
+def refuse_repeats(sources: Iterable[Source]) -> None:
+    """A file that is given twice, by any name or link, would count twice."""
+    first_of: dict[tuple[int, int], Source] = {}
+    for source in sources:
+        status = source.path.stat()
+        first = first_of.setdefault((status.st_dev, status.st_ino), source)
         if first is not source:
             raise DataError(source, "is given twice" + f", also as {first}" * (first.name != source.name))
-    return list(sources.values())

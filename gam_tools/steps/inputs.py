@@ -14,7 +14,7 @@ from gam_tools.formats.alignments.file import alignment_format
 from gam_tools.formats.archive import is_archive
 from gam_tools.formats.hapcut.fragments import is_fragment_file
 from gam_tools.formats.output import all_or_nothing
-from gam_tools.formats.source import STDIN, Source
+from gam_tools.formats.source import STDIN, Source, refuse_repeats
 from gam_tools.formats.tables.observations import is_observation_table
 from gam_tools.formats.tables.sheet import SheetRow, is_sheet, read_sheet
 from gam_tools.formats.text import decoded
@@ -51,7 +51,7 @@ class _Found:
 def list_inputs(paths: Sequence[Path], assay: Assay | None = None) -> list[Input]:
     """No path means standard input. `assay` is for the files to which no sheet gives one."""
     found = [one for path in paths or [STDIN] for one in _expanded(path)]
-    _refuse_repeats(found)
+    refuse_repeats(one.source for one in found)
     return [
         Input(
             one.source,
@@ -127,15 +127,6 @@ def _holds_alignments(path: Path) -> bool:
             return path.is_file() and alignment_format(Source(path)) is not None
     except DataError:
         return False
-
-
-def _refuse_repeats(found: Sequence[_Found]) -> None:
-    first_of: dict[tuple[int, int], Source] = {}
-    for source in (one.source for one in found):
-        status = source.path.stat()
-        first = first_of.setdefault((status.st_dev, status.st_ino), source)
-        if first is not source:
-            raise DataError(source, "is given twice" + f", also as {first}" * (first.name != source.name))
 
 
 def _names(found: Sequence[_Found]) -> list[str]:
