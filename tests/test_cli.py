@@ -58,12 +58,12 @@ def call():
 @pytest.mark.parametrize("text", ["007", "1e5", "1.10", "True", "None", "HG002#1", "[a,b]", "-", "a'; rm x", "é\udcff"])
 def test_values_are_taken_as_typed(text, call):
     for words in (["--sample", text], [f"--sample={text}"]):
-        _, seen = call(*words, "--switch", text)
+        _, seen = call(*words, text, "--switch")
         assert (seen["sample"], seen["switch"], seen["inputs"]) == (text, True, [text])
 
 
 def test_regions_files_and_dashes_are_taken_as_typed(call):
-    _, seen = call("s#1.bam", "--region", "1 chr2:1,000-2,000", "--output", "-", "--", "--help")
+    _, seen = call("--switch", "s#1.bam", "--region", "1 chr2:1,000-2,000", "--output", "-", "--", "--help")
     assert (seen["inputs"], seen["output"]) == (["s#1.bam", "--help"], STDOUT)
     assert seen["region"].on("1") and seen["region"].on("chr2") == [(1000, 2000)]
 
@@ -85,6 +85,8 @@ def test_regions_files_and_dashes_are_taken_as_typed(call):
         ("--output a --table ./a", "also given to --output"),
         ("--output a.bam", "also an input"),
         ("--output .", "is a folder"),
+        ("--output results/", "is a folder"),
+        ("--switch false", "write --switch=false"),
     ],
 )
 def test_bad_usage_is_answered_before_any_work(words, cause, call, capsys):

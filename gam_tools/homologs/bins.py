@@ -20,7 +20,7 @@ class Bins:
 
     def __init__(self, lengths: Mapping[str, int], size: int) -> None:
         if size < 1:
-            raise UsageError("--resolution takes a number of bases, 1 or more")
+            raise UsageError("--resolution takes a number of bases, 1 or more, written as 50000 and not 50,000")
         self.size, self.contigs = size, list(lengths)
         self.lengths = np.array(list(lengths.values()), np.int64)
         self.first = offsets(-(-self.lengths // size))

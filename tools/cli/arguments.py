@@ -46,7 +46,11 @@ def _fire_words(signature: Signature, words: Sequence[str]) -> Iterator[str]:
     """Each value as a Python literal and each flag joined to its value, or Fire reads `1e5` as a number, cuts a
     name at `#`, and lets a switch swallow the next file."""
     remaining, seen = iter(words), set()
+    switch = None
     for word in remaining:
+        if switch and word.lower() in ("true", "false", "yes", "no") and not Path(word).exists():
+            raise UsageError(f"{switch} is a switch: leave out {word!r}, or write {switch}={word}")
+        switch = None
         if word == "--":
             yield from map(repr, remaining)
         elif not re.match(r"--|-[A-Za-z]", word):
@@ -56,6 +60,8 @@ def _fire_words(signature: Signature, words: Sequence[str]) -> Iterator[str]:
             if parameter.name in seen:
                 raise UsageError(f"{parameter.flag} is given twice")
             seen.add(parameter.name)
+            if parameter.kind is bool and "=" not in word:
+                switch = parameter.flag
             yield f"--{parameter.name}={value!r}"
 
 

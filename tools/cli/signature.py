@@ -62,6 +62,8 @@ class Parameter:
         if kind in (int, float):
             return self._number(text, kind)
         if kind == Output:
+            if text.endswith("/"):  # Path drops the slash, and a file would get the folder's name
+                raise UsageError(f"{text}: is a folder; {self.flag} takes a file name")
             return Path(text)
         return kind.parse(text) if hasattr(kind, "parse") else kind(text)
 
