@@ -44,7 +44,7 @@ def assigned(vcf, sites=PAIR_SITES, *words):
 
 
 def calls(text):
-    return [" ".join(record.split()[8:]) for record in vcf_records(text)]
+    return [" ".join(record.rstrip().split("\t")[8:]) for record in vcf_records(text)]
 
 
 def refused(vcf, *words):
@@ -72,6 +72,10 @@ FORMS = {
     "excel": as_excel_saves,
     "R": lambda text: b'"' + text[text.index(b"#CHROM") : -1].replace(b"\t", b'"\t"').replace(b"\n", b'"\n"') + b'"\n',
     "pandas": lambda text: text[text.index(b"CHROM") :],
+    "R's name for #CHROM": lambda text: b"X." + text[text.index(b"CHROM") :],
+    "R's quotes without the mark": lambda text: FORMS["R"](text).replace(b"#CHROM", b"CHROM"),
+    "R's missing FILTER": lambda text: text.replace(b".\t.\tGT", b"NA\t.\tGT"),
+    "pandas' missing FILTER": lambda text: text.replace(b".\t.\tGT", b"\t.\tGT"),
     "version not first": lambda text: b"##source=x\n" + text,
     "lower-case bases": lambda text: text.replace(b"A\tG", b"a\tg"),
     **{f"4.{minor}": lambda text, minor=minor: text.replace(b"v4.2", b"v4.%d" % minor) for minor in (0, 1, 3, 4)},
@@ -255,3 +259,16 @@ def test_a_file_name_stays_text_in_the_header(vcf):
     odd = vcf.rename(vcf.with_name("<script>\n#CHROM'; rm x"))
     text = assigned(odd)
     assert calls(text) == PAIR_CALLS and text.count("\n#CHROM") == 1 and "<script>" in text
+
+
+@pytest.mark.parametrize(("call", "is_warned"), [("1/1", True), ("0/0", False)])
+def test_an_inbred_parent_in_place_of_its_f1_draws_a_warning(call, is_warned, tmp_path):
+    vcf = write_vcf(tmp_path / "strain.vcf", PAIR + "\n".join(f"1 {pos} A G PASS GT {call}" for pos in range(30, 600)))
+    result = succeed("gam-assign", write_solution(tmp_path / "solution", PAIR_SITES), "--vcf", vcf)
+    assert ("looks inbred" in result.stderr) == is_warned
+
+
+def test_a_misspelt_region_beside_a_good_one_draws_a_warning(vcf):
+    solution = write_solution(vcf.with_name("solution"), PAIR_SITES)
+    result = succeed("gam-assign", solution, "--vcf", vcf, "--region", "chr1:1-50 crh2:1-50")
+    assert "has no contig for region crh2:1-50\n" in result.stderr

@@ -1,6 +1,7 @@
 """Parts of the genome that a user picks."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -41,6 +42,11 @@ class Regions:
     def on(self, contig: str) -> list[tuple[int, int]]:
         """The ranges on a contig; none if it was not picked."""
         return self.ranges.get(plain_name(contig), [])
+
+    def unknown(self, contigs: Iterable[str]) -> list[str]:
+        """The regions, as typed, that lie on none of these contigs."""
+        names = set(map(plain_name, contigs))
+        return [word for word in self.text.split() if names.isdisjoint(Regions.parse(word).ranges)]
 
     def cover(self, contig: str, pos: Ints) -> Bools:
         inside = np.zeros(len(pos), bool)

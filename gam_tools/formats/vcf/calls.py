@@ -32,6 +32,11 @@ def heterozygous(genotype: bytes) -> Het | None:
     return Het(int(found[1]), int(found[3]), found[2] == b"|")
 
 
+def is_homozygous_alt(genotype: bytes) -> bool:
+    found = _DIPLOID.fullmatch(genotype.strip())
+    return found is not None and int(found[1]) == int(found[3]) > 0
+
+
 def value_of(key: bytes, keys: bytes, call: bytes) -> bytes:
     """`keys` is the FORMAT column. Empty if the call lacks the key."""
     return dict(zip(keys.split(b":"), call.split(b":"), strict=False)).get(key, b"")

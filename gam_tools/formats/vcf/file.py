@@ -21,7 +21,9 @@ _SITES_HEADER = b"##fileformat=VCFv4.2\n#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\
 _CONTIG_ID = re.compile(rb"##contig=< *(?:.*?, *)??ID=([^,>]+)")
 _CONTIG_LENGTH = re.compile(rb"[<,] *length=([0-9]{1,18})[,>]")
 _QUOTED_CELL = re.compile(rb'(?<![^\t\n])"((?:[^"\t\n]|"")*+)"(?=[\t\n])')
+_COLUMN_LINE = re.compile(rb"#(?=CHROM)|(?:X\.)?(?=CHROM\tPOS\tID\t)")  # pandas users drop the mark; R writes X.
 _BCF_BATCH_BYTES = 1 << 21
+PASSING = (b"PASS", b".", b"NA", b"")  # values of FILTER; R and pandas write the last two for a missing one
 
 SiteText = tuple[bytes, bytes, bytes]  # REF, ALT and FILTER
 ParsedSite = tuple[str, list[str], bool]  # REF, the ALTs, and whether FILTER passes
@@ -53,10 +55,10 @@ class VcfFile:
         size = 0
         for first, chunk in self._chunks():
             for number, line in enumerate(chunk.split(b"\n"), first):
-                if line.startswith((b"#CHROM", b"CHROM\tPOS\tID\t")):  # pandas users often drop the mark
+                if mark := _COLUMN_LINE.match(line):
                     if line.count(b"\t") < FORMAT_COLUMN - 1:
                         raise DataError(self.source, "the #CHROM line needs 8 or more columns, split by tabs", number)
-                    return number, b"#" + line.rstrip().removeprefix(b"#")
+                    return number, b"#" + line[mark.end() :].rstrip()
                 if line.startswith(b"##"):
                     self.meta_lines.append(line.rstrip())
                 elif line.strip() and not line.startswith(b"#"):
@@ -72,7 +74,7 @@ class VcfFile:
         if self.source.head(4) in (b"BAM\1", b"CRAM", b"PK\3\4"):
             raise DataError(self.source, "is not a VCF or BCF, but alignments or an NPZ")
         chunks = text_chunks(self.source)
-        if any(line.startswith(b'"#') for line in first_lines(self.source)):  # saved by a spreadsheet or by R
+        if any(line.startswith((b'"#', b'"CHROM"', b'"X.CHROM"')) for line in first_lines(self.source)):  # Excel or R
             return ((number, _QUOTED_CELL.sub(_unquoted, chunk)) for number, chunk in chunks)
         return chunks
 
@@ -125,7 +127,9 @@ class VcfFile:
         return [self._parsed[text] for text in texts]
 
     def _parse(self, numbers: list[int], texts: list[SiteText]) -> list[ParsedSite]:
-        path, lines = scratch_path(".vcf"), [b"1\t1\t.\t%s\t%s\t.\t%s\t.\n" % text for text in texts]
+        path = scratch_path(".vcf")
+        texts = [(ref, alt, b"." if filters in PASSING else filters) for ref, alt, filters in texts]
+        lines = [b"1\t1\t.\t%s\t%s\t.\t%s\t.\n" % text for text in texts]
         path.write_text(decoded(_SITES_HEADER + b"".join(lines)), "utf-8")
         reader = cyvcf2_reader(path, lazy=True)
         sites: list[ParsedSite] = []

@@ -9,7 +9,7 @@ import numpy as np
 from gam_tools.formats.spans import Spans
 from gam_tools.formats.text import decoded
 from gam_tools.formats.vcf.calls import values_of
-from gam_tools.formats.vcf.file import FORMAT_COLUMN, VcfFile
+from gam_tools.formats.vcf.file import FORMAT_COLUMN, PASSING, VcfFile
 from gam_tools.model.arrays import Ints
 from gam_tools.model.variants import ContigVariants, Variants
 
@@ -71,7 +71,7 @@ def _calls(columns: list[Spans], called: Ints, include_filtered: bool) -> tuple[
     ref, alt, filters, keys, values = columns
     genotypes, genotype = values_of(b"GT", keys, values).distinct()
     verdicts, verdict = filters.distinct()
-    passes = np.array([include_filtered or text in (b"PASS", b".") for text in verdicts])[verdict]
+    passes = np.array([include_filtered or text in PASSING for text in verdicts])[verdict]
     homozygous = np.where(passes, np.array([_homozygous(text) for text in genotypes])[genotype], -1)
     first, second = np.where(called >= 0, called, homozygous)
     kind = np.zeros(len(first), np.int64)

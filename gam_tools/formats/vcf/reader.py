@@ -1,6 +1,7 @@
 """One sample's heterozygous sites and their phase, from a VCF or BCF."""
 
 import itertools
+import logging
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -11,13 +12,18 @@ from gam_tools import limits
 from gam_tools.errors import DataError, examples, quoted
 from gam_tools.formats.spans import Spans
 from gam_tools.formats.text import decoded
-from gam_tools.formats.vcf.calls import GENOTYPE, Het, heterozygous, stated_phase, values_of
+from gam_tools.formats.vcf.calls import GENOTYPE, Het, heterozygous, is_homozygous_alt, stated_phase, values_of
 from gam_tools.formats.vcf.file import FORMAT_COLUMN, VcfFile
 from gam_tools.formats.vcf.records import HetRecords, contig_variants
 from gam_tools.model.arrays import Ints, joined_tables, starts_of_runs
 from gam_tools.model.regions import Regions
 from gam_tools.model.sites import is_plain_allele
 from gam_tools.model.variants import Variants
+
+log = logging.getLogger(__name__)
+
+_INBRED_RATIO = 10  # homozygous ALT calls per heterozygous one; an outbred genome has under 1
+_FEWEST_CALLS_TO_JUDGE = 500
 
 
 class _Lines(NamedTuple):
@@ -66,6 +72,9 @@ def read_variants(
     )
     if not allow_empty:
         _require_sites(variants)
+        _warn_if_inbred(variants, reader.homozygous_alts)
+    if regions and contigs and (unknown := regions.unknown(lengths)):
+        log.warning("%s: has no contig for region %s", variants.name, examples(unknown))
     return variants
 
 
@@ -82,10 +91,23 @@ def _require_sites(variants: Variants) -> None:
     raise DataError(variants.name, cause)
 
 
+def _warn_if_inbred(variants: Variants, homozygous_alts: int) -> None:
+    """The few heterozygous calls of an inbred strain are artefacts, yet its F1's reads would phase them."""
+    sites = sum(len(contig.sites) for contig in variants.contigs.values())
+    if homozygous_alts >= max(_INBRED_RATIO * sites, _FEWEST_CALLS_TO_JUDGE):
+        log.warning(
+            "%s: sample %s looks inbred, with %s homozygous ALT calls to %s heterozygous; a cross needs the F1's calls",
+            variants.name,
+            variants.sample,
+            f"{homozygous_alts:,}",
+            f"{sites:,}",
+        )
+
+
 class _Reader:
     def __init__(self, vcf: VcfFile, sample: str, regions: Regions | None) -> None:
         self.vcf, self.sample, self.column, self.regions = vcf, sample, vcf.column_of(sample), regions
-        self.count = 0
+        self.count = self.homozygous_alts = 0
         self.phase_sets: list[str] = []
         self._labels: dict[bytes, int] = {}  # the place of each in phase_sets
         self.seen: dict[str, int] = {}  # the last position on each contig
@@ -143,6 +165,7 @@ class _Reader:
         for bad in (at for at, text in enumerate(genotypes) if not GENOTYPE.fullmatch(text)):
             cause = f"GT {quoted(genotypes[bad])} is not a genotype; was the file cut short, or saved by a spreadsheet?"
             raise DataError(self.vcf.source, cause, run.numbers[np.argmax(genotype == bad)])
+        self.homozygous_alts += int(np.sum(np.array([is_homozygous_alt(text) for text in genotypes])[genotype]))
         hets = [heterozygous(text) or Het(0, 0, False) for text in genotypes]
         first, second, has_bar = np.array(hets).T
         chosen = np.flatnonzero((first != second)[genotype])
