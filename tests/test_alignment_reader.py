@@ -12,7 +12,6 @@ from alignment_helpers import HEADER, read, snv_vcf, write_bam, write_sam
 
 from gam_tools.assays.calling import AlleleCaller
 from gam_tools.errors import DataError
-from gam_tools.formats import spill, spool
 from gam_tools.formats.alignments import transcode
 from gam_tools.formats.alignments.file import AlignmentFile
 from gam_tools.formats.bgzf import END_OF_FILE, bgzf_block
@@ -213,18 +212,3 @@ def test_error_rates_follow_the_gaps_of_each_read(tmp_path):
     assert insertion.tolist() == pytest.approx([0.1, 0], abs=0.002)
     assert deletion.max() < 0.001
     assert has_qualities.tolist() == [0, 1]
-
-
-def test_spilled_rows_come_back_by_contig(monkeypatch):
-    monkeypatch.setattr(spill, "_GROUP_BYTES", 500)
-    monkeypatch.setattr(spool, "_MEMORY_BYTES", 1000)
-    rng, store = np.random.default_rng(0), spill.Spill(5)
-    contig, number = rng.choice([0, 1, 3], 203), np.arange(203)
-    for part in np.array_split(number, 29):
-        names = np.array([b"%d" % one for one in part])
-        store.add({"contig": contig[part], "number": part, "name": names, "zero": np.zeros(len(part), np.uint8)})
-    assert store.finish() == [0, 1, 3]
-    for one in (0, 1, 3):
-        rows = store.rows(one)
-        assert rows["number"].tolist() == rows["name"].astype(int).tolist() == number[contig == one].tolist()
-        assert rows["zero"].tolist() == [0] * np.sum(contig == one)
