@@ -1,7 +1,7 @@
 from pathlib import Path
 
 from gam_tools.assays.options import AssayName, ExtractOptions
-from gam_tools.formats.output import STDOUT, make_folder
+from gam_tools.formats.output import STDOUT, make_folder, warn_of_leftovers
 from gam_tools.formats.tsv import write_tsv
 from gam_tools.homologs import haplotag as tagging
 from gam_tools.homologs.inputs import ReadOptions, check_probability, list_alignments, read_phase_sets
@@ -59,6 +59,8 @@ def haplotag(
         make_folder(outdir)
     reader = Reader(libraries, read_phase_sets(vcf, reading), options)
     counts = tagging.write_tagged(reader, targets, min_probability, threads, command_line())
+    if outdir:
+        warn_of_leftovers(outdir, "*.bam")
     if summary:
         write_tsv(summary, tagging.TagCounts._fields, counts)
     log.info("%s", tagging.summary(counts))

@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from gam_tools.formats.output import make_folder
+from gam_tools.formats.output import make_folder, warn_of_leftovers
 from gam_tools.homologs import segregation
 from gam_tools.homologs.bins import Bins
 from gam_tools.homologs.inputs import ReadOptions, check_probability, list_alignments, read_phase_sets
@@ -54,6 +54,7 @@ def segregate(
         log.info("%s", result.summary())
     segregation.write_calls(outdir / "thresholds.tsv", results)
     segregation.write_phase_sets(outdir / "phase_sets.tsv", reader, phase)
+    warn_of_leftovers(outdir, "coverage.*.tsv", "segregation.*.tsv", "npmi.*")
 
 
 main = Command(segregate)

@@ -1,5 +1,6 @@
 """The alleles that reads show at the VCF's sites."""
 
+import logging
 import threading
 from dataclasses import dataclass
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from gam_tools.assays.realignment import Realigner
 from gam_tools.assays.sites import telling_bases
-from gam_tools.errors import DataError
+from gam_tools.errors import DataError, examples
 from gam_tools.formats.alignments.batch import Batch
 from gam_tools.formats.alignments.header import Header
 from gam_tools.formats.fasta import Reference
@@ -17,7 +18,10 @@ from gam_tools.model.arrays import Bools, Ints, offsets
 from gam_tools.model.contigs import match_contigs
 from gam_tools.model.variants import ContigVariants, Variants
 
+log = logging.getLogger(__name__)
+
 _ALT, _NEITHER = 1, 2
+_MOST_UNMATCHED = 0.01  # of the sites, since builds differ in their decoys and patches
 _NO_QUALITY = 255
 _UNSTATED_QUALITY = 20
 _LEAST_REALIGNED_QUALITY = 6  # odds of 3 to 1; unlike a base's quality it is calibrated, so methods can weigh it
@@ -85,7 +89,15 @@ class AlleleCaller:
                 raise DataError(source, f"{here} {length:,} in {other}: different genome builds")
             if own in variants.contigs and (last := variants.contigs[own].sites.pos[-1]) > length:
                 raise DataError(source, f"{here} a site at {last:,} in {variants.name}: different genome builds")
+        if not self._numbers:
+            self._warn_of_unmatched(set(matched.values()), source)
         return matched
+
+    def _warn_of_unmatched(self, matched: set[str], source: str) -> None:
+        sites = {name: int(np.count_nonzero(contig.usable)) for name, contig in self.variants.contigs.items()}
+        lacking = [name for name, count in sites.items() if count and name not in matched]
+        if sum(sites[name] for name in lacking) > _MOST_UNMATCHED * sum(sites.values()):
+            log.warning("%s: its header lacks contigs of %s: %s", source, self.variants.name, examples(lacking))
 
     def call(self, reads: Batch, contig: Ints, noisy: bool = False) -> Calls:
         """

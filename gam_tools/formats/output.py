@@ -1,5 +1,6 @@
 """Outputs that appear whole or not at all."""
 
+import logging
 import os
 import secrets
 import shutil
@@ -11,9 +12,11 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from gam_tools.errors import DataError, UsageError
+from gam_tools.errors import DataError, UsageError, examples
 from gam_tools.formats.bgzf import bgzf_writer
 from gam_tools.formats.scratch import scratch_path
+
+log = logging.getLogger(__name__)
 
 STDOUT = Path("-")
 
@@ -108,6 +111,15 @@ def make_folder(folder: Path) -> None:
     with _current_batch() as batch, _blaming(folder):
         batch.new_folders += reversed([path for path in (folder, *folder.parents) if not path.exists()])
         folder.mkdir(parents=True, exist_ok=True)
+
+
+def warn_of_leftovers(folder: Path, *patterns: str) -> None:
+    """Files that are named like this run's outputs, but are neither those nor its inputs, would pass for results."""
+    with _current_batch() as batch:
+        found = (path for pattern in patterns for path in folder.glob(pattern) if not path.name.startswith("."))
+        own = batch.staged.keys() | batch.inputs
+        if others := sorted(path.name for path in found if path.resolve() not in own):
+            log.warning("%s: also holds files that this run did not write: %s", folder, examples(others, 3))
 
 
 def is_stream(path: Path) -> bool:

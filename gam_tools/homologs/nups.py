@@ -15,6 +15,7 @@ from gam_tools.homologs.reading import Reader
 from gam_tools.model.arrays import Ints, Texts, places_by_value
 from gam_tools.model.phasing import Phasing
 from gam_tools.parallel import ordered_map
+from gam_tools.steps.nup_quality import warn_of_few_nups
 
 
 class _Contig(NamedTuple):
@@ -36,6 +37,8 @@ class NupTagger:
         (found,) = reader.alignment_pass.read(files, threads)
         if not found.contigs:
             raise DataError(found.name, reader.alignment_pass.why_empty())
+        if not reader.options.nup_tag:
+            warn_of_few_nups(len(self._naming.names))
 
         def learn(contig: str, example: _Contig | None = None) -> _Contig | None:
             nups, own = found[contig], variants.contigs[contig]

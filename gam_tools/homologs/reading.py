@@ -76,6 +76,7 @@ class Reader:
         """The result of some work on each batch of a file, in order."""
         file = self.open(library)
         numbers = self.vcf_contigs(file)
+        bases = [(0, 0)]  # of each batch: those that are an allele, and those that are neither
 
         def scanned(records: Batch) -> Result:
             if self._has_failed:
@@ -84,9 +85,12 @@ class Reader:
             reads = records[is_usable]
             contig = numbers[reads.contig]
             calls = self.alignment_pass.caller.call(reads, contig, noisy=library.assay is Assay.LONG)
+            bases.append((len(calls) + calls.low_quality, calls.neither))
             return work(Scanned(records, is_usable, CalledReads(library, reads, contig, calls, Counter())))
 
-        return ordered_map(scanned, file.batches(threads), threads)
+        yield from ordered_map(scanned, file.batches(threads), threads)
+        if library.assay is not Assay.GAM:  # NuPs are judged together, in their first pass
+            self.alignment_pass.warn_of_third_bases(library.source.name, *np.sum(bases, axis=0).tolist())
 
     def own_votes(self, called: CalledReads) -> tuple[Floats, Ints]:
         """The log-odds of haplotype 1 and the block, by each read's own alleles."""

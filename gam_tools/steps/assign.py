@@ -15,7 +15,7 @@ from gam_tools.model.dataset import Dataset, by_contig, shared_provenance
 from gam_tools.model.phasing import Phasing
 from gam_tools.model.solution import NupCounts, Solution
 from gam_tools.model.variants import ContigVariants, Variants
-from gam_tools.steps.nup_quality import NupQuality, nup_quality, warn_of_poor_nups
+from gam_tools.steps.nup_quality import NupQuality, nup_quality, warn_of_few_nups, warn_of_poor_nups
 
 log = logging.getLogger(__name__)
 
@@ -93,6 +93,8 @@ def assign_phase(
         raise DataError(solved.name, f"nothing was phased: {mismatch if strangers else result.summary()}")
     if strangers:
         log.warning("%s; they were left out", mismatch)
+    if not allow_empty:  # a small scaffold is seen by few NuPs
+        warn_of_few_nups(len(result.nups))
     warn_of_poor_nups(result.nups)
     return result
 

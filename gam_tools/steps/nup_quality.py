@@ -14,6 +14,8 @@ from gam_tools.model.solution import POOR_WEIGHT, NupCounts
 
 log = logging.getLogger(__name__)
 
+_FEWEST_NUPS = 5
+
 # Closer sites share an amplified patch and agree in any NuP; further ones often disagree in a good one.
 _NEAR, _FAR = 2_000, 200_000
 _MINOR_SHARE = 0.2  # of a site's reads, for the rarer allele to be more than a sequencing error
@@ -86,4 +88,13 @@ def warn_of_poor_nups(rows: list[NupQuality]) -> None:
             len(flagged),
             len(rows),
             examples(flagged, 10),
+        )
+
+
+def warn_of_few_nups(count: int) -> None:
+    """GAM is the default assay, so any other reads pass for one NuP per file, and give nonsense."""
+    if 0 < count < _FEWEST_NUPS:
+        log.warning(
+            "the reads were taken as just %s of GAM; a merged file needs --nup-tag, and other reads need --assay",
+            f"{count} NuP{'s' * (count > 1)}",
         )

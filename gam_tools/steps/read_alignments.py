@@ -27,6 +27,9 @@ from gam_tools.steps.workers import unordered_results
 
 log = logging.getLogger(__name__)
 
+_MOST_THIRD_BASES = 0.3  # of the bases over sites; at unrelated positions, half are neither allele
+_FEWEST_BASES_TO_JUDGE = 200
+
 
 class _Piece(NamedTuple):
     """What comes of a batch of records, or of the end of a file."""
@@ -50,6 +53,7 @@ class AlignmentPass:
         self.caller = AlleleCaller(variants, options.min_base_quality, self.reference, options.indels)
         self.counts: Counter[str] = Counter()
         self._why_no_molecule = ""
+        self._has_warned_of_bases = False
 
     def read(self, libraries: Sequence[Library], threads: int = 1) -> list[Dataset[Observations]]:
         """A dataset for each assay."""
@@ -65,6 +69,7 @@ class AlignmentPass:
             self._why_no_molecule = extractor.why_empty
         name = examples((library.source for library in libraries), 2)
         self._warn(name, counts, extractor)
+        self.warn_of_third_bases(name, counts["calls"] + counts["low_quality"], counts["neither"])
         numbers = {self.caller.contigs[number]: number for number in spill.finish()}
         contigs = self.variants.contigs
 
@@ -130,6 +135,19 @@ class AlignmentPass:
         if counts["mixed"] and not (is_gam and self.options.nup_tag):
             advice = "--nup-tag RG makes each read group a NuP" if is_gam else f"all count as {self.variants.sample}"
             log.warning("%s: read groups name several samples; %s", name, advice)
+
+    def warn_of_third_bases(self, name: str, alleles: int, neither: int) -> None:
+        """Where a VCF states no contig lengths, only the bases can show that it is of another build."""
+        bases = alleles + neither
+        if bases >= _FEWEST_BASES_TO_JUDGE and neither > _MOST_THIRD_BASES * bases and not self._has_warned_of_bases:
+            self._has_warned_of_bases = True
+            log.warning(
+                "%s: %.0f%% of the bases over sites are neither REF nor ALT; is %s of another sample or genome build, "
+                "or are its positions 0-based?",
+                name,
+                100 * neither / bases,
+                self.variants.name,
+            )
 
     def summary(self) -> str:
         counts = self.counts

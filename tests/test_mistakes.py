@@ -1,0 +1,57 @@
+"""Mistakes that leave every file valid, in each tool that they could mislead."""
+
+import pytest
+from alignment_helpers import read, write_bam
+
+from helpers import succeed, write_vcf
+
+SITES = range(100, 130)
+
+
+@pytest.fixture(autouse=True)
+def _in_own_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+TOOLS = [
+    "gam-extract --output out.npz",
+    "gam-haplotag --outdir out",
+    "gam-haplotag --outdir out --assay paired",
+    "gam-segregate --outdir out --resolution 1000000",
+    "gam-copynumber --resolution 10000000",
+    "gam-contacts",
+]
+
+
+def log_of(words, folder, bases="A" * 30, contigs=("chr1",), nups=5):
+    """Each file has four pairs of reads over 30 phased A/G sites."""
+    reads = [read(f"r{pair}", SITES[0], bases, flag=flag) for pair in range(4) for flag in (65, 129)]
+    bams = [write_bam(folder / f"{number}.bam", reads) for number in range(nups)]
+    vcf = write_vcf(folder / "v.vcf", "\n".join(f"{name} {pos} A G . GT 0|1" for name in contigs for pos in SITES))
+    return succeed(*words.split(), *bams, "--vcf", vcf).stderr
+
+
+@pytest.mark.parametrize("words", TOOLS)
+def test_a_vcf_of_another_build_is_noticed_by_its_bases(words, tmp_path):
+    assert "another sample or genome build" not in log_of(words, tmp_path)
+    assert log_of(words, tmp_path, bases="AC" * 15).count("50% of the bases over sites are neither") == 1
+
+
+@pytest.mark.parametrize("words", TOOLS)
+def test_a_contig_that_only_the_vcf_has_is_named(words, tmp_path):
+    assert log_of(words, tmp_path, contigs=("chr1", "NC_000068.7")).count("v.vcf: NC_000068.7\n") == 1
+
+
+@pytest.mark.parametrize("words", ["gam-phase --method graph", TOOLS[1], TOOLS[3]])
+def test_a_merged_or_bulk_file_taken_for_one_nup_draws_a_warning(words, tmp_path):
+    assert "--nup-tag" not in log_of(words, tmp_path)
+    assert "just 1 NuP of GAM" in log_of(words, tmp_path, nups=1)
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "stale"),
+    [(TOOLS[1], TOOLS[1] + " --split", "0.bam"), (TOOLS[3], TOOLS[3] + "0", "coverage.all.1000000.tsv")],
+)
+def test_what_an_earlier_run_left_in_the_folder_is_named(first, second, stale, tmp_path):
+    assert "did not write" not in log_of(first, tmp_path) + log_of(first, tmp_path)
+    assert f"did not write: {stale}" in log_of(second, tmp_path)
