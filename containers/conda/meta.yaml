@@ -32,7 +32,7 @@ requirements:
     - matplotlib-base >=3.8
     - numpy >=2.0
     - pysam >=0.24
-    - scipy >=1.13
+    - scipy >=1.17
     - tqdm >=4.66
 
 test:
