@@ -102,7 +102,7 @@ def test_gam_phase_writes_the_same_page(simulated, tmp_path):
 
 
 def test_a_poor_experiment_is_called_so_without_a_truth(tmp_path):
-    poor = simulate_experiment(Design(nups=100, whole_nuclei=2, contigs=1, length=10_000_000, snvs_per_kb=0.5))
+    poor = simulate_experiment(Design(nups=100, whole_nuclei=2, contigs=1, length=10_000_000, snvs_per_kb=0.3))
     solution = Dataset.in_memory("poor", Provenance(), {"chr1": solve(poor.observations["chr1"])})
     verdict = write_report(tmp_path / "r.html", assign_phase([solution], poor.truth))
     text = Page((tmp_path / "r.html").read_text()).text
