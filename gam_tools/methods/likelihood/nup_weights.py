@@ -10,6 +10,7 @@ _PRIOR_PAIRS = 30
 _FULL_TRUST = 0.6  # a NuP that agrees this well, as a share of what is usual, is an ordinary one
 _LEAST_RATIO = 0.1
 _OVERSIZE = 5  # times the upper quartile of the NuPs
+_SUSPECT_RATIO = -0.2  # below 0, since sites that a NuP dominates echo it and so flatter it
 _BETWEEN_PATCHES = 0.8
 
 
@@ -44,6 +45,6 @@ def _weights(found: Floats, known: Floats, suspect: Bools) -> Floats:
     size = known.sum(axis=1, keepdims=True)
     say = 1 / np.maximum(size, max(np.median(size), 1))
     usual = np.sum(found * say, axis=0) / (np.sum(known * say, axis=0) + 1e-9)
-    agreeing = np.sum(found * usual, axis=1) + np.where(suspect, -_PRIOR_PAIRS, _PRIOR_PAIRS)
+    agreeing = np.sum(found * usual, axis=1) + _PRIOR_PAIRS * np.where(suspect, _SUSPECT_RATIO, 1)
     ratio = agreeing / (np.sum(known * usual**2, axis=1) + _PRIOR_PAIRS)
     return np.clip(ratio / _FULL_TRUST, _LEAST_RATIO, 1) ** 2
