@@ -17,7 +17,7 @@ from harness import Cost, measure, peer, print_table, score, shared, simulated, 
 METHODS = ("likelihood", "maxcut", "spectral", "spin")
 COLUMNS = (
     *("Set", "Phaser", "Phased", "Blocks", "Largest %", "Switches", "Switch rate %", "Agreement %"),
-    *("Switches / blocks at HapCUT2's sites", "Seconds", "CPU seconds", "Times faster than HapCUT2", "Peak MB"),
+    *("Switches / blocks at HapCUT2's sites", "CPU seconds", "Times faster than HapCUT2", "Peak MB"),
 )
 
 
@@ -122,19 +122,19 @@ def at_sites(phased: Path, truth: Path, verdict: dict[str, Any], sites: int) -> 
 
 def rows(name: str, work: Path, methods: Sequence[str], quick: bool) -> Iterator[list[object]]:
     reads, files = SETS[name], Files.of(SETS[name])
-    hapcut2: tuple[int, float] | None = None  # its sites and seconds
+    hapcut2: tuple[int, float] | None = None  # its sites and CPU seconds
     for phaser, (cost, phased) in results(reads, files, work, methods, quick):
         verdict = score(phased, files.truth)
         if phaser == "HapCUT2":
-            hapcut2 = verdict["phased"], cost.seconds
+            hapcut2 = verdict["phased"], cost.cpu_seconds
         yield [
             f"`{name}` ({'real' if reads.real else 'simulated'})",
             phaser,
             *(f"{verdict['phased']:,}", f"{verdict['blocks']:,}", f"{verdict['largest']:.1f}"),
             *(f"{verdict['switches']:,}", f"{verdict['switch_rate']:.3f}", f"{verdict['agreement']:.2f}"),
             at_sites(phased, files.truth, verdict, hapcut2[0]) if hapcut2 else "",
-            *(f"{cost.seconds:.1f}", f"{cost.cpu_seconds:.1f}"),
-            f"{hapcut2[1] / cost.seconds:.1f}" if hapcut2 else "",
+            f"{cost.cpu_seconds:.1f}",
+            f"{hapcut2[1] / cost.cpu_seconds:.1f}" if hapcut2 else "",
             f"{cost.megabytes:.0f}",
         ]
 
