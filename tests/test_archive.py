@@ -1,6 +1,7 @@
 """Our own NPZ files: old ones open, and wrong ones are refused."""
 
 import io
+import json
 import zipfile
 from pathlib import Path
 
@@ -101,6 +102,10 @@ def changed(tmp_path, name, key, value):
         ("evidence", "0/molecule_assay", [0, 0, 99], "assay is unknown"),
         ("windows", "0/edge_left", [-1, 1], "out of range"),
         ("windows", "0/edge_weight", [np.nan, 1], "no weight"),
+        ("windows", "0/edge_weight", [1e308, 1], "weight is out of range"),
+        ("solution", "0/nup_weight", [np.inf, 1], "weight is not from 0 to 1"),
+        ("solution", "0/nup_sites", [-1, 1], "count is negative"),
+        ("evidence", "metadata", '{"contigs": ["\\ud800"]}', "no valid contigs"),
         ("solution", "0/phase_block", [0, 0, 4, -1], "out of range"),
         ("solution", "0/phase_haplotype", [1, 2, 1, 0], "not -1, 0 or 1"),
     ],
@@ -113,6 +118,14 @@ def test_a_damaged_array_is_refused(name, key, value, cause, tmp_path):
 
 def test_an_edge_past_the_last_site_is_refused(tmp_path):
     assert "out of range" in refusal("gam-merge", changed(tmp_path, "windows", "0/edge_right", [1, 4]))
+
+
+@pytest.mark.parametrize("cutoff", [1e308, float("nan"), 10**400, "high"], ids=lambda value: str(value)[:6])
+def test_a_setting_that_no_command_line_could_give_is_refused(cutoff, tmp_path):
+    with np.load(FROZEN / "windows.npz") as stored:
+        metadata = json.loads(stored["metadata"].item())
+    metadata["settings"]["phasing"] |= {"method": "spin", "switch_cutoff": cutoff}
+    assert "unknown settings" in refusal("gam-merge", changed(tmp_path, "windows", "metadata", json.dumps(metadata)))
 
 
 def test_a_cut_or_changed_file_is_refused_or_reads_the_same(tmp_path):

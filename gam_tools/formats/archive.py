@@ -3,6 +3,7 @@
 import io
 import json
 import math
+import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -154,7 +155,7 @@ class Archive:
     def _header(self) -> tuple[tuple[str, ...], Provenance]:
         header = self.json("metadata")
         shapes: dict[str, Callable[[Any], bool]] = {
-            "contigs": lambda names: _is_text_list(names) and len(set(names)) == len(names),
+            "contigs": _are_contig_names,
             "commands": lambda commands: _is_text_list(commands),
             "variants": lambda variants: isinstance(variants, dict) and _is_text_list([*variants.values()]),
             "sample": lambda sample: sample is None or isinstance(sample, str),
@@ -209,6 +210,11 @@ def _shape_and_type(header: bytes) -> tuple[tuple[int, ...], np.dtype]:
     """Cached, since parsing a header takes longer than reading a small scaffold's array."""
     shape, _, dtype = np.lib.format.read_array_header_1_0(io.BytesIO(header))
     return shape, dtype
+
+
+def _are_contig_names(names: Any) -> bool:
+    """JSON can spell half of a surrogate pair, which no output could hold."""
+    return _is_text_list(names) and len(set(names)) == len(names) and not re.search("[\ud800-\udfff]", "".join(names))
 
 
 def _is_text_list(values: object) -> bool:

@@ -22,6 +22,8 @@ from gam_tools.model.windows import PhasedWindows
 Content = TypeVar("Content")
 Columns = dict[str, type[np.generic]]
 
+_MOST_WEIGHT = 1e30  # of an edge, so that sums of them cannot overflow
+
 # Each table is stored as TABLE_COLUMN. These names and types are the file format.
 _TABLES: dict[str, Columns] = {
     "site": {"pos": np.int64, "ref": np.bytes_, "alt": np.bytes_},
@@ -127,6 +129,7 @@ def _read_windows(contig: _Contig) -> PhasedWindows:
     edges = Edges(**contig.table("edge"))
     contig.require(np.all((edges.left >= 0) & (edges.left < edges.right)), "a site index is out of range")
     contig.require(np.all(np.isfinite(edges.weight) & (edges.weight != 0)), "an edge has no weight")
+    contig.require(_within(edges.weight, -_MOST_WEIGHT, _MOST_WEIGHT), "an edge's weight is out of range")
     return PhasedWindows(
         edges,
         contig.column("edge_window", np.int32, len(edges)),
@@ -152,11 +155,15 @@ def _read_solution(contig: _Contig) -> Solution:
     contig.require(_within(phasing.block, -1, len(sites) - 1), "a block index is out of range")
     contig.require(np.array_equal(phasing.haplotype != 0, phasing.phased), "blocks and haplotypes disagree")
     contig.require(not np.any((phasing.quality < 0) | np.isinf(phasing.quality)), "a quality is out of range")
+    nups = contig.table("nup")
+    counts = (nups[column] for column in ("reads", "sites", "both", "compared", "discordant"))
+    contig.require(all(np.all(count >= 0) for count in counts), "a NuP's count is negative")
+    contig.require(_within(nups["weight"], 0, 1), "a NuP's weight is not from 0 to 1")
     return Solution(
         sites,
         phasing,
         contig.column("site_false_het", np.bool_, len(sites)) != 0,
-        NupCounts(**contig.table("nup")),
+        NupCounts(**nups),
         contig.archive.json(contig.prefix + "fit"),
     )
 

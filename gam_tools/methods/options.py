@@ -41,5 +41,8 @@ class PhasingOptions:
             raise UsageError("--decay-scale must be above 0, and --decay-rate 0 or more")
         if not 0 <= self.min_distance < self.max_distance:
             raise UsageError("--min-distance must be below --max-distance")
+        sizes = (self.decay_scale, self.decay_rate, self.max_distance, self.switch_cutoff or 0)
+        if not all(0 <= size < 1 << 63 for size in sizes):
+            raise UsageError("--decay-scale, --decay-rate, --max-distance and --switch-cutoff must be from 0 to 2^63")
         if not 0 <= self.min_posterior < 1:
             raise UsageError("--min-posterior must be 0 or more, and below 1")
