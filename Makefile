@@ -23,7 +23,7 @@ lint: $(INSTALLED)
 clean:
 	rm -rf $(VENV) build demo dist *.egg-info gam_tools/kernels/*.so
 
-include demo.mk
+include demo.mk fuzz.mk
 
 # Each platform's folder brings its own targets.
 -include containers/targets.mk nextflow/targets.mk galaxy/targets.mk

@@ -10,6 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from damage import mutated
 from gam_tools.errors import GamError
 from gam_tools.formats.hapcut.fragments import read_fragments
 from gam_tools.formats.results import read_observations, write_observations
@@ -153,14 +154,6 @@ SAMPLES = {
         b"1\t9\t.\tAT\tA,C\t.\tq\t.\tGT:HP\t1/2:5-1,5-2\n"
     ),
 }
-
-
-def mutated(text, chance):
-    pieces = [*(bytes([letter]) for letter in b'\t\n\r ,;"#\\.-|/:019e\0\xff'), b"", b"9" * 20, b"9" * 10, text[:40]]
-    for _ in range(chance.randint(1, 3)):
-        at = chance.randrange(len(text) + 1)
-        text = text[:at] + chance.choice(pieces) + text[at + chance.choice([0, 1, 1, 5]) :]
-    return text
 
 
 def read_whole(kind, folder):

@@ -1,0 +1,1 @@
+"""Seeded fuzzers of the tools, which `make fuzz` runs on kernels built with sanitizers."""
