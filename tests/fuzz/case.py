@@ -1,6 +1,7 @@
 """One case: a folder of inputs, the commands run on them, and what counts as a finding."""
 
 import faulthandler
+import json
 import os
 import random
 import re
@@ -65,10 +66,7 @@ class Case:
 
     def _check_numbers(self, path):
         if path.suffix == ".npz":
-            with np.load(path) as arrays:
-                numbers = [key for key in arrays if arrays[key].dtype.kind == "f" and "phase_quality" not in key]
-                is_sound = all(np.isfinite(arrays[key]).all() for key in numbers)
-                is_sound &= not any(_NAN.search(arrays[key].item().encode()) for key in arrays if key.endswith("fit"))
+            is_sound = all(np.isfinite(numbers).all() for numbers in _floats(path))
         else:  # a damaged input may hold the word, which then passes through
             is_text = path.suffix in (".vcf", ".tsv", ".json", ".html", ".txt")
             is_sound = not is_text or not _NAN.search(path.read_bytes()) or self._was_given_nan()
@@ -78,6 +76,19 @@ class Case:
     def _was_given_nan(self):
         given = [path.read_bytes() for path in Path().glob("in*")]
         return self.is_damaged and any(re.search(rb"nan|inf|^\x1f\x8b", data) for data in given)
+
+
+def _floats(path):
+    """Those of an NPZ, less the qualities that are rightly unknown."""
+    with np.load(path) as arrays:
+        method = json.loads(arrays["metadata"].item())["settings"].get("phasing", {}).get("method")
+        for key, values in arrays.items():
+            if key.endswith("fit"):
+                yield [float(word) for word in re.findall("NaN|Infinity", values.item())]
+            elif key.endswith("phase_quality"):
+                yield values[(arrays[key.replace("quality", "block")] >= 0) & (method == "likelihood")]
+            elif values.dtype.kind == "f":
+                yield values
 
 
 def _files():

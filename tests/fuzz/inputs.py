@@ -90,7 +90,7 @@ def write_table(case, sites):
     error, both = case.pick(0, 0, 0.05, 0.5), case.pick(0, 0, 0.1, 1)
     counts, qualities = case.pick([1], [1, 2, 9], [65_535], [1, 10**6]), case.pick([0], [1], [255], [0, 2, 30, 93])
     lines = ["chrom,pos,ref,alt,molecule,ref_count,alt_count,assay,quality,part,insert_size"]
-    for molecule in range(case.pick(1, 2, 5, 30, 80)):
+    for molecule in range(case.pick(1, 2, 5, 30, 80, 6000 // len(sites) if len(sites) < 12 else 30)):
         assay, homolog, first = case.pick(*assays), case.pick(0, 1), case.chance.randrange(len(sites))
         size = case.pick(0, 1, 5000, 2**31 - 1) * (assay == "hic")
         scattered = case.chance.sample(sites, min(len(sites), case.pick(2, 10, 60)))
