@@ -60,8 +60,10 @@ def checkParameters(words) {
     if (params.genetic_map && !params.panel) {
         error('--genetic_map needs --panel')
     }
-    if (words) {
-        error("unexpected argument ${words[0]}; put the pattern of --bams in quotes, or the shell expands it")
+    // Nextflow itself puts a `true` after -stub.
+    def stray = words.find { word -> word != 'true' }
+    if (stray) {
+        error("unexpected argument ${stray}; put the pattern of --bams in quotes, or the shell expands it")
     }
 }
 

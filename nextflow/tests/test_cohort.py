@@ -84,7 +84,7 @@ def test_each_individual_gets_the_records_of_gam_phase(cohort):
 
 def test_files_go_in_batches_and_scaffolds_in_groups(cohort):
     tasks = cohort.tasks("COMPLETED")
-    assert tasks["GAM_EXTRACT"] == 5 + 1  # NuPs of no stated assay, of gam, and the like are batched apart
+    assert tasks["GAM_EXTRACT"] == 4 + 1  # one for each of no assay, gam, hic and paired; one for the table
     assert tasks["GAM_ASSIGN"] == 2 * 4
 
 
