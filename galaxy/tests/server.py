@@ -101,6 +101,8 @@ def _job_config(in_container: list[str]) -> dict[str, Any]:
         "docker_net": "none",
         "docker_run_extra_arguments": "--pull=never",
         "require_container": True,
+        # Jobs do not inherit the server's environment, which says where podman keeps the image.
+        "env": [{"name": name, "value": value} for name, value in os.environ.items() if name.startswith("CONTAINERS_")],
     }
     return {
         "runners": {"local": {"load": "galaxy.jobs.runners.local:LocalJobRunner", "workers": 2}},
