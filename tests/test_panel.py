@@ -109,6 +109,24 @@ def test_an_unusable_panel_is_refused_with_the_cause(tmp_path, records, cause):
     assert not output.exists()
 
 
+@pytest.mark.parametrize("indexed", [False, True])
+@pytest.mark.parametrize("first", [2**31 - 50, 2**32 + 50])
+def test_positions_may_pass_32_bits(tmp_path, first, indexed):
+    vcf = write_vcf(tmp_path / "calls.vcf", f"1 {first} A G . GT 0/1\n1 {first + 100} C T . GT 0/1")
+    panel = panel_of(tmp_path, f"{first} A G 0|1\n{first + 100} C T 0|1")
+    if indexed:
+        pysam.tabix_compress(str(panel), str(panel := tmp_path / "panel.vcf.gz"))
+        pysam.bcftools.index(str(panel))
+    assert links(table(tmp_path, vcf, panel)[0]) == [("1", first, first + 100, True)]
+
+
+def test_an_allele_that_is_not_text_is_refused(tmp_path):
+    panel = panel_of(tmp_path, "100 A G 0|1\n200 C T 0|1")
+    panel.write_bytes(panel.read_bytes().replace(b"\tC\t", b"\tC\xff\t"))
+    vcf = write_vcf(tmp_path / "calls.vcf", HETS)
+    assert "is not UTF-8" in refusal("gam-panel", "--vcf", vcf, "--panel", panel, "-o", tmp_path / "reads")
+
+
 def test_contigs_must_agree_in_name_and_length(tmp_path):
     panel = panel_of(tmp_path, "100 A G 0|1", header="##contig=<ID=1,length=500>")
     longer = write_vcf(tmp_path / "longer.vcf", HETS, header="##contig=<ID=1,length=600>")

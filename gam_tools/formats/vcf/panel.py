@@ -3,7 +3,7 @@
 import itertools
 import logging
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -22,6 +22,7 @@ log = logging.getLogger(__name__)
 
 Wanted = Callable[[str, Ints], Bools]  # of positions on one of the panel's contigs
 Bounds = Mapping[str, tuple[int, int]]  # by plain contig name, the first and last position that may be wanted
+_Batch = list[tuple[int, Any]]  # cyvcf2's records with their positions, since its own POS wraps at 2^31
 _BATCH_GENOTYPES = 500_000
 _ENOUGH_HETS = 10_000  # to tell that a panel is unphased without reading it all
 _VECTOR_END = -2  # htslib's second allele of a haploid call
@@ -71,7 +72,7 @@ class PanelFile:
         last: dict[str, int] = {}
         contig = None
         for batch in self._bcf_batches(wanted, bounds) if self._file.is_bcf else self._text_batches(wanted, bounds):
-            for record in self._with_haplotypes([record for record in batch if "GT" in record.FORMAT]):
+            for record in self._decoded(batch):
                 if record.contig in last and (record.contig != contig or record.pos < last[record.contig]):
                     cause = f"is not sorted: {record.contig}:{record.pos} is out of order; run bcftools sort"
                     raise DataError(self.source, cause)
@@ -86,12 +87,18 @@ class PanelFile:
             cause = f"is not phased: {self.unphased / self._hets:.0%} of its heterozygous genotypes have / and not |"
             raise DataError(self.source, cause)
 
-    def _with_haplotypes(self, batch: list[Any]) -> Iterator[PanelRecord]:
+    def _decoded(self, batch: _Batch) -> Iterator[PanelRecord]:
+        try:
+            yield from self._with_haplotypes([(pos, record) for pos, record in batch if "GT" in record.FORMAT])
+        except UnicodeDecodeError as error:
+            raise DataError(self.source, f"is damaged: {quoted(error.object)} in a record is not UTF-8") from error
+
+    def _with_haplotypes(self, batch: _Batch) -> Iterator[PanelRecord]:
         calls = np.empty((len(batch), len(self._file.samples), 3), np.int16)
-        for own, record in zip(calls, batch, strict=True):
+        for own, (pos, record) in zip(calls, batch, strict=True):
             given = record.genotype.array()  # per sample, its alleles and then whether they are phased
             if given.shape[1] > 3:
-                raise DataError(self.source, f"{record.CHROM}:{record.POS} has a genotype of more than two alleles")
+                raise DataError(self.source, f"{record.CHROM}:{pos} has a genotype of more than two alleles")
             own[:] = given if given.shape[1] == 3 else given[:, [0, 0, 1]]
         first, second, phased = (calls[:, self._kept, column] for column in range(3))
         second = np.where(second == _VECTOR_END, first, second)
@@ -103,9 +110,9 @@ class PanelFile:
         haplotypes = np.stack([first, second], axis=2)
         haplotypes[(first != second) & (phased == 0)] = -1
         haplotypes = haplotypes.reshape(len(batch), 2 * len(self.samples))
-        for record, own, complete in zip(batch, haplotypes, haplotypes.min(axis=1) >= 0, strict=True):
+        for (pos, record), own, complete in zip(batch, haplotypes, haplotypes.min(axis=1) >= 0, strict=True):
             alleles = [allele.upper() for allele in (record.REF, *record.ALT)]
-            yield PanelRecord(record.CHROM, record.POS, alleles, own, complete)
+            yield PanelRecord(record.CHROM, pos, alleles, own, complete)
 
     def _index(self) -> Path | None:
         """An index older than its file may be of other content, so it is not used."""
@@ -115,7 +122,7 @@ class PanelFile:
                 return index
         return None
 
-    def _bcf_batches(self, wanted: Wanted, bounds: Bounds) -> Iterator[list[Any]]:
+    def _bcf_batches(self, wanted: Wanted, bounds: Bounds) -> Iterator[_Batch]:
         index = self._index()
         try:
             with closing(cyvcf2_reader(_named_as_bcf(self.source.path, index))) as reader:
@@ -126,12 +133,12 @@ class PanelFile:
                 for contig, own in itertools.groupby(records, lambda record: record.CHROM):
                     for batch in _batches(own, self._batch_size):
                         pos = np.array([record.POS for record in batch])
-                        yield list(itertools.compress(batch, wanted(contig, pos)))
+                        yield list(itertools.compress(zip(pos.tolist(), batch, strict=True), wanted(contig, pos)))
         except Exception as error:  # cyvcf2 raises the bare class
             cause = f", or {index.name} is not its index" if index else f" ({error})"
             raise DataError(self.source, f"is a truncated or damaged BCF{cause}") from error
 
-    def _text_batches(self, wanted: Wanted, bounds: Bounds) -> Iterator[list[Any]]:
+    def _text_batches(self, wanted: Wanted, bounds: Bounds) -> Iterator[_Batch]:
         """Lines are chosen and checked here: most are not worth parsing, and cyvcf2 crashes on a blank one."""
         index = self._index()
         for lines in self._indexed_lines(index, bounds) if index else (lines for _, lines in self._file.batches()):
@@ -147,7 +154,7 @@ class PanelFile:
                 self.contigs.setdefault(contig)
                 keep[contig_of == number] = wanted(contig, pos[contig_of == number])
             if keep.any():
-                yield self._parsed(lines[keep].stripped())
+                yield list(zip(pos[keep].tolist(), self._parsed(lines[keep].stripped()), strict=True))
 
     def _indexed_lines(self, index: Path, bounds: Bounds) -> Iterator[Spans]:
         import pysam
@@ -172,12 +179,11 @@ class PanelFile:
         path = scratch_path(".vcf")
         path.write_bytes(text)
         records: list[Any] = []
-        try:
+        with suppress(Exception):  # cyvcf2 raises the bare class
             records.extend(cyvcf2_reader(path))
-        except Exception as error:  # cyvcf2 raises the bare class
-            raise DataError(self.source, f"the line {quoted(lines.at(len(records)))} is not a valid record") from error
-        finally:
-            path.unlink()
+        path.unlink()
+        if len(records) < len(lines):
+            raise DataError(self.source, f"the line {quoted(lines.at(len(records)))} is not a valid record")
         return records
 
 
