@@ -46,8 +46,8 @@ def sequenced(case, files=1, writer=write_bam):
     return sites, [inputs.write_reads(case, genome, sites, f"in{number}.bam", writer) for number in range(files)]
 
 
-def method_options(case, method=None):
-    method = method or case.pick("likelihood", *get_args(MethodName))
+def method_options(case):
+    method = case.pick(*["likelihood"] * 3, *get_args(MethodName))
     return "--method", method, *case.sometimes("--split-blocks"), *case.sometimes("--alt-prior=false")
 
 
@@ -55,8 +55,8 @@ def window_options(case, sites):
     return "--window-size", case.pick(20_000, 50, *[2, 3] * (len(sites) < 50))
 
 
-def assay_options(case, assay=None):
-    assay = assay or case.pick(*get_args(AssayName))
+def assay_options(case):
+    assay = case.pick(*get_args(AssayName))
     return (
         *("--assay", assay),
         *case.pick((), ("--reference", "in.fa"), ("--reference", "in.fa", "--indels")),
@@ -68,7 +68,7 @@ def assay_options(case, assay=None):
 def read_alignments(case, *files):
     """Extraction, and one of the tools that use a phased VCF."""
     case.run("gam-extract", *files, *VCF, *assay_options(case), "-o", case.pick("o.npz", "o.tsv"))
-    bins = ("--resolution", case.pick(50, 1000, 10**6))
+    bins = ("--resolution", 10**7 if case.is_damaged else case.pick(50, 1000, 10**6))  # a length may be 2^32
     tool, *words = case.pick(
         ("gam-haplotag", *assay_options(case), "--outdir", "out", *case.sometimes("--split")),
         ("gam-haplotag", *assay_options(case), "--outdir", "out", "--summary", "summary.tsv"),
@@ -107,7 +107,7 @@ def damaged_bcf(packed, chance):
     return bgzipped(damaged_bytes(data, chance, chance.choice([0, *[min(records, len(data) - 1)] * 4])))
 
 
-@target(cases=60)
+@target(cases=100)
 def observations(case):
     sites = observed(case)
     words = (*method_options(case), *window_options(case, sites), *case.sometimes("--use-phase"))
