@@ -1,6 +1,6 @@
 """The default method on simulated GAM experiments.
 
-Usage: python benchmarks/likelihood.py accuracy|robustness|speed|scaling|genome
+Usage: python benchmarks/likelihood.py accuracy|robustness|mixed|speed|scaling|genome
 """
 
 import tempfile
@@ -98,6 +98,33 @@ def robustness() -> None:
     )
 
 
+def long_reads(folder: Path, depth: float) -> Iterator[str]:
+    """Fragments from the true haplotypes: reads of 12 kb on average, with 4% of their alleles wrong."""
+    rng = np.random.default_rng(1)
+    rows = [line.split("\t") for line in (folder / "truth.vcf").read_text().splitlines() if not line.startswith("#")]
+    pos, alleles = np.array([int(row[1]) for row in rows]), np.array([row[9].split("|") for row in rows], int)
+    for number, start in enumerate(rng.integers(pos[-1], size=int(depth * pos[-1] / 12_000))):
+        first, stop = np.searchsorted(pos, [start, start + rng.gamma(2, 6000)])
+        if stop - first > 1:
+            seen = alleles[first:stop, rng.integers(2)] ^ (rng.random(stop - first) < 0.04)
+            yield f"1 read{number} {first + 1} {''.join(map(str, seen))} {chr(33 + 14) * len(seen)}\n"
+
+
+def mixed() -> None:
+    """GAM and long reads of one individual."""
+    folder, fragments = simulated("human"), PHASED.with_name("long.frags")
+    fragments.write_text("".join(long_reads(folder, depth=15)))
+    nups = folder / "observations.tsv"
+
+    def row(name: str, *inputs: Path) -> list[object]:
+        measure(tool("gam-phase"), *inputs, "--vcf", folder / "variants.vcf", "--output", PHASED)
+        result = score(PHASED, folder / "truth.vcf")
+        return [name, *(f"{result[key]:,}" for key in ("phased", "blocks", "largest", "switches", "agreement"))]
+
+    rows = [row("GAM", nups), row("Long reads", fragments), row("Both", nups, fragments)]
+    print_table(["Data", "Sites phased", "Blocks", "In the largest, %", "Switches", "Agreement"], rows)
+
+
 def nups_as_fragments(folder: Path) -> Iterator[str]:
     """HapCUT2's input. Every record of these VCFs is a site, so a site's index is its variant's."""
     found = read_observation_table(Source(folder / "observations.tsv"))["chr1"]
@@ -170,4 +197,4 @@ def genome() -> None:
 
 if __name__ == "__main__":
     with SCRATCH:
-        fire.Fire({part.__name__: part for part in (accuracy, robustness, speed, scaling, genome)})
+        fire.Fire({part.__name__: part for part in (accuracy, robustness, mixed, speed, scaling, genome)})
