@@ -72,7 +72,7 @@ gam-segregate
             <output_collection name="segregation" type="list" count="6">
                 <element name="hap1.1000" ftype="tabular">
                     <assert_contents>
-                        <has_line_matching expression="chrom\tstart\tstop\ta'; b \$\(c\)\tnup0001\tnup0002"/>
+                        <has_line_matching expression="chrom\tstart\tstop\t&quot;a'; b \$\(c\)&quot;\tnup0001\tnup0002"/>
                         <has_line_matching expression="chr1\t0\t1000(\t[01]){3}"/>
                     </assert_contents>
                 </element>
