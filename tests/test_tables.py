@@ -116,6 +116,7 @@ def test_every_form_gives_the_same_observations(form, chunk_bytes, saved, monkey
         ("chr1,1.23E+08,A,G,n,1,0", "is rounded"),
         ("chr1,1.23457e+08,A,G,n,1,0", "is rounded"),
         ("chr1,1e+99,A,G,n,1,0", "is over the limit"),
+        ("chr1,52.000,A,G,n,1,0", "may mean thousands or decimals"),
         ("chr1,5,A,G,n,1", "the row is short"),
         ("chr1,5,000,A,G,n,1,0", "has 8 cells where the header has 7"),
         ("chr1,5,A,<DEL>,n,1,0", "alt '<DEL>' is not 1 to 50 bases"),
@@ -280,3 +281,7 @@ def test_a_bad_sheet_is_refused(content, cause, saved):
 )
 def test_the_word_path_does_not_make_a_sheet(content, saved):
     assert not is_sheet(saved(content))
+
+
+def test_a_column_with_three_decimals_throughout_is_read(saved):
+    assert rows_of(saved(HEADER + "chr1\t52.000\tA\tG\tn\t3.000\t0.000\n")) == [("chr1", 52, "A", "G", "n", 3, 0)]

@@ -17,6 +17,7 @@ from gam_tools.model.assay import ASSAY_BY_LABEL, Assay
 MISSING = frozenset(["", ".", "NA", "N/A", "#N/A", "<NA>", "NaN", "nan", "None", "NULL"])
 _LARGEST = 10**18
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?:([,' \u00a0\u202f\u2019])\d{3}(?:\1\d{3})*(?:\.0+)?|(?:\.\d{3}){2,})", re.ASCII)
+_THOUSANDS_OR_DECIMALS = re.compile(rb"[1-9][0-9]{0,2}\.000")
 _NUMBER = re.compile(r"[+-]?(\d{1,30}\.?\d{0,30}|\.\d{1,30})(?:([eE])[+-]?\d{1,3})?", re.ASCII)
 
 
@@ -104,6 +105,10 @@ class TableRows:
             rounded[odd] = np.array([bool(re.fullmatch(rb"[0-9][.,][0-9]+[eE]\+[0-9]+", text)) for text in texts])[code]
             self.refuse(rounded & (values < 0), column, "is rounded; save the table with all digits")
             self.refuse(values < 0, column, "is not a whole number, 0 or more")
+            if len(odd) < len(self) or any(text.count(b".") > 1 for text in texts):  # else all have three decimals
+                unclear = np.zeros(len(self), bool)
+                unclear[odd] = np.array([bool(_THOUSANDS_OR_DECIMALS.fullmatch(text)) for text in texts])[code]
+                self.refuse(unclear, column, "may mean thousands or decimals; save the table without separators")
         self.refuse(values > most, column, f"is over the limit of {most:,}")
         return values
 
