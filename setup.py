@@ -14,4 +14,5 @@ setup(
     ],
     package_dir={"gam_tools": "gam_tools", "gam_tools.tools": "tools"},
     ext_modules=cythonize([kernels], build_dir="build/cython", language_level=3),
+    options={"build_ext": {"parallel": True}},
 )
