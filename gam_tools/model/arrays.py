@@ -30,8 +30,11 @@ def sums_by(group: Ints, amount: np.ndarray, groups: int = 0) -> Floats:
 
 def best_of_each(group: Ints, score: Ints | Floats) -> Ints:
     """The index of the highest score in each group, the first of equals, in the order of the groups."""
-    order = np.lexsort((-score, group))
-    return order[starts_of_runs(group[order])]
+    order = np.argsort(group, kind="stable")
+    is_first, ordered = starts_of_runs(group[order]), score[order]
+    run = np.cumsum(is_first, dtype=np.int64) - 1
+    best = np.flatnonzero(~(ordered < np.maximum.reduceat(ordered, np.flatnonzero(is_first))[run]))
+    return order[best[starts_of_runs(run[best])]]
 
 
 def offsets(counts: Ints | Bools) -> Ints:

@@ -22,6 +22,7 @@ _KEYS = {
     b"PQ": b'Number=1,Type=Integer,Description="Phred-scaled chance that the phase is wrong within its phase set"',
 }
 _FORMAT_ID = re.compile(rb"##FORMAT=< *(?:.*?, *)??ID=([^,>]+)")
+_BARE_CALLS = (b"\tGT\t0/1", b"\tGT\t1/0")
 _TBI_LIMIT = 1 << 29
 _CALLS_AT_ONCE = 50_000
 
@@ -81,24 +82,25 @@ def _new_calls(variants: Variants) -> Iterator[NewCall]:
 def _records(vcf: VcfFile, variants: Variants) -> Iterator[bytes]:
     column, calls = vcf.column_of(variants.sample), _new_calls(variants)
     index, first, second, phase_set, quality = next(calls, _NO_MORE)
-    start = 0
+    start, has_one_sample = 0, len(vcf.samples) == 1
     for _, batch in vcf.batches():
         lines = batch.tolist()
         if any(batch.text.find(mark, batch.start[0]) >= 0 for mark in (b"|", *PHASE_KEYS)):
             lines = [_without_phase(line, column) for line in lines]
-        while start <= index < start + len(lines):
-            fields = lines[index - start].split(b"\t", column + 1)
-            if fields[FORMAT_COLUMN] == b"GT" and quality >= 0:  # the commonest case
-                fields[FORMAT_COLUMN] = b"GT:PS:PQ"
-                fields[column] = b"%d|%d:%s:%d" % (first, second, phase_set, quality)
+        stop = start + len(lines)
+        while start <= index < stop:
+            line = lines[index - start]
+            if quality >= 0 and has_one_sample and line.endswith(_BARE_CALLS):  # the commonest case
+                lines[index - start] = line[:-4] + b":PS:PQ\t%d|%d:%s:%d" % (first, second, phase_set, quality)
             else:
+                fields = line.split(b"\t", column + 1)
                 new = {b"GT": b"%d|%d" % (first, second), b"PS": phase_set}
                 if quality >= 0:
                     new[b"PQ"] = b"%d" % quality
                 fields[FORMAT_COLUMN], fields[column] = rewritten(fields[FORMAT_COLUMN], fields[column], new)
-            lines[index - start] = b"\t".join(fields)
+                lines[index - start] = b"\t".join(fields)
             index, first, second, phase_set, quality = next(calls, _NO_MORE)
-        start += len(lines)
+        start = stop
         yield b"\n".join([*(lines if variants.regions is None else _inside(lines, variants)), b""])
 
 

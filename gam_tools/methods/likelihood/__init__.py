@@ -23,7 +23,7 @@ _SETTLED = 0.003  # the share of the sites that a last cycle may flip
 _REPAIRS = 4
 _SWEEPS_TO_LEARN = (3, 10)  # per cycle; few observations take more sweeps, and each costs less
 _OBSERVATIONS_TO_LEARN = 1_500_000
-_TOO_FEW_TO_LEARN = 200  # observations
+_TOO_FEW_TO_LEARN, _ENOUGH_FOR_ONE_CYCLE = 200, 500_000  # observations
 
 
 def phase_window(window: Observations, options: PhasingOptions) -> Edges:
@@ -43,6 +43,7 @@ def merge(evidence: Observations, edges: Edges, options: PhasingOptions, threads
 
     fit: dict[str, object] = {}
     learns = len(evidence) > _TOO_FEW_TO_LEARN
+    learns_at_once = assays == {Assay.GAM} and len(evidence) > _ENOUGH_FOR_ONE_CYCLE
     for cycle in range(_MOST_CYCLES if learns else 1):
         if learns:
             weigh_nups(chains, molecules.nups)
@@ -53,7 +54,7 @@ def merge(evidence: Observations, edges: Edges, options: PhasingOptions, threads
         switches.repair(_REPAIRS)
         restore_phase_sets(chains)
         groups = phase_groups(chains, has_hic=Assay.HIC in assays)
-        if chains.flip(groups.turn).mean() < _SETTLED and cycle:
+        if chains.flip(groups.turn).mean() < _SETTLED and (cycle or learns_at_once):
             break
     chains.settle(2)
     switches.repair(_REPAIRS)
