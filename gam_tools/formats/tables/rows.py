@@ -17,6 +17,7 @@ from gam_tools.model.assay import ASSAY_BY_LABEL, Assay
 MISSING = frozenset(["", ".", "NA", "N/A", "#N/A", "<NA>", "NaN", "nan", "None", "NULL"])
 _LARGEST = 10**18
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?:([,' \u00a0\u202f\u2019])\d{3}(?:\1\d{3})*(?:\.0+)?|(?:\.\d{3}){2,})", re.ASCII)
+_SCIENTIFIC = re.compile(rb"[0-9][.,][0-9]+[eE]\+[0-9]+")
 _THOUSANDS_OR_DECIMALS = re.compile(rb"[1-9][0-9]{0,2}\.000")
 _NUMBER = re.compile(r"[+-]?(\d{1,30}\.?\d{0,30}|\.\d{1,30})(?:([eE])[+-]?\d{1,3})?", re.ASCII)
 
@@ -101,13 +102,16 @@ class TableRows:
             texts, code = cells[odd].distinct()
             numbers = [default if text in MISSING else _whole_number(text) for text in map(_trimmed, texts)]
             values[odd] = np.array([-1 if number is None else number for number in numbers])[code]
-            rounded = np.zeros(len(self), bool)
-            rounded[odd] = np.array([bool(re.fullmatch(rb"[0-9][.,][0-9]+[eE]\+[0-9]+", text)) for text in texts])[code]
-            self.refuse(rounded & (values < 0), column, "is rounded; save the table with all digits")
+
+            def written_like(pattern: re.Pattern[bytes]) -> Bools:
+                found = np.zeros(len(self), bool)
+                found[odd] = np.array([bool(pattern.fullmatch(text)) for text in texts])[code]
+                return found
+
+            self.refuse(written_like(_SCIENTIFIC) & (values < 0), column, "is rounded; save the table with all digits")
             self.refuse(values < 0, column, "is not a whole number, 0 or more")
             if len(odd) < len(self) or any(text.count(b".") > 1 for text in texts):  # else all have three decimals
-                unclear = np.zeros(len(self), bool)
-                unclear[odd] = np.array([bool(_THOUSANDS_OR_DECIMALS.fullmatch(text)) for text in texts])[code]
+                unclear = written_like(_THOUSANDS_OR_DECIMALS)
                 self.refuse(unclear, column, "may mean thousands or decimals; save the table without separators")
         self.refuse(values > most, column, f"is over the limit of {most:,}")
         return values
