@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 
@@ -30,7 +31,8 @@ class Comparison:
 
     @classmethod
     def total(cls, contigs: Sequence["Comparison"]) -> "Comparison":
-        return cls(**{field.name: sum(vars(contig)[field.name] for contig in contigs) for field in fields(cls)})
+        sums: list[Any] = [sum(vars(contig)[field.name] for contig in contigs) for field in fields(cls)]
+        return cls(*sums)
 
     def metrics(self) -> Metrics:
         unresolved = self.truth_transitions - self.transitions

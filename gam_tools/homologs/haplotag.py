@@ -130,7 +130,7 @@ def _write_file(
             (own, tagged_blocks(own, haplotype, reader.phase.number(block), library.source))
             for own, (haplotype, block) in parts
         ]
-        with_alleles = np.count_nonzero(np.bincount(batch.called.calls.read))
+        with_alleles = int(np.count_nonzero(np.bincount(batch.called.calls.read)))
         return packed, [len(records), len(batch.called.reads), with_alleles, *np.bincount(tags.haplotype, None, 3)[1:]]
 
     header, totals = with_program(reader.open(library).header, command), np.zeros(5, np.int64)

@@ -46,8 +46,8 @@ def _blocks(contig: ContigVariants, descriptions: Iterator[bytes]) -> Iterator[b
     columns = (index, np.where(ref_first, ref, alt), np.where(ref_first, alt, ref), phasing.quality[site])
     lines = [
         b"%d\t%d\t%d\t%s\t0\t.\t%s\n"
-        % (*numbers, next(descriptions), b"." if math.isnan(quality) else b"%.2f" % quality)
-        for *numbers, quality in zip(*(column.tolist() for column in columns), strict=True)
+        % (number, first, second, next(descriptions), b"." if math.isnan(quality) else b"%.2f" % quality)
+        for number, first, second, quality in zip(*(column.tolist() for column in columns), strict=True)
     ]
     order = np.argsort(phasing.block[site], kind="stable")
     for members in np.split(order, np.flatnonzero(starts_of_runs(phasing.block[site][order])))[1:]:
