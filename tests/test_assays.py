@@ -34,6 +34,19 @@ def test_overlapping_mates_keep_the_better_quality_or_the_difference(tmp_path):
     assert [(row["pos"], row["ref_count"], row["quality"]) for row in rows] == [("1", "1", "40"), ("2", "1", "20")]
 
 
+@pytest.mark.parametrize("assay", ["paired", "hic"])
+def test_mates_that_were_aligned_apart_are_joined(tmp_path, assay):
+    write_bam(tmp_path / "r1.bam", [read("r/1", 1, "A"), read("s/11", 1, "A")])
+    write_bam(tmp_path / "r2.bam", [read("r/2", 900, "G"), read("s/12", 900, "G")])
+    (tmp_path / "sheet.csv").write_text("path,name\nr1.bam,x\nr2.bam,x\n")
+    assert molecules(tmp_path / "sheet.csv", "--vcf", snv_vcf(tmp_path, 1, 900), "--assay", assay) == {"x:r": "1R 900A"}
+
+
+def test_long_reads_numbered_like_mates_stay_apart(tmp_path):
+    bam = write_bam(tmp_path / "x.bam", [read("movie/1", 1, "AG"), read("movie/2", 1, "GA")])
+    assert set(molecules(bam, "--vcf", snv_vcf(tmp_path, 1, 2), "--assay", "long")) == {"x:movie/1", "x:movie/2"}
+
+
 def test_reads_of_one_name_in_two_files_stay_apart(tmp_path):
     one, two = (
         write_bam(tmp_path / name / "x.bam", [read("r", 1, bases)]) for name, bases in (("a", "AG"), ("b", "GA"))

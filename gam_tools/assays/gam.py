@@ -39,7 +39,7 @@ class Gam(Extractor):
         calls, tag = batch.calls, self._tags(batch)
         pair = np.zeros(len(calls), np.uint64)
         if (is_paired := batch.reads.has(Flag.PAIRED)[calls.read]).any():
-            pair[is_paired] = hashes(batch.reads[calls.read[is_paired]].names())
+            pair[is_paired] = hashes(batch.reads[calls.read[is_paired]].pair_names())
         keys = [calls.contig.astype(np.int64) << 32 | calls.site] + ([] if tag is None else [hashes(tag)])
         order = np.lexsort(keys)
         if tag is not None:

@@ -4,7 +4,7 @@ import numpy as np
 
 from gam_tools.assays.paired import Paired
 from gam_tools.assays.reads import Alignments
-from gam_tools.model.arrays import Ints
+from gam_tools.model.arrays import Bools, Ints
 from gam_tools.model.assay import Assay
 
 _SAME_FRAGMENT = 1_000  # a chimeric piece this near the other mate is the same stretch of DNA, read from both ends
@@ -13,6 +13,9 @@ _SAME_FRAGMENT = 1_000  # a chimeric piece this near the other mate is the same 
 class HiC(Paired):
     assay = Assay.HIC
     max_insert = 40_000_000
+
+    def homolog_breaks(self, alignments: Alignments) -> Bools:
+        return alignments.gaps() > _SAME_FRAGMENT
 
     def parts(self, molecules: Alignments) -> tuple[Ints, Ints]:
         first, molecule = np.flatnonzero(molecules.first), np.cumsum(molecules.first) - 1

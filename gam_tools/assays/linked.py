@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from gam_tools.assays.base import UNTAGGED, CalledReads
+from gam_tools.assays.base import UNTAGGED, CalledReads, Library
 from gam_tools.assays.reads import NO_SITE, Alignments, ReadExtractor
 from gam_tools.formats.alignments.batch import Batch
 from gam_tools.formats.spill import Rows, joined
 from gam_tools.kernels.bam import hashes
-from gam_tools.model.arrays import Bools, Texts, starts_of_runs
+from gam_tools.model.arrays import Bools, Ints, Texts, starts_of_runs
 from gam_tools.model.assay import Assay
 
 
-def barcodes(reads: Batch) -> Texts:
+def _barcodes(reads: Batch) -> Texts:
     """BX, or else MI. Empty if a read has neither, or VX:i:0 marks its barcode as invalid."""
     found = reads.tag("BX")
     if (found == b"").any():
@@ -28,13 +28,14 @@ class Linked(ReadExtractor):
     def breaks(self, alignments: Alignments) -> Bools:
         return alignments.gaps() > self.options.molecule_gap
 
+    def molecule_names(self, library: Library, reads: Batch, contig: Ints) -> Texts:
+        barcode = _barcodes(reads)
+        return np.where(barcode == b"", reads.pair_names(), barcode) if (barcode == b"").any() else barcode
+
     def rows(self, batch: CalledReads) -> Rows:
-        barcode, read = barcodes(batch.reads), batch.calls.read
+        barcode = _barcodes(batch.reads)
         batch.counts[UNTAGGED] += int(np.count_nonzero(barcode == b""))
-        names = barcode[read]
-        if (names == b"").any():
-            names = np.where(names == b"", batch.reads[read].names(), names)
-        return joined([self.call_rows(batch, names), self._stretches(batch, barcode)])
+        return joined([super().rows(batch), self._stretches(batch, barcode)])
 
     def _stretches(self, batch: CalledReads, barcode: Texts) -> Rows:
         """Where each barcode has reads. Most cover no site, yet they are what holds a molecule together."""

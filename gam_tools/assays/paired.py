@@ -14,3 +14,7 @@ class Paired(ReadExtractor):
     def breaks(self, alignments: Alignments) -> Bools:
         longest = self.max_insert if self.options.max_insert is None else self.options.max_insert
         return (alignments.gaps() >= 0) & (alignments.end - np.roll(alignments.start, 1) > longest)
+
+    @property
+    def reach(self) -> int:
+        return self.max_insert

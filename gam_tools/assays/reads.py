@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gam_tools.assays.base import CalledReads, Extractor, consensus
+from gam_tools.assays.base import CalledReads, Extractor, Library, consensus
+from gam_tools.formats.alignments.batch import Batch
 from gam_tools.formats.spill import Rows
 from gam_tools.kernels.bam import hashes
 from gam_tools.model.arrays import Bools, Ints, Texts, starts_of_runs
@@ -42,11 +43,20 @@ class ReadExtractor(Extractor):
         """Each row's part and each molecule's insert size, if the assay has them. `first` marks molecules here."""
         return None
 
-    def rows(self, batch: CalledReads) -> Rows:
-        return self.call_rows(batch, batch.reads[batch.calls.read].names())
+    def homolog_breaks(self, alignments: Alignments) -> Bools:
+        """Where the reads of one name may pass to the other homolog."""
+        return self.breaks(alignments)
 
-    def call_rows(self, batch: CalledReads, names: Texts) -> Rows:
-        """A row for each call, given the name of its molecule."""
+    @property
+    def reach(self) -> int:
+        """How far from a molecule's alleles a read of the same name still belongs to it."""
+        return self.options.molecule_gap
+
+    def molecule_names(self, library: Library, reads: Batch, contig: Ints) -> Texts:
+        return reads.pair_names()
+
+    def rows(self, batch: CalledReads) -> Rows:
+        """A row for each call."""
         calls = batch.calls
         return {
             "contig": calls.contig,
@@ -54,7 +64,7 @@ class ReadExtractor(Extractor):
             "is_alt": calls.is_alt,
             "quality": calls.quality,
             "library": self.library_column(batch.library, len(calls)),
-            "name": names,
+            "name": self.molecule_names(batch.library, batch.reads[calls.read], calls.contig),
             "start": batch.reads.start[calls.read].astype(np.int32),
             "end": np.minimum(batch.reads.end[calls.read], np.iinfo(np.int32).max).astype(np.int32),
         }

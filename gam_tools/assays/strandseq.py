@@ -45,6 +45,10 @@ class StrandSeq(ReadExtractor):
     def breaks(self, alignments: Alignments) -> Bools:
         return np.zeros(len(alignments.first), bool)
 
+    @property
+    def reach(self) -> int:
+        return 1 << 32  # the name alone tells the molecule
+
     def molecule_names(self, library: Library, reads: Batch, contig: Ints) -> Texts:
         """Empty for a read whose middle lies in no Watson-Crick region."""
         edges = self._edges[library]
@@ -54,8 +58,8 @@ class StrandSeq(ReadExtractor):
         return np.where(edge % 2, np.strings.add(starts[edge - 1], np.where(is_reverse, b"-", b"+")), b"")
 
     def rows(self, batch: CalledReads) -> Rows:
-        names = self.molecule_names(batch.library, batch.reads[batch.calls.read], batch.calls.contig)
-        return {column: values[names != b""] for column, values in self.call_rows(batch, names).items()}
+        rows = super().rows(batch)
+        return {column: values[rows["name"] != b""] for column, values in rows.items()}
 
 
 def _regions_of(cells: list[Library], bed: Source) -> dict[Library, list[StrandRegion]]:

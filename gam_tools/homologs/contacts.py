@@ -63,7 +63,7 @@ def _pairs(reader: Reader, min_probability: float, threads: int, tally: Counter[
 
     def mates(batch: Scanned) -> tuple[Rows, int]:
         reads, tags = batch.called.reads, reader.own_tags(batch.called, min_probability)
-        names, is_reverse, contig = reads.names(), reads.has(Flag.REVERSE), genome.contig_of(batch.called)
+        names, is_reverse, contig = reads.pair_names(), reads.has(Flag.REVERSE), genome.contig_of(batch.called)
         pos = np.clip(np.where(is_reverse, reads.end, reads.start + 1), 1, lengths[contig]).astype(np.int32)
         ends = Ends(contig, pos, is_reverse, tags.haplotype, reader.phase.number(tags.block))
         rows = {"contig": (hashes(names) % _NAME_BUCKETS).astype(np.uint8), "name": names}

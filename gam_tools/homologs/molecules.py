@@ -7,19 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from gam_tools.assays.base import UNTAGGED, CalledReads, Library, consensus
-from gam_tools.assays.hic import HiC
-from gam_tools.assays.linked import Linked, barcodes
-from gam_tools.assays.paired import Paired
 from gam_tools.assays.reads import NO_SITE, Alignments, ReadExtractor
-from gam_tools.assays.strandseq import StrandSeq
 from gam_tools.errors import DataError
 from gam_tools.formats.spill import Rows, Spill
 from gam_tools.homologs.phase_sets import Tags
 from gam_tools.homologs.reading import Reader, Scanned
 from gam_tools.kernels.bam import hashes
-from gam_tools.model.arrays import Bools, Ints, Texts, places_by_value, starts_of_runs
-
-_ANYWHERE = 1 << 32
+from gam_tools.model.arrays import Ints, places_by_value, starts_of_runs
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,10 +57,11 @@ class MoleculeTagger:
         self._by_contig = {contig: molecules for contig, molecules in found if len(molecules.keys)}
 
     def tags(self, called: CalledReads) -> Tags:
-        reads, keys, tags = called.reads, hashes(self._names(called)), Tags.unknown(len(called.reads))
+        reads, tags = called.reads, Tags.unknown(len(called.reads))
+        keys = hashes(self._assay.molecule_names(called.library, reads, called.contig))
         for contig, own in places_by_value(called.contig):
             if molecules := self._by_contig.get(contig):
-                tags.put(own, molecules.nearest(keys[own], reads.start[own], reads.end[own], self._reach()))
+                tags.put(own, molecules.nearest(keys[own], reads.start[own], reads.end[own], self._assay.reach))
         return tags
 
     def _rows(self, batch: Scanned) -> tuple[Rows, Counter[str]]:
@@ -79,7 +74,7 @@ class MoleculeTagger:
         order = np.lexsort((rows["end"], rows["start"], rows["key"]))
         rows, phase = {name: column[order] for name, column in rows.items()}, self._reader.phase
         alignments = Alignments(starts_of_runs(rows["key"]), rows["start"].astype(int), rows["end"].astype(int))
-        is_first = alignments.first | self._breaks(alignments)
+        is_first = alignments.first | self._assay.homolog_breaks(alignments)
         molecule, first = np.cumsum(is_first) - 1, np.flatnonzero(is_first)
         least = self._reader.options.min_base_quality
         row, quality = consensus((rows["site"], molecule), rows["is_alt"], rows["quality"], least)
@@ -91,23 +86,3 @@ class MoleculeTagger:
         end = np.maximum.reduceat(rows["end"], first)
         tags = Tags.decided(odds[voted], block[voted], self._min_probability)
         return _Molecules(keys, name << 32 | alignments.start[first[voted]], end[voted], tags)
-
-    def _breaks(self, alignments: Alignments) -> Bools:
-        """A Hi-C pair may join two homologs, so each ligated piece votes by itself."""
-        if isinstance(self._assay, HiC):
-            return alignments.gaps() > Paired.max_insert
-        return self._assay.breaks(alignments)
-
-    def _reach(self) -> int:
-        """How far from a molecule's alleles a read of the same name still belongs to it."""
-        if isinstance(self._assay, Paired):
-            return self._assay.max_insert
-        return _ANYWHERE if isinstance(self._assay, StrandSeq) else self._reader.options.molecule_gap
-
-    def _names(self, called: CalledReads) -> Texts:
-        if isinstance(self._assay, StrandSeq):
-            return self._assay.molecule_names(called.library, called.reads, called.contig)
-        if isinstance(self._assay, Linked):
-            barcode = barcodes(called.reads)
-            return np.where(barcode == b"", called.reads.names(), barcode)
-        return called.reads.names()

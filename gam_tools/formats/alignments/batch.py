@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from enum import IntEnum
 
+import numpy as np
+
 from gam_tools.kernels import bam as kernel
 from gam_tools.model.arrays import Bools, Ints, Texts
 
@@ -43,6 +45,14 @@ class Batch:
 
     def names(self) -> Texts:
         return kernel.names(self.data, self.offset)
+
+    def pair_names(self) -> Texts:
+        """Without the /1 or /2 that mates keep from their FASTQ files when they are aligned apart."""
+        names = self.names()
+        if b"/" in names.tobytes():
+            marked = np.flatnonzero(np.strings.endswith(names, b"/1") | np.strings.endswith(names, b"/2"))
+            names[:, None].view(np.uint8)[marked, np.strings.str_len(names[marked]) - [[1], [2]]] = 0
+        return names
 
     def tag(self, name: str) -> Texts:
         """A tag's text, or its whole number as text; empty where a record has neither."""
