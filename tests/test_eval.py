@@ -43,6 +43,12 @@ def test_completeness_of_blocks_side_by_side(measure):
     assert "switches" not in metrics
 
 
+def test_phase_set_lists_of_vcf_4_4_are_blocks(measure):
+    lists = ["|0|1:a,a", "|1|0:a,a", "/0|1:.,b", "|0|1:b,b", "|0|1:b,b"]
+    metrics = measure("\n".join(f"chr1 {at} A G . GT:PSL {call}" for at, call in enumerate(lists, 1)))
+    assert picked(metrics, "phased blocks largest_block") == [5, 2, 3]
+
+
 def test_nested_blocks_count_their_bases_once(measure):
     metrics = measure("abcdbcda")
     assert picked(metrics, "blocks phased_transitions s50 n50 n50_percent an50") == [4, 4, 2, 700, 100, 150]

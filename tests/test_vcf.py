@@ -102,6 +102,16 @@ def test_bgzip_and_bcf_are_read_whole_or_refused(kind, vcf, tmp_path):
     assert "truncated" in refused(packed)
 
 
+def test_positions_that_r_wrote_with_an_exponent_are_read_if_they_are_exact(tmp_path):
+    vcf = write_vcf(tmp_path / "v", "1 1e+05 A G . GT:GL 0/1:1e+05\n1 1.25e+08 C T . GT 0/1")
+    records = vcf_records(assigned(vcf, "100000 A G +, 125000000 C T -"))
+    assert [record.split("\t")[1::8] for record in records] == [
+        ["100000", "0|1:1e+05:100000:30"],
+        ["125000000", "1|0:100000:30"],
+    ]
+    assert "POS '1.23457e+08'" in refused(write_vcf(vcf, "1 1.23457e+08 A G . GT 0/1"))
+
+
 def test_other_samples_are_untouched(tmp_path):
     records = "1 10 A G . GT:PS 1|0:77 0/1 0/1/1:.\n1 20 C T . GT:DP 1 0/1:9 .|.:3"
     vcf = write_vcf(tmp_path / "v", records, "mother 007 father")

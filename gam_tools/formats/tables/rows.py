@@ -2,11 +2,11 @@
 
 import re
 from dataclasses import dataclass
-from decimal import Decimal
 
 import numpy as np
 
 from gam_tools.errors import DataError, quoted
+from gam_tools.formats.numbers import LARGEST, NUMBER, whole_number
 from gam_tools.formats.source import Source
 from gam_tools.formats.spans import Spans
 from gam_tools.formats.text import decoded
@@ -15,11 +15,8 @@ from gam_tools.model.arrays import Bools, Floats, Ints, Texts
 from gam_tools.model.assay import ASSAY_BY_LABEL, Assay
 
 MISSING = frozenset(["", ".", "NA", "N/A", "#N/A", "<NA>", "NaN", "nan", "None", "NULL"])
-_LARGEST = 10**18
-_GROUPED = re.compile(r"[1-9]\d{0,2}(?:([,' \u00a0\u202f\u2019])\d{3}(?:\1\d{3})*(?:\.0+)?|(?:\.\d{3}){2,})", re.ASCII)
 _SCIENTIFIC = re.compile(rb"[0-9][.,][0-9]+[eE]\+[0-9]+")
 _THOUSANDS_OR_DECIMALS = re.compile(rb"[1-9][0-9]{0,2}\.000")
-_NUMBER = re.compile(r"[+-]?(\d{1,30}\.?\d{0,30}|\.\d{1,30})(?:([eE])[+-]?\d{1,3})?", re.ASCII)
 
 
 def cell_text(cells: Spans, row: int | np.integer) -> str:
@@ -27,23 +24,6 @@ def cell_text(cells: Spans, row: int | np.integer) -> str:
     if '"' in text and cells.text[max(0, cells.start[row] - 8) : cells.start[row]].rstrip(b" ").endswith(b'"'):
         text = re.sub(r'["\\]"', '"', text)
     return text.strip()
-
-
-def _whole_number(text: str) -> int | None:
-    """3, 3.0, 3,0, 1e+05 or 1,000,000."""
-    if _GROUPED.fullmatch(text):
-        text = re.sub(r"\D", "", text if text.count(".") > 1 else text.partition(".")[0])
-    found = _NUMBER.fullmatch(text.replace(",", "."))
-    if not found or (value := Decimal(found[0])) < 0 or value != int(value):
-        return None
-    return None if found[2] and _is_rounded(found, str(int(value))) else min(int(value), _LARGEST)
-
-
-def _is_rounded(number: re.Match[str], digits: str) -> bool:
-    """R writes 1.25e+08 only where that is exact and shorter. Excel's 1.23E+08 and awk's 1.23457e+08 lost digits."""
-    if len(number[1].replace(".", "")) >= len(digits) or len(digits.rstrip("0")) <= 2:
-        return False
-    return number[2] == "E" or len(number[0]) >= len(digits)
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +72,7 @@ class TableRows:
         self.refuse((names == b"")[code], column, "is blank")
         return names, code
 
-    def integers(self, column: str, most: int = _LARGEST, default: int | None = None) -> Ints:
+    def integers(self, column: str, most: int = LARGEST, default: int | None = None) -> Ints:
         """Whole numbers from 0 to `most`. With a default, a cell may be empty or NA."""
         if column not in self.columns and default is not None:
             return np.broadcast_to(np.int64(default), len(self))
@@ -100,7 +80,7 @@ class TableRows:
         values = cells.integers()
         if len(odd := np.flatnonzero(values < 0)):
             texts, code = cells[odd].distinct()
-            numbers = [default if text in MISSING else _whole_number(text) for text in map(_trimmed, texts)]
+            numbers = [default if text in MISSING else whole_number(text) for text in map(_trimmed, texts)]
             values[odd] = np.array([-1 if number is None else number for number in numbers])[code]
 
             def written_like(pattern: re.Pattern[bytes]) -> Bools:
@@ -124,7 +104,7 @@ class TableRows:
             values = cells.texts().astype(np.float64)
         except ValueError:
             texts, code = cells.distinct()
-            numbers = [_NUMBER.fullmatch(_trimmed(text).replace(",", ".")) for text in texts]
+            numbers = [NUMBER.fullmatch(_trimmed(text).replace(",", ".")) for text in texts]
             values = np.array([float(number[0]) if number else np.nan for number in numbers])[code]
         self.refuse(~np.isfinite(values), column, "is not a number")
         return values

@@ -55,7 +55,7 @@ def values_of(key: bytes, keys: Spans, calls: Spans) -> Spans:
 
 
 def stated_phase(keys: Spans, calls: Spans, has_bar: Bools, label: Callable[[bytes], int]) -> tuple[Ints, Ints, Floats]:
-    """The phase of heterozygous calls, by `|` and PS or by GATK's older HP.
+    """The phase of heterozygous calls, by `|` with PS or PSL, or by GATK's older HP.
 
     Returns:
         +1 where GT's first allele is on the first haplotype, -1 where it is on the second, else 0; the phase set,
@@ -63,7 +63,7 @@ def stated_phase(keys: Spans, calls: Spans, has_bar: Bools, label: Callable[[byt
     """
     if not has_bar.any() and not any(b"HP" in layout for layout in keys.distinct()[0]):
         return np.zeros(len(keys), np.int8), np.zeros(len(keys), np.int32), np.full(len(keys), np.nan, np.float32)
-    sets, which_set = values_of(b"PS", keys, calls).distinct()
+    sets, which_set = _phase_sets(keys, calls)
     tag_texts, which_tag = values_of(b"HP", keys, calls).distinct()
     qualities, which_quality = values_of(b"PQ", keys, calls).distinct()
     tags = [_HP.fullmatch(text) for text in tag_texts]
@@ -77,6 +77,15 @@ def stated_phase(keys: Spans, calls: Spans, has_bar: Bools, label: Callable[[byt
         np.where(has_bar, numbered(sets)[which_set], numbered([tag[1] if tag else b"" for tag in tags])[which_tag]),
         np.array([_quality(text) for text in qualities], np.float32)[which_quality],
     )
+
+
+def _phase_sets(keys: Spans, calls: Spans) -> tuple[list[bytes], Ints]:
+    """Labels, and which of them each call has. VCF 4.4's PSL names a set per allele; for a diploid, one will do."""
+    sets, which_set = values_of(b"PS", keys, calls).distinct()
+    lists, which_list = values_of(b"PSL", keys, calls).distinct()
+    listed = [next((name for name in text.split(b",") if name != b"."), b"") for text in lists]
+    is_listed = np.array([bool(name) for name in listed])[which_list]
+    return sets + listed, np.where(is_listed, len(sets) + which_list, which_set)
 
 
 def _quality(text: bytes) -> float:

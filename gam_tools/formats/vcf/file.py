@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from gam_tools.errors import DataError, UsageError, examples, quoted
+from gam_tools.formats.numbers import whole_number
 from gam_tools.formats.scratch import scratch_path
 from gam_tools.formats.source import Source
 from gam_tools.formats.spans import Spans
@@ -22,6 +23,8 @@ _CONTIG_ID = re.compile(rb"##contig=< *(?:.*?, *)??ID=([^,>]+)")
 _CONTIG_LENGTH = re.compile(rb"[<,] *length=([0-9]{1,18})[,>]")
 _QUOTED_CELL = re.compile(rb'(?<![^\t\n])"((?:[^"\t\n]|"")*+)"(?=[\t\n])')
 _COLUMN_LINE = re.compile(rb"#(?=CHROM)|(?:X\.)?(?=CHROM\tPOS\tID\t)")  # pandas users drop the mark; R writes X.
+_EXPONENT = re.compile(rb"e\+[0-9]{2}\t")
+_SCIENTIFIC_POS = re.compile(rb"^([^#\t\n][^\t\n]*\t)([0-9](?:\.[0-9]+)?e\+[0-9]{2})(?=\t)", re.MULTILINE)
 _BCF_BATCH_BYTES = 1 << 21
 PASSING = (b"PASS", b".", b"NA", b"")  # values of FILTER; R and pandas write the last two for a missing one
 
@@ -75,8 +78,8 @@ class VcfFile:
             raise DataError(self.source, "is not a VCF or BCF, but alignments or an NPZ")
         chunks = text_chunks(self.source)
         if any(line.startswith((b'"#', b'"CHROM"', b'"X.CHROM"')) for line in first_lines(self.source)):  # Excel or R
-            return ((number, _QUOTED_CELL.sub(_unquoted, chunk)) for number, chunk in chunks)
-        return chunks
+            chunks = ((number, _QUOTED_CELL.sub(_unquoted, chunk)) for number, chunk in chunks)
+        return ((number, _with_plain_positions(chunk)) for number, chunk in chunks)
 
     def _bcf_chunks(self) -> Iterator[tuple[int, bytes]]:
         try:
@@ -147,6 +150,18 @@ class VcfFile:
 
 def _unquoted(cell: re.Match[bytes]) -> bytes:
     return cell[1].replace(b'""', b'"')
+
+
+def _with_plain_positions(lines: bytes) -> bytes:
+    """R writes 100000 as 1e+05, which htslib would read as 1."""
+    if b"+" not in lines or not _EXPONENT.search(lines):  # each look is far quicker than the next
+        return lines
+    return _SCIENTIFIC_POS.sub(_plain_position, lines)
+
+
+def _plain_position(start: re.Match[bytes]) -> bytes:
+    pos = whole_number(start[2].decode())
+    return start[0] if pos is None else b"%s%d" % (start[1], pos)
 
 
 def cyvcf2_reader(path: Path, lazy: bool = False) -> Any:
