@@ -37,7 +37,7 @@ $selection.allow_empty
         <test expect_num_outputs="1">
             <param name="vcf" value="variants.vcf"/>
             <section name="population">
-                <param name="panel" value="panel.vcf.gz" ftype="vcf_bgzip"/>
+                <param name="panel" value="panel.chr1.bcf,panel.chr2.bcf" ftype="bcf"/>
                 <param name="genetic_map" value="map.txt" ftype="tabular"/>
                 <section name="copying">
                     <param name="panel_exclude" value="P1,P2"/>

@@ -106,8 +106,8 @@ $selection.use_phase
     ]]></token>
 
     <xml name="population">
-        <param argument="--panel" type="data" format="@VCF_FORMATS@" label="Population panel" help="Phased genotypes of other individuals on the same genome build, such as those of the 1000 Genomes Project."/>
-        <param argument="--genetic-map" type="data" format="tabular,tsv,csv,txt" optional="true" label="Genetic map" help="In the layout of SHAPEIT, PLINK or HapMap. Without one, 1 cM per Mb is assumed."/>
+        <param argument="--panel" type="data" format="@VCF_FORMATS@" multiple="true" label="Population panel" help="Phased genotypes of other individuals on the same genome build, such as those of the 1000 Genomes Project. One file, or one per chromosome."/>
+        <param argument="--genetic-map" type="data" format="tabular,tsv,csv,txt" optional="true" multiple="true" label="Genetic map" help="In the layout of SHAPEIT, PLINK or HapMap. One file, or one per chromosome. Without a map, 1 cM per Mb is assumed."/>
         <section name="copying" title="How to use the panel">
             <param argument="--absent-as-ref" type="boolean" truevalue="--absent-as-ref" falsevalue="" label="Take sites that your VCF does not list as homozygous for the reference" help="Right for a whole-genome VCF of all variant sites. Wrong for an exome, or for a VCF of heterozygous sites only."/>
             <expand macro="quoted_text" argument="--panel-exclude" label="Leave out these samples of the panel" help="The individual and close relatives, separated by commas."/>
@@ -116,18 +116,26 @@ $selection.use_phase
     </xml>
     <!-- These two read the parameters above from $population. -->
     <token name="@LINK_PANEL@"><![CDATA[
-ln -s '$population.panel' panel.vcf &&
-#if $population.panel.ext == "vcf_bgzip" and $population.panel.metadata.element_is_set("tabix_index")
-    ln -s '$population.panel.metadata.tabix_index' panel.vcf.tbi &&
-#elif $population.panel.ext == "bcf" and $population.panel.metadata.element_is_set("bcf_index")
-    ln -s '$population.panel.metadata.bcf_index' panel.vcf.csi &&
+mkdir panel maps &&
+#for $number, $file in enumerate($population.panel, 1)
+    ln -s '$file' panel/${number}.vcf &&
+    #if $file.ext == "vcf_bgzip" and $file.metadata.element_is_set("tabix_index")
+        ln -s '$file.metadata.tabix_index' panel/${number}.vcf.tbi &&
+    #elif $file.ext == "bcf" and $file.metadata.element_is_set("bcf_index")
+        ln -s '$file.metadata.bcf_index' panel/${number}.vcf.csi &&
+    #end if
+#end for
+#if $population.genetic_map
+    #for $number, $file in enumerate($population.genetic_map, 1)
+        ln -s '$file' maps/${number}.map &&
+    #end for
 #end if
     ]]></token>
     <token name="@PANEL@"><![CDATA[
 #import shlex
---panel panel.vcf
+--panel panel
 #if $population.genetic_map
-    --genetic-map '$population.genetic_map'
+    --genetic-map maps
 #end if
 $population.copying.absent_as_ref
 #if $population.copying.panel_exclude

@@ -21,8 +21,8 @@ workflow {
 
 workflow PIPELINE {
     def reference = withIndexes('reference', ['.fai', '.gzi'])
-    def panel = withIndexes('panel', ['.csi', '.tbi'])
-    def genetic_map = withIndexes('genetic_map', [])
+    def panel = withIndexes('panel', ['.csi', '.tbi'], true)
+    def genetic_map = withIndexes('genetic_map', [], true)
     def listed = enabled('simulate') ? [] : individuals()
     checkSteps(listed)
 

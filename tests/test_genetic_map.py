@@ -5,7 +5,7 @@ import pytest
 
 from gam_tools.errors import DataError
 from gam_tools.formats.source import Source
-from gam_tools.formats.tables.genetic_map import map_of, read_genetic_map
+from gam_tools.formats.tables.genetic_map import map_of, read_genetic_map, read_genetic_maps
 
 SHAPEIT = "pos\tchr\tcM\n1000\tX\t0.5\n2000\tX\t1.5\n4000\tX\t2\n"
 LAYOUTS = {
@@ -48,3 +48,21 @@ def test_every_layout_gives_the_same_distances(tmp_path, layout):
 def test_a_bad_map_is_refused(tmp_path, content, cause):
     with pytest.raises(DataError, match=cause):
         read(tmp_path, content.encode())
+
+
+def test_the_maps_of_a_folder_are_joined(tmp_path):
+    (tmp_path / "x.txt").write_text(SHAPEIT)
+    (tmp_path / "par2.txt").write_text("X . 0 1004000\nX . 7 1005000\n")
+    (tmp_path / "7.gmap.gz").write_bytes(gzip.compress(SHAPEIT.replace("X", "7").encode()))
+    (tmp_path / "README.txt").write_text("Made from build 37\n")
+    maps = read_genetic_maps(tmp_path)
+    assert maps.keys() == {"7", "X"}
+    assert maps["X"].at(np.array([1500, 1_004_000, 1_005_000])) == pytest.approx([1, 3, 10])
+
+
+@pytest.mark.parametrize(("layout", "cause"), [("plink", "overlaps .*a.txt on X"), ("impute", "names no contig")])
+def test_maps_that_cannot_share_a_folder_are_refused(tmp_path, layout, cause):
+    (tmp_path / "a.txt").write_text(SHAPEIT)
+    (tmp_path / "b.txt").write_bytes(LAYOUTS[layout].replace(b"23 ", b"X "))
+    with pytest.raises(DataError, match=f"b.txt: {cause}"):
+        read_genetic_maps(tmp_path)

@@ -208,6 +208,34 @@ def test_an_indexed_panel_may_declare_a_contig_that_it_has_no_record_on(tmp_path
     assert links(table(tmp_path, person.vcf, panel)[0]) == [link for link in links(person.text) if link[0] == "1"]
 
 
+def part(person, path, region, *options):
+    path.parent.mkdir(exist_ok=True)
+    pysam.bcftools.view("-t", region, *options, "-o", str(path), str(person.panel), catch_stdout=False)
+
+
+def test_a_folder_with_a_file_per_contig_is_one_panel(tmp_path, person):
+    part(person, tmp_path / "panel/b.bcf", "1")
+    part(person, tmp_path / "panel/a.dat", "2")
+    pysam.bcftools.index(str(tmp_path / "panel/b.bcf"))
+    (tmp_path / "panel/samples.txt").write_text("P0\nP1\n")
+    assert table(tmp_path, person.vcf, tmp_path / "panel") == (person.text, person.log)
+
+
+def test_the_files_of_a_panel_may_share_a_contig_and_differ_in_samples(tmp_path, person):
+    part(person, tmp_path / "panel/left.vcf", "1:1-200000")
+    part(person, tmp_path / "panel/right.vcf", "1:200001-500000", "--samples", "^P1")
+    text, log = table(tmp_path, person.vcf, tmp_path / "panel", "--panel-exclude", "P1")
+    assert {a > 200_000 for _, a, _, _ in links(text)} == {False, True}
+    assert "warning" not in log
+
+
+def test_two_copies_of_a_panel_in_one_folder_are_refused(tmp_path, person):
+    part(person, tmp_path / "panel/2.bcf", "2")
+    part(person, tmp_path / "panel/2.vcf", "2")
+    message = refusal("gam-panel", "--vcf", person.vcf, "--panel", tmp_path / "panel")
+    assert "2.vcf: overlaps" in message and "2.bcf on 2" in message
+
+
 def test_an_index_older_than_its_panel_is_ignored(tmp_path, person):
     panel = packed(person, tmp_path / "panel.bcf", "b")
     (tmp_path / "panel.bcf.csi").write_bytes(b"of another file")

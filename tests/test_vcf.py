@@ -102,14 +102,13 @@ def test_bgzip_and_bcf_are_read_whole_or_refused(kind, vcf, tmp_path):
     assert "truncated" in refused(packed)
 
 
-def test_positions_that_r_wrote_with_an_exponent_are_read_if_they_are_exact(tmp_path):
+def test_positions_that_r_wrote_with_an_exponent_are_written_out(tmp_path):
     vcf = write_vcf(tmp_path / "v", "1 1e+05 A G . GT:GL 0/1:1e+05\n1 1.25e+08 C T . GT 0/1")
     records = vcf_records(assigned(vcf, "100000 A G +, 125000000 C T -"))
     assert [record.split("\t")[1::8] for record in records] == [
         ["100000", "0|1:1e+05:100000:30"],
         ["125000000", "1|0:100000:30"],
     ]
-    assert "POS '1.23457e+08'" in refused(write_vcf(vcf, "1 1.23457e+08 A G . GT 0/1"))
 
 
 def test_other_samples_are_untouched(tmp_path):
@@ -232,7 +231,7 @@ def test_phase_sets_are_labels_and_a_bar_alone_means_one_block_per_contig(tmp_pa
         ("1 10 A G q10 GT 0/1", "--include-filtered"),
         (PAIR + "1 15 A G . GT 0/0\n1 5 A G . GT 0/1", "line 5: is not sorted: 1:15"),
         (PAIR + "2 5 A G . GT 0/1\n1 30 A G . GT 0/1", "line 6: is not sorted: 1:30"),
-        (PAIR + "1 1e+05 A G . GT 0/1", "line 5: POS '1e+05'"),
+        (PAIR + "1 1.23457e+08 A G . GT 0/1", "line 5: POS '1.23457e+08'"),
         (PAIR + "1 30 A G . GT", "line 5: has 9 tab-separated columns"),
         (PAIR + "1 30 A G . GT 0/", "line 5: GT '0/' is not a genotype"),
         (PAIR + "1 30 A C,G . GT 02-Jan", "saved by a spreadsheet"),

@@ -30,8 +30,9 @@ def panel(
 
     Args:
         vcf: The individual's genotypes, as VCF or BCF. Homozygous calls help to find the nearest haplotypes.
-        panel: Phased genotypes of other individuals on the same genome build, as VCF or BCF. It needs no index.
-        genetic_map: A map in the layout of SHAPEIT, PLINK or HapMap. Default: 1 cM per Mb.
+        panel: Phased genotypes of other individuals on the same genome build: a VCF or BCF, or a folder with one
+            per chromosome. It needs no index.
+        genetic_map: A map in the layout of SHAPEIT, PLINK or HapMap, or a folder of them. Default: 1 cM per Mb.
         sample: The individual, if the VCF has several samples.
         region: Use only these contigs or ranges, separated by spaces.
         include_filtered: Use the individual's records that fail FILTER too.

@@ -61,8 +61,10 @@ def phase(
         blocks: Also write the haplotypes in HapCUT2's block format.
         solution: Also keep what gam-merge would write: NPZ, or a table of the sites if the name ends in .tsv.
         threads: Cores to use.
-        panel: A phased population panel, which phases the sites that no molecule saw.
-        genetic_map: The panel's map, in the layout of SHAPEIT, PLINK or HapMap. Default: 1 cM per Mb.
+        panel: A phased population panel, which phases the sites that no molecule saw: a VCF or BCF, or a folder with
+            one per chromosome.
+        genetic_map: The panel's map, in the layout of SHAPEIT, PLINK or HapMap, or a folder of them. Default: 1 cM
+            per Mb.
     """
     if truth and not report:
         raise UsageError("--truth is used only by --report; gam-eval compares with a truth too")

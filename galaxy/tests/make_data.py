@@ -6,6 +6,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import pysam
+import pysam.bcftools
 import pysam.samtools
 from synthetic_panel import write_panel
 from synthetic_reads import write_bulk_bam, write_hic_bam
@@ -32,6 +33,8 @@ def write_other_inputs() -> None:
     write_hic_bam(Path("hic.bam"), "truth.vcf", "reference.fa", pairs=2000)
     write_panel("truth.vcf", "panel.vcf", "map.txt")
     pysam.tabix_compress("panel.vcf", "panel.vcf.gz")
+    for contig in ("chr1", "chr2"):
+        pysam.bcftools.view("--targets", contig, "-o", f"panel.{contig}.bcf", "panel.vcf", catch_stdout=False)
     pysam.samtools.view("--cram", "--reference=reference.fa", "-o", "nup0001.cram", NUPS[0], catch_stdout=False)
     Path("strands.bed").write_text("chr1\t0\t10000\tnup0002\n")
     Path("fasta_indexes.loc").write_text("simulated\tsimulated\tSimulated genome\t${__HERE__}/reference.fa\n")

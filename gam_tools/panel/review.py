@@ -1,7 +1,8 @@
 """Whether a panel suits the individual, and what became of the calls."""
 
 import logging
-from collections.abc import Collection
+from collections import Counter
+from collections.abc import Collection, Sequence
 
 from gam_tools.errors import DataError, examples
 from gam_tools.formats.vcf.panel import PanelFile
@@ -17,49 +18,68 @@ _TWIN_SITES, _TWIN_SHARE = 300, 0.95
 _STRAY_CLASHES = 3  # so few say nothing against a panel
 
 
-def refuse_misfit(panel: PanelFile, tally: CallCounts, variants: Variants, allow_empty: bool) -> None:
-    """On another build positions meet by chance, and then about half or more have another reference base."""
-    found = tally.heterozygous + tally.homozygous
-    if tally.clashing > min(found, _STRAY_CLASHES + found / 4):
-        cause = f"REF differs from {variants.name} at {tally.clashing:,} of {tally.clashing + found:,} shared positions"
-        raise DataError(panel.source, f"{cause}: different genome builds")
-    if tally.heterozygous or allow_empty:
-        return
-    if not share_a_contig(panel.contigs, variants.contigs):
-        raise no_shared_contig(panel.contigs, panel.source, variants.contigs, variants.name)
-    cause = f"shares no heterozygous site with {variants.name}; is it of another region or genome build?"
-    raise DataError(panel.source, cause)
+class Review:
+    """Of all files of a panel, whose samples may differ, as they often do on X."""
 
+    def __init__(self, name: str, variants: Variants) -> None:
+        self._name, self._variants = name, variants
+        self._heterozygous = 0
+        self._counts, self._also_het = Counter[str](), Counter[str]()  # the second by sample
+        self._contigs: dict[str, int | None] = {}
 
-def log_summary(panel: PanelFile, tally: CallCounts, variants: Variants, reads: Collection[Observations]) -> None:
-    usable = sum(int(contig.usable.sum()) for contig in variants.contigs.values())
-    if twins := _twins(panel, tally, variants.sample):
-        advice = "its own phase will be copied back; --panel-exclude leaves it out"
-        log.warning("%s: seems to contain the individual, as %s, so %s", panel.source, examples(twins), advice)
-    if 0 < 2 * tally.heterozygous < usable:
-        share = tally.heterozygous / usable
-        log.warning(
-            "%s: has only %.1f%% of the heterozygous sites; check its build and contigs", panel.source, 100 * share
+    def add(self, panel: PanelFile, tally: CallCounts) -> None:
+        """On another build positions meet by chance, and then about half or more have another reference base."""
+        found, vcf = tally.heterozygous + tally.homozygous, self._variants.name
+        if tally.clashing > min(found, _STRAY_CLASHES + found / 4):
+            cause = f"REF differs from {vcf} at {tally.clashing:,} of {tally.clashing + found:,} shared positions"
+            raise DataError(panel.source, f"{cause}: different genome builds")
+        self._heterozygous += tally.heterozygous
+        self._contigs |= panel.contigs
+        self._also_het.update(dict(zip(panel.samples, tally.also_het.tolist(), strict=True)))
+        self._counts.update(
+            {
+                "homozygous calls used": tally.homozygous,
+                "absent sites taken as REF": tally.assumed,
+                "calls with REF and ALT swapped": tally.swapped,
+                "calls at multi-allelic records": tally.multiallelic,
+                "calls skipped for another REF": tally.clashing,
+                "missing genotypes in the panel": panel.missing,
+                "unphased genotypes in the panel": panel.unphased,
+            }
         )
-    counts = {
-        "homozygous calls used": tally.homozygous,
-        "absent sites taken as REF": tally.assumed,
-        "calls with REF and ALT swapped": tally.swapped,
-        "calls at multi-allelic records": tally.multiallelic,
-        "calls skipped for another REF": tally.clashing,
-        "missing genotypes in the panel": panel.missing,
-        "unphased genotypes in the panel": panel.unphased,
-    }
-    molecules, sites = sum(len(own.molecules) for own in reads), sum(len(own.sites) for own in reads)
-    parts = [
-        f"{tally.heterozygous:,} of {usable:,} heterozygous sites are in the panel of {len(panel.samples):,} samples",
-        f"{molecules:,} pseudo-reads cover {sites:,}",
-        *(f"{what}: {count:,}" for what, count in counts.items() if count),
-    ]
-    log.info("%s", "; ".join(parts))
+
+    def require_sites(self) -> None:
+        if self._heterozygous:
+            return
+        variants = self._variants
+        if not share_a_contig(self._contigs, variants.contigs):
+            raise no_shared_contig(self._contigs, self._name, variants.contigs, variants.name)
+        cause = f"shares no heterozygous site with {variants.name}; is it of another region or genome build?"
+        raise DataError(self._name, cause)
+
+    def log_summary(self, reads: Collection[Observations]) -> None:
+        usable = sum(int(contig.usable.sum()) for contig in self._variants.contigs.values())
+        if twins := self._twins():
+            advice = "its own phase will be copied back; --panel-exclude leaves it out"
+            log.warning("%s: seems to contain the individual, as %s, so %s", self._name, examples(twins), advice)
+        if 0 < 2 * self._heterozygous < usable:
+            share = f"{self._heterozygous / usable:.1%}"
+            log.warning("%s: has only %s of the heterozygous sites; check its build and contigs", self._name, share)
+        molecules, sites = sum(len(own.molecules) for own in reads), sum(len(own.sites) for own in reads)
+        panel = f"the panel of {len(self._also_het):,} samples"
+        parts = [
+            f"{self._heterozygous:,} of {usable:,} heterozygous sites are in {panel}",
+            f"{molecules:,} pseudo-reads cover {sites:,}",
+            *(f"{what}: {count:,}" for what, count in self._counts.items() if count),
+        ]
+        log.info("%s", "; ".join(parts))
+
+    def _twins(self) -> list[str]:
+        """The samples with the individual's name or genotypes."""
+        least = _TWIN_SHARE * self._heterozygous if self._heterozygous >= _TWIN_SITES else float("inf")
+        return [name for name, shared in self._also_het.items() if shared >= least or name == self._variants.sample]
 
 
-def _twins(panel: PanelFile, tally: CallCounts, sample: str) -> list[str]:
-    """The samples with the individual's name or genotypes."""
-    alike = (tally.also_het >= _TWIN_SHARE * tally.heterozygous) & (tally.heterozygous >= _TWIN_SITES)
-    return [name for name, same in zip(panel.samples, alike, strict=True) if same or name == sample]
+def warn_of_unknown_samples(name: str, files: Sequence[PanelFile], exclude: Sequence[str]) -> None:
+    if unknown := [sample for sample in exclude if not any(sample in file.excluded for file in files)]:
+        log.warning("%s: has no sample %s to exclude", name, examples(unknown))

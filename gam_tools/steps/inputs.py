@@ -9,20 +9,20 @@ from enum import Enum
 from pathlib import Path
 
 from gam_tools.assays.base import Library
-from gam_tools.errors import DataError, examples
+from gam_tools.errors import DataError
 from gam_tools.formats.alignments.file import alignment_format
 from gam_tools.formats.archive import is_archive
+from gam_tools.formats.folder import INDEX_SUFFIXES, FileKind, is_folder, sources_at
 from gam_tools.formats.hapcut.fragments import is_fragment_file
-from gam_tools.formats.output import all_or_nothing
 from gam_tools.formats.source import STDIN, Source, refuse_repeats
 from gam_tools.formats.tables.observations import is_observation_table
 from gam_tools.formats.tables.sheet import SheetRow, is_sheet, read_sheet
 from gam_tools.formats.text import decoded
+from gam_tools.formats.vcf.file import is_variant_file
 from gam_tools.model.assay import Assay
 
-_ALIGNMENT_SUFFIX = re.compile(r"(?i)\.(bam|cram|sam)(\.b?gz)?$")
+_ALIGNMENTS = FileKind("BAM, SAM or CRAM file", re.compile(r"(?i)\.(bam|cram|sam)(\.b?gz)?$"), alignment_format)
 _KNOWN_SUFFIXES = re.compile(r"(?i)(?<=.)(\.(bam|cram|sam|frags|npz|tsv|csv|txt|dat|b?gz|bz2|xz))+$")
-_INDEX_SUFFIXES = (".bai", ".csi", ".crai")
 
 
 class Kind(Enum):
@@ -66,8 +66,8 @@ def list_inputs(paths: Sequence[Path], assay: Assay | None = None) -> list[Input
 
 def _expanded(path: Path, row: SheetRow | None = None) -> Iterator[_Found]:
     name = row.name if row else None
-    if path != STDIN and path.is_dir():
-        for source in _alignments_in(path):
+    if is_folder(path):
+        for source in sources_at(path, _ALIGNMENTS):
             yield _Found(source, Kind.ALIGNMENTS, row, name and f"{name}/{_stem(source)}")
         return
     source = Source(path)
@@ -95,38 +95,15 @@ def _kind(source: Source) -> Kind:
     for kind, test in tests:
         if test(source):
             return kind
-    if source.head(64).startswith((b"##fileformat=VCF", b"BCF\2")):
+    if is_variant_file(source):
         raise DataError(source, "holds variants: give it with --vcf")
-    if source.path.suffix in _INDEX_SUFFIXES:
+    if source.path.suffix in INDEX_SUFFIXES:
         raise DataError(source, "is an index: give only the alignments, or their folder")
     raise DataError(
         source,
         "is not BAM, SAM, CRAM, NPZ, a fragment file, a sheet with a path column, "
         "or a table with the columns chrom, pos, ref, alt, molecule, ref_count and alt_count",
     )
-
-
-def _alignments_in(folder: Path) -> list[Source]:
-    """A file named like alignments is taken unseen, so that a damaged one is refused rather than passed over."""
-    try:
-        names = sorted(path.name for path in folder.iterdir())
-    except OSError as error:
-        raise DataError(folder, f"cannot be read: {error.strerror}") from error
-    names = [name for name in names if not (name.startswith(".") or name.endswith(_INDEX_SUFFIXES))]
-    taken = [name for name in names if _ALIGNMENT_SUFFIX.search(name) or _holds_alignments(folder / name)]
-    if not taken:
-        inner = [folder / name for name in names if (folder / name).is_dir()]
-        hint = f"; name the folders inside it ({examples(inner, 3)})" if inner else ""
-        raise DataError(folder, f"holds no BAM, SAM or CRAM file{hint}")
-    return [Source(folder / name) for name in taken]
-
-
-def _holds_alignments(path: Path) -> bool:
-    try:
-        with all_or_nothing():  # a run of its own, so that a look does not make the file an input of ours
-            return path.is_file() and alignment_format(Source(path)) is not None
-    except DataError:
-        return False
 
 
 def _names(found: Sequence[_Found]) -> list[str]:

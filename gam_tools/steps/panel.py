@@ -8,11 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from gam_tools.errors import DataError, examples
+from gam_tools.formats.folder import is_folder, sources_at
 from gam_tools.formats.source import Source
-from gam_tools.formats.tables.genetic_map import ANY_CONTIG, ContigMap, map_of, read_genetic_map
+from gam_tools.formats.tables.genetic_map import ANY_CONTIG, ContigMap, map_of, read_genetic_maps
 from gam_tools.formats.vcf.file import VcfFile
 from gam_tools.formats.vcf.genotypes import Genotypes, read_genotypes
-from gam_tools.formats.vcf.panel import PanelFile, PanelRecord
+from gam_tools.formats.vcf.panel import PANEL_FILES, PanelFile, PanelRecord
 from gam_tools.limits import MAX_POSITION
 from gam_tools.model.arrays import Bools, Ints
 from gam_tools.model.contigs import match_contigs, natural_order, no_shared_contig, plain_name, share_a_contig
@@ -24,7 +25,7 @@ from gam_tools.panel.copying import Region, regions, sample_region
 from gam_tools.panel.matching import Locus, Matcher
 from gam_tools.panel.options import PanelOptions
 from gam_tools.panel.pseudoreads import candidate_links, chow_liu_forest, pseudo_reads
-from gam_tools.panel.review import log_summary, refuse_misfit
+from gam_tools.panel.review import Review, warn_of_unknown_samples
 from gam_tools.parallel import ordered_map
 
 __all__ = ["PanelOptions", "panel_observations"]
@@ -40,25 +41,39 @@ def panel_observations(
     threads: int = 1,
     allow_empty: bool = False,
 ) -> Dataset[Observations]:
-    """`variants` must have been read from `vcf`."""
-    file = PanelFile(Source(panel), options.panel_exclude)
-    if share_a_contig(file.contigs, variants.lengths):
-        match_contigs(file.contigs, file.source.name, variants.lengths, variants.name)
-    maps = _Maps(genetic_map, variants)
+    """`variants` must have been read from `vcf`. The panel and the map may each be a folder of files."""
+    files = [PanelFile(source, options.panel_exclude) for source in sources_at(panel, PANEL_FILES)]
+    name = str(panel) if is_folder(panel) else files[0].source.name
+    warn_of_unknown_samples(name, files, options.panel_exclude)
+    for number, file in enumerate(one for one in files if share_a_contig(one.contigs, variants.lengths)):
+        match_contigs(file.contigs, file.source.name, variants.lengths, variants.name, notice=not number)
+    maps, review = _Maps(genetic_map, variants), Review(name, variants)
     genotypes = read_genotypes(vcf, variants)
-    matcher = Matcher(2 * len(file.samples), options.absent_as_ref)
-    reads = {}
-    for contig, records in _records_by_contig(file, variants, genotypes, options.absent_as_ref):
-        loci = matcher.loci(genotypes[contig], records)
-        links = _links(loci, maps.of(contig), options.panel_haplotypes, threads)
-        sites = variants.contigs[contig].sites
-        if len(tree := chow_liu_forest(len(sites), links)):
-            reads[contig] = pseudo_reads(sites, tree)
-    refuse_misfit(file, matcher.tally, variants, allow_empty)
+    trees: dict[str, dict[Source, Edges]] = {}
+    for file in files:
+        matcher = Matcher(2 * len(file.samples), options.absent_as_ref)
+        for contig, records in _records_by_contig(file, variants, genotypes, options.absent_as_ref):
+            links = _links(matcher.loci(genotypes[contig], records), maps.of(contig), options.panel_haplotypes, threads)
+            if len(tree := chow_liu_forest(len(variants.contigs[contig].sites), links)):
+                _refuse_overlap(contig, file.source, tree, trees.setdefault(contig, {}))
+                trees[contig][file.source] = tree
+        review.add(file, matcher.tally)
+    if not allow_empty:
+        review.require_sites()
     maps.warn_of_gaps()
-    log_summary(file, matcher.tally, variants, reads.values())
-    ordered = {contig: reads[contig] for contig in natural_order(reads)}
-    return Dataset.in_memory(file.source.name, variants.provenance(), ordered)
+    reads = {
+        contig: pseudo_reads(variants.contigs[contig].sites, Edges.joined(list(trees[contig].values())))
+        for contig in natural_order(trees)
+    }
+    review.log_summary(reads.values())
+    return Dataset.in_memory(name, variants.provenance(), reads)
+
+
+def _refuse_overlap(contig: str, source: Source, tree: Edges, earlier: dict[Source, Edges]) -> None:
+    """Two copies of a panel would count twice."""
+    for other_source, other in earlier.items():
+        if tree.left.min() <= other.right.max() and other.left.min() <= tree.right.max():
+            raise DataError(source, f"overlaps {other_source} on {contig}; keep one of them in the folder")
 
 
 def _links(loci: Iterator[Locus], distances: ContigMap, haplotypes: int, threads: int) -> Edges:
@@ -97,19 +112,18 @@ class _Maps:
     """Hands out each contig's genetic map, or a constant rate."""
 
     def __init__(self, path: Path | None, variants: Variants) -> None:
-        self._source = path and Source(path)
-        self._maps = read_genetic_map(self._source) if self._source else {}
-        self._asked: list[str] = []
+        self._path, self._maps = path, read_genetic_maps(path) if path else {}
+        self._asked: dict[str, None] = {}
         if self._maps and not any(map_of(contig, self._maps) for contig in variants.lengths):
-            raise no_shared_contig(self._maps, self._source, variants.lengths, variants.name)
+            raise no_shared_contig(self._maps, path, variants.lengths, variants.name)
 
     def of(self, contig: str) -> ContigMap:
-        self._asked.append(contig)
+        self._asked[contig] = None
         if ANY_CONTIG in self._maps and len(self._asked) > 1:
             cause = f"names no contig, so cannot serve both {' and '.join(self._asked)}; add a chr column, or --region"
-            raise DataError(self._source, cause)
+            raise DataError(self._path, cause)
         return map_of(contig, self._maps) or ContigMap()
 
     def warn_of_gaps(self) -> None:
-        if self._source and (lacking := [contig for contig in self._asked if not map_of(contig, self._maps)]):
-            log.warning("%s: lacks %s, where 1 cM per Mb was used", self._source, examples(lacking))
+        if self._path and (lacking := [contig for contig in self._asked if not map_of(contig, self._maps)]):
+            log.warning("%s: lacks %s, where 1 cM per Mb was used", self._path, examples(lacking))

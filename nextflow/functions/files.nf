@@ -40,12 +40,12 @@ def stageable(path, place) {
 }
 
 // A parameter's file followed by the indexes that lie beside it; an empty list if it is not set.
-def withIndexes(parameter, suffixes) {
+def withIndexes(parameter, suffixes, mayBeFolder = false) {
     if (params[parameter] == null) {
         return []
     }
     def path = existing(params[parameter], launchDir, "--${parameter}")
-    if (path.isDirectory()) {
+    if (path.isDirectory() && !mayBeFolder) {
         error("--${parameter}: ${path} is a folder")
     }
     return [path] + suffixes.collect { suffix -> path.resolveSibling(path.name + suffix) }.findAll { index -> index.exists() }

@@ -55,13 +55,14 @@ def cohort(shared_launch):
     truth, reference = shutil.copy(simulated / "truth.vcf", data), simulated / "reference.fa"
     write_hic_bam(data / "hic.bam", truth, reference, pairs=2000)
     write_bulk_bam(data / "bulk.dat", truth, reference, depth=2)
-    write_panel(truth, data / "panel.vcf", data / "map.txt")
+    (data / "panel").mkdir()
+    write_panel(truth, data / "panel/all.vcf", data / "map.txt")
     cohort_vcf(data)
     (data / "sheet.csv").write_text(SHEET, encoding="utf-16", newline="\r\n")
     (data / "own.config").write_text("process { withName: GAM_ASSIGN { ext.args = '--main-block-only' } }\n")
     shared_launch.succeed(
         *("-c", "data/own.config", "--input", "data/sheet.csv", "--vcf", "data/cohort.vcf", "--use_phase"),
-        *("--panel", "data/panel.vcf", "--genetic_map", "data/map.txt"),
+        *("--panel", "data/panel", "--genetic_map", "data/map.txt"),
         *("--batch_size", 25, "--group_length", 100_000, "--shards", 1),
         *("--haplotag", "--segregate", "--resolution", "10000,20000", "--copynumber", "--contacts"),
     )
@@ -72,7 +73,7 @@ def expected(data, sample, sheet):
     (data / "own.csv").write_text(sheet)
     return gam_phase(
         *(data / "own.csv", "--vcf", data / "cohort.vcf", "--sample", sample, "--use-phase", "--main-block-only"),
-        *("--panel", data / "panel.vcf", "--genetic-map", data / "map.txt", "--nup-table", data / "nups.tsv"),
+        *("--panel", data / "panel", "--genetic-map", data / "map.txt", "--nup-table", data / "nups.tsv"),
     )
 
 

@@ -51,7 +51,7 @@ class Batch:
         names = self.names()
         if b"/" in names.tobytes():
             marked = np.flatnonzero(np.strings.endswith(names, b"/1") | np.strings.endswith(names, b"/2"))
-            names[:, None].view(np.uint8)[marked, np.strings.str_len(names[marked]) - [[1], [2]]] = 0
+            names[:, None].view(np.uint8)[marked, np.strings.str_len(names[marked]) - np.array([[1], [2]])] = 0
         return names
 
     def tag(self, name: str) -> Texts:

@@ -1,12 +1,15 @@
 """Genetic maps in the layouts of SHAPEIT, IMPUTE, Eagle, HapMap and PLINK."""
 
+import re
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import numpy as np
 
 from gam_tools.errors import DataError
+from gam_tools.formats.folder import FileKind, sources_at
 from gam_tools.formats.source import Source
-from gam_tools.formats.tables.reader import Layout, Table
+from gam_tools.formats.tables.reader import Layout, Table, has_layout
 from gam_tools.model.arrays import Floats, Ints
 from gam_tools.model.contigs import plain_name
 
@@ -24,6 +27,7 @@ _LAYOUT = Layout(
     numeric="pos",
     headerless=("chrom", "id", "cM", "pos"),
 )
+_MAP_FILES = FileKind("genetic map", re.compile(r"(?i)\.g?map(\.gz)?$"), lambda source: has_layout(source, _LAYOUT))
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +40,29 @@ class ContigMap:
     def at(self, pos: Ints) -> Floats:
         inside = np.clip(pos, self.pos[0], self.pos[-1])
         return np.interp(inside, self.pos, self.centimorgans) + DEFAULT_RATE * (pos - inside)
+
+
+def read_genetic_maps(path: Path) -> dict[str, ContigMap]:
+    """From a file or a folder. A contig may come in pieces, as X does with its pseudoautosomal regions."""
+    sources = sources_at(path, _MAP_FILES)
+    pieces: dict[str, list[tuple[Source, ContigMap]]] = {}
+    for source in sources:
+        for name, piece in read_genetic_map(source).items():
+            if name == ANY_CONTIG and len(sources) > 1:
+                raise DataError(source, "names no contig, as each of several maps must; add a chr column")
+            pieces.setdefault(name, []).append((source, piece))
+    return {name: _joined(name, own) for name, own in pieces.items()}
+
+
+def _joined(contig: str, pieces: list[tuple[Source, ContigMap]]) -> ContigMap:
+    (last, whole), *rest = sorted(pieces, key=lambda piece: int(piece[1].pos[0]))
+    for source, piece in rest:
+        if 2 * whole.pos[-1] > piece.pos[0] + piece.pos[-1]:  # neighbours may share a margin, but no more
+            raise DataError(source, f"overlaps {last} on {contig}; keep one of them in the folder")
+        pos = piece.pos[piece.pos >= whole.pos[-1]]
+        centimorgans = piece.at(pos) - piece.at(pos[:1]) + whole.at(pos[:1])
+        last, whole = source, ContigMap(np.append(whole.pos, pos), np.append(whole.centimorgans, centimorgans))
+    return whole
 
 
 def read_genetic_map(source: Source) -> dict[str, ContigMap]:

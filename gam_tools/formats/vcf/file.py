@@ -32,6 +32,10 @@ SiteText = tuple[bytes, bytes, bytes]  # REF, ALT and FILTER
 ParsedSite = tuple[str, list[str], bool]  # REF, the ALTs, and whether FILTER passes
 
 
+def is_variant_file(source: Source) -> bool:
+    return source.head(64).startswith((b"##fileformat=VCF", b"BCF\2"))
+
+
 class VcfFile:
     """
     Attributes:

@@ -1,7 +1,7 @@
 """A population panel: the phased genotypes of many samples, as VCF or BCF, read a few records at a time."""
 
 import itertools
-import logging
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, suppress
 from pathlib import Path
@@ -9,17 +9,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gam_tools.errors import DataError, examples, quoted
+from gam_tools.errors import DataError, quoted
+from gam_tools.formats.folder import FileKind
 from gam_tools.formats.scratch import scratch_path
 from gam_tools.formats.source import Source
 from gam_tools.formats.spans import Spans
 from gam_tools.formats.text import decoded
-from gam_tools.formats.vcf.file import FORMAT_COLUMN, VcfFile, cyvcf2_reader
+from gam_tools.formats.vcf.file import FORMAT_COLUMN, VcfFile, cyvcf2_reader, is_variant_file
 from gam_tools.model.arrays import Bools, Floats, Ints
 from gam_tools.model.contigs import plain_name
 
-log = logging.getLogger(__name__)
-
+PANEL_FILES = FileKind("VCF or BCF file", re.compile(r"(?i)\.(vcf|bcf)(\.b?gz)?$"), is_variant_file)
 Wanted = Callable[[str, Ints], Bools]  # of positions on one of the panel's contigs
 Bounds = Mapping[str, tuple[int, int]]  # by plain contig name, the first and last position that may be wanted
 _Batch = list[tuple[int, Any]]  # cyvcf2's records with their positions, since its own POS wraps at 2^31
@@ -49,6 +49,7 @@ class PanelFile:
     """
     Attributes:
         samples: Those that are not excluded. Sample s has the haplotypes 2s and 2s + 1.
+        excluded: The others.
         contigs: The contigs declared or met so far.
         missing: How many genotypes read so far lacked an allele.
         unphased: How many were heterozygous and unphased.
@@ -57,8 +58,7 @@ class PanelFile:
     def __init__(self, source: Source, exclude: Sequence[str] = ()) -> None:
         self.source, self._file = source, VcfFile(source)
         names = self._file.samples
-        if unknown := [name for name in exclude if name not in names]:
-            log.warning("%s: has no sample %s to exclude", source, examples(unknown))
+        self.excluded = set(exclude).intersection(names)
         self._kept = np.flatnonzero(np.isin(names, exclude, invert=True))
         self.samples = [names[at] for at in self._kept]
         if not self.samples:
