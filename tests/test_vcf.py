@@ -174,6 +174,27 @@ def test_a_split_call_never_puts_both_alts_on_one_haplotype(first, tmp_path):
     ]
 
 
+@pytest.mark.parametrize(
+    ("one", "other", "are_rivals"),
+    [
+        ("30 A C . GT 1/0", "30 A AGT . GT 0/1", True),
+        ("30 A C . GT 0/1", "30 A AGT . GT 0/1", False),
+        ("30 ACGT A . GT 0/1", "31 CG C . GT 0/1", True),
+        ("30 ACGT A . GT 0/1", "33 T G . GT 0/1", True),
+        ("30 ACGT A . GT 0/1", "33 TA T . GT 0/1", False),
+        ("30 ACGT A . GT 0/1", "34 A G . GT 0/1", False),
+    ],
+)
+def test_alts_that_exclude_each_other_never_share_a_haplotype(one, other, are_rivals, tmp_path):
+    vcf = write_vcf(tmp_path / "v", f"{PAIR}1 {one}\n1 {other}")
+    first, second = sorted(" ".join(record.split()[:3]) for record in (one, other))
+    together, apart = (assigned(vcf, f"{PAIR_SITES}, {first} +, {second} {sign}") for sign in "+-")
+    assert ("".join(calls(together)).count("|"), "".join(calls(apart)).count("|")) == (4 - are_rivals, 4)
+    before = read_variants(VcfFile(Source(vcf))).provenance()
+    vcf.write_text(apart)
+    assert read_variants(VcfFile(Source(vcf))).provenance() == before
+
+
 def test_a_filtered_record_is_phased_only_on_request(tmp_path):
     vcf, sites = write_vcf(tmp_path / "v", f"{PAIR}1 30 A G q10 GT 0/1"), f"{PAIR_SITES}, 30 A G +"
     assert calls(assigned(vcf, sites))[2] == "GT 0/1"

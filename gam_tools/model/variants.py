@@ -2,12 +2,16 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from gam_tools.model.arrays import Bools, Ints
 from gam_tools.model.contigs import Lengths, plain_name
 from gam_tools.model.dataset import Provenance
 from gam_tools.model.phasing import Phasing
 from gam_tools.model.regions import Regions
 from gam_tools.model.sites import Sites
+
+NO_RIVALS: Ints = np.zeros((0, 2), np.int32)
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +32,7 @@ class ContigVariants:
     records: Records
     phasing: Phasing
     phase_sets: tuple[str, ...]  # the PS of each block; "." for calls with `|` and no PS
+    rivals: Ints  # a row for each two sites whose ALTs cannot lie on one haplotype
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ import numpy as np
 from gam_tools.model.arrays import Ints
 from gam_tools.model.phasing import Phasing
 from gam_tools.model.sites import Sites
-from gam_tools.model.variants import ContigVariants, Records, Variants
+from gam_tools.model.variants import NO_RIVALS, ContigVariants, Records, Variants
 from gam_tools.simulation.design import Design
 
 SAMPLE = "SIM"
@@ -83,4 +83,5 @@ class Genome:
         records = Records(own.start + each, each, np.zeros(count, np.uint16), np.ones(count, np.uint16))
         haplotype = np.where(self.alt_homolog[own], np.int8(1), np.int8(-1))
         phasing = Phasing(haplotype, np.zeros(count, np.int32), np.full(count, np.nan, np.float32))
-        return ContigVariants(sites, np.ones(count, np.uint8), np.ones(count, bool), records, phasing, (".",))
+        span, usable = np.ones(count, np.uint8), np.ones(count, bool)
+        return ContigVariants(sites, span, usable, records, phasing, (".",), NO_RIVALS)

@@ -133,6 +133,8 @@ def _assigned(
         fates[fate] += int(phasing.phased.sum() - narrower.phased.sum())
         return narrower
 
+    if len(contig.rivals):
+        phasing = kept(~_outranked(phasing.moved(place, len(contig.sites)), contig.rivals)[place], "unlinked")
     if options.min_quality > 0:
         if np.isnan(phasing.quality[phasing.phased]).any():
             raise UsageError("--min-quality needs a method that gives each site a quality, such as likelihood")
@@ -142,6 +144,14 @@ def _assigned(
     fates["phased"] += int(phasing.phased.sum())
     placed = phasing.ref_first().moved(place, len(contig.sites))
     return replace(contig, phasing=placed, phase_sets=_phase_sets(contig.sites.pos[placed.first_sites()]))
+
+
+def _outranked(phasing: Phasing, rivals: Ints) -> Bools:
+    """The weaker of each two rivals whose ALTs came out on one haplotype."""
+    one, other = rivals.T
+    clash = (phasing.block[one] == phasing.block[other]) & (phasing.haplotype[one] == phasing.haplotype[other])
+    weaker = np.where(phasing.quality[one] < phasing.quality[other], one, other)
+    return np.bincount(weaker[clash], minlength=len(phasing)) > 0
 
 
 def _phase_sets(first_positions: Ints) -> tuple[str, ...]:

@@ -10,7 +10,7 @@ from gam_tools.limits import MAX_ALLELE_BYTES
 from gam_tools.model.arrays import Bools, Floats, Ints, Texts, starts_of_runs
 from gam_tools.model.phasing import Phasing
 from gam_tools.model.sites import Sites
-from gam_tools.model.variants import ContigVariants, Records
+from gam_tools.model.variants import NO_RIVALS, ContigVariants, Records
 
 _MOST_RIVALS = 8  # records at one position that are compared; a diploid has two or three
 
@@ -48,7 +48,30 @@ def contig_variants(records: HetRecords, usable: Bools, labels: Sequence[str]) -
         phase_sets = tuple(labels[label] for label in records.label[chief][phasing.first_sites()].tolist())
     written = usable == usable[chief][site]  # a filtered twin of a passing record stays as it is
     kept = Records(records.index[written], site[written], records.ref_number[written], records.alt_number[written])
-    return ContigVariants(sites, records.span[chief], usable[chief], kept, phasing, phase_sets)
+    return ContigVariants(sites, records.span[chief], usable[chief], kept, phasing, phase_sets, _rivals(records, site))
+
+
+def _rivals(records: HetRecords, site: Ints) -> Ints:
+    """Pairs of sites whose ALTs cannot share a haplotype, though they are no single site.
+
+    Either one deletes a base that the other changes, or they are written as the halves of a split call. That mark
+    goes when the calls are phased, so it must not decide what a site is.
+    """
+    pairs = [NO_RIVALS]
+    for lag in range(1, _MOST_RIVALS):
+        one = np.flatnonzero(records.pos[lag:] - records.pos[:-lag] < records.span[:-lag])
+        if not len(one):
+            break
+        other = one + lag
+        distance = records.pos[other] - records.pos[one]
+        is_marked = (distance == 0) & (records.alt_written_first[one] != records.alt_written_first[other])
+        is_deletion = (np.strings.str_len(records.alt[one]) == 1) & (distance > 0)
+        keeps_first_base = records.ref[other].astype("S1") == records.alt[other].astype("S1")
+        is_deleted = is_deletion & (distance + keeps_first_base < records.span[one])
+        pairs.append(site[np.column_stack([one, other])[is_marked | is_deleted]])
+    if not len(found := np.concatenate(pairs)):
+        return NO_RIVALS
+    return found[(found[:, 0] != found[:, 1]) & ~np.isin(found, site[records.ref_number != 0]).any(axis=1)]
 
 
 def _with_split_calls_joined(records: HetRecords) -> HetRecords:
@@ -62,7 +85,7 @@ def _with_split_calls_joined(records: HetRecords) -> HetRecords:
     ref, alt = (texts.astype(f"S{MAX_ALLELE_BYTES}") for texts in (records.ref, records.alt))
     for group in crowded.values():
         for one, other in itertools.combinations(group[:_MOST_RIVALS], 2):
-            if alleles := _rival_alts(records, one, other):
+            if alleles := _joined_alts(records, one, other):
                 pair = [one, other]
                 ref[pair], alt[pair], records.span[pair] = *alleles, records.span[pair].max()
                 records.ref_number[one], records.alt_number[one] = records.alt_number[one], 0
@@ -71,15 +94,11 @@ def _with_split_calls_joined(records: HetRecords) -> HetRecords:
     return replace(records, ref=ref, alt=alt)
 
 
-def _rival_alts(records: HetRecords, one: int, other: int) -> tuple[bytes, bytes] | None:
-    """The ALTs of two records over their longer REF, if they cannot share a haplotype.
-
-    A substitution and an indel can, unless the calls are written as the halves of a split.
-    """
+def _joined_alts(records: HetRecords, one: int, other: int) -> tuple[bytes, bytes] | None:
+    """The ALTs of two records over their longer REF, if both are substitutions or both are indels."""
     refs, alts = records.ref[[one, other]].tolist(), records.alt[[one, other]].tolist()
     longest = max(refs, key=len)
     first, second = (alt + longest[len(ref) :] for ref, alt in zip(refs, alts, strict=True))
     alike = (len(first) == len(longest)) == (len(second) == len(longest))
-    marked = records.alt_written_first[one] != records.alt_written_first[other]
     fits = first != second and max(len(first), len(second)) <= MAX_ALLELE_BYTES
-    return (first, second) if (alike or marked) and fits and records.passes[one] == records.passes[other] else None
+    return (first, second) if alike and fits and records.passes[one] == records.passes[other] else None
