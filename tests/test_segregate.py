@@ -162,3 +162,21 @@ def test_too_many_windows_are_refused_before_any_work(tmp_path):
     words = ["gam-segregate", bam, "--vcf", phased_vcf(tmp_path, SITES), "--outdir", tmp_path / "out"]
     assert "the limit is 5,000" in refusal(*words, "--resolution", 5000, "--npmi", "chr1")
     assert "100,000,000 bins" in refusal(*words, "--resolution", 1)
+
+
+def test_a_read_group_without_reads_has_its_column(tmp_path):
+    header = HEADER + "@RG\tID:a\n@RG\tSM:x\tID:empty\n"
+    bam = write_bam(tmp_path / "all.bam", [line + "\tRG:Z:a" for line in patches("A", 100, 300)], header)
+    succeed("gam-segregate", bam, "--nup-tag", "RG", "--vcf", phased_vcf(tmp_path, SITES), "--outdir", tmp_path / "out")
+    assert [column(tmp_path, "segregation.all.50000", nup) for nup in ("a", "empty")] == ["1 0", "0 0"]
+
+
+def test_contigs_without_phase_are_named_and_no_foreign_flag_is(tmp_path):
+    log = segregate(tmp_path, {"a": patches("A", 100, 300)}).stderr
+    assert "18% of the genome: chrX" in log
+    assert "--nup-tag" in log and "--assay" not in log
+
+
+def test_a_thousands_comma_is_not_taken_for_two_resolutions(tmp_path):
+    words = ("--vcf", phased_vcf(tmp_path, SITES), "--outdir", tmp_path / "out", "--resolution", "12,500")
+    assert "without commas" in refusal("gam-segregate", tmp_path, *words)

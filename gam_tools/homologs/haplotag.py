@@ -22,6 +22,7 @@ from gam_tools.homologs.nups import NupTagger
 from gam_tools.homologs.phase_sets import Tags
 from gam_tools.homologs.reading import Reader, Scanned
 from gam_tools.model.assay import Assay
+from gam_tools.steps.nup_quality import warn_of_few_nups
 
 log = logging.getLogger(__name__)
 
@@ -111,6 +112,8 @@ class _Taggers:
                 self._extractors[extractor.assay] = extractor
             else:
                 self._nups = NupTagger(reader, extractor.libraries, min_probability, threads)
+                if not reader.options.nup_tag:
+                    warn_of_few_nups(len(extractor.names))
 
     def of(self, files: list[Library], threads: int) -> Tagger:
         if extractor := self._extractors.get(files[0].assay):

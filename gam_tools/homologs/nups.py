@@ -15,7 +15,6 @@ from gam_tools.homologs.reading import Reader
 from gam_tools.model.arrays import Ints, Texts, places_by_value
 from gam_tools.model.phasing import Phasing
 from gam_tools.parallel import ordered_map
-from gam_tools.steps.nup_quality import warn_of_few_nups
 
 
 class _Contig(NamedTuple):
@@ -37,8 +36,6 @@ class NupTagger:
         (found,) = reader.alignment_pass.read(files, threads)
         if not found.contigs:
             raise DataError(found.name, reader.alignment_pass.why_empty())
-        if not reader.options.nup_tag:
-            warn_of_few_nups(len(self._naming.names))
 
         def learn(contig: str, example: _Contig | None = None) -> _Contig | None:
             nups, own = found[contig], variants.contigs[contig]
@@ -52,6 +49,13 @@ class NupTagger:
         learned = {largest: learn(largest)}
         learned |= zip(others, ordered_map(partial(learn, example=learned[largest]), others, threads), strict=True)
         self._contigs = [learned.get(contig) for contig in variants.contigs] + [None]  # the last is for contig -1
+
+    def declared_nups(self, library: Library) -> list[str]:
+        """Those that a file is known to stand for, with or without reads."""
+        if not (tag := self._reader.options.nup_tag):
+            return [library.name]
+        groups = self._reader.open(library).header.read_groups() if tag == "RG" else []
+        return [self._naming.nup_name(library, group) for group in groups]
 
     def reads_by_nup(self, called: CalledReads) -> dict[str, Ints]:
         """The places in the batch of each NuP's reads. Those that lack --nup-tag belong to none."""

@@ -1,5 +1,6 @@
 """GAM's coverage and segregation tables, for all reads and for each homolog."""
 
+import itertools
 import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -18,6 +19,7 @@ from gam_tools.homologs.reading import Reader, Scanned
 from gam_tools.homologs.windows import Coverage, Stretches, Threshold, best_threshold, npmi
 from gam_tools.model.arrays import Floats, Ints
 from gam_tools.model.regions import Regions
+from gam_tools.steps.nup_quality import warn_of_few_nups
 
 log = logging.getLogger(__name__)
 
@@ -113,8 +115,20 @@ def segregate_nups(
         covered = _covered(reader, tagger, files, threads)
         return {name: [_windows(tables, bins) for bins in grids] for name, tables in covered}
 
+    if not reader.options.nup_tag:
+        warn_of_few_nups(len({library.name for library in reader.libraries}), only_gam=True)
+    _note_unphased_contigs(reader)
     nups = {name: own for found in reader.for_each_name(windows, threads) for name, own in found.items()}
     return [Segregation(bins, {name: nups[name][at] for name in sorted(nups)}) for at, bins in enumerate(grids)]
+
+
+def _note_unphased_contigs(reader: Reader) -> None:
+    genome = reader.genome
+    is_unphased = np.append(reader.phase.largest(), -1)[genome.vcf_contig] < 0
+    if lengths := dict(itertools.compress(genome.lengths.items(), is_unphased)):
+        share = sum(lengths.values()) / sum(genome.lengths.values())
+        message = "the homologs' tables are 0 on contigs without phased sites, which are %.2g%% of the genome: %s"
+        log.log(logging.WARNING if share > _WARNED_SHARE else logging.INFO, message, 100 * share, examples(lengths))
 
 
 def _windows(tables: list[Stretches], bins: Bins) -> NupWindows:
@@ -133,7 +147,7 @@ def _covered(
         stretches = Stretches(haplotype * contigs + genome.contig_of(batch.called), reads.start, reads.end)
         return {name: stretches.select(own).merged() for name, own in tagger.reads_by_nup(batch.called).items()}
 
-    parts: dict[str, list[Stretches]] = {} if reader.options.nup_tag else {files[0].name: []}
+    parts: dict[str, list[Stretches]] = {name: [] for library in files for name in tagger.declared_nups(library)}
     for library in files:
         for found in reader.scan(library, cover, threads):
             for name, stretches in found.items():

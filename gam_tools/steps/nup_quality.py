@@ -91,10 +91,11 @@ def warn_of_poor_nups(rows: list[NupQuality]) -> None:
         )
 
 
-def warn_of_few_nups(count: int) -> None:
+def warn_of_few_nups(count: int, only_gam: bool = False) -> None:
     """GAM is the default assay, so any other reads pass for one NuP per file, and give nonsense."""
     if 0 < count < _FEWEST_NUPS:
         log.warning(
-            "the reads were taken as just %s of GAM; a merged file needs --nup-tag, and other reads need --assay",
+            "the reads were taken as just %s of GAM; a merged file needs --nup-tag%s",
             f"{count} NuP{'s' * (count > 1)}",
+            "" if only_gam else ", and other reads need --assay",
         )

@@ -48,6 +48,8 @@ class Parameter:
     def convert(self, text: str) -> Any:
         if self.choices and text not in self.choices:
             raise UsageError(f"{self.flag} takes one of {', '.join(self.choices)}, not {text!r}")
+        if self.kind == tuple[int, ...] and re.fullmatch(r"[0-9]{1,3}(,[0-9]{3})+", text):
+            raise UsageError(f"{self.flag} {text}: write one number without commas, or put a space after each comma")
         if typing.get_origin(self.kind) is tuple:
             return tuple(self._converted(item.strip(), typing.get_args(self.kind)[0]) for item in text.split(","))
         return self._converted(text, str if self.choices else self.kind)

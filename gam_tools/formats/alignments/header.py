@@ -39,6 +39,9 @@ class Header:
         """Those that the read groups name."""
         return sorted({decoded(name) for name in re.findall(rb"\n@RG(?=\t).*?\tSM:([^\t\n]*)", b"\n" + self.text)})
 
+    def read_groups(self) -> list[bytes]:
+        return re.findall(rb"\n@RG(?=\t).*?\tID:([^\t\n]+)", b"\n" + self.text)
+
     def packed(self) -> bytes:
         return BAM_MAGIC + struct.pack("<I", len(self.text)) + self.text + self.packed_contigs
 
