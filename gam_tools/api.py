@@ -3,12 +3,14 @@
 import dataclasses
 import os
 from collections.abc import Iterable
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
 from gam_tools.errors import UsageError
 from gam_tools.evaluation.evaluate import evaluate_files
 from gam_tools.evaluation.table import metrics_as_json
+from gam_tools.formats.output import all_or_nothing
 from gam_tools.formats.source import Source
 from gam_tools.formats.vcf.file import VcfFile
 from gam_tools.formats.vcf.reader import read_variants
@@ -39,7 +41,7 @@ def phase(
     output: FileName,
     *,
     sample: str | None = None,
-    region: str | None = None,
+    region: str | Iterable[str] | None = None,
     include_filtered: bool = False,
     panel: FileName | None = None,
     genetic_map: FileName | None = None,
@@ -63,11 +65,14 @@ def phase(
     assigning = groups.pop("assigning")
     check_panel_options(_path(panel), _path(genetic_map), groups["copying"])
     check_vcf_output(Path(output))
-    file = VcfFile(Source(vcf))
-    variants = read_variants(file, sample, _regions(region), include_filtered)
-    solved = solve(paths, file, variants, panel=_path(panel), genetic_map=_path(genetic_map), threads=threads, **groups)
-    assignment = assign_phase([solved], variants, assigning, threads)
-    write_phased_vcf(Path(output), file, assignment.variants)
+    with all_or_nothing():
+        file = VcfFile(Source(vcf))
+        variants = read_variants(file, sample, _regions(region), include_filtered)
+        solved = solve(
+            paths, file, variants, panel=_path(panel), genetic_map=_path(genetic_map), threads=threads, **groups
+        )
+        assignment = assign_phase([solved], variants, assigning, threads)
+        write_phased_vcf(Path(output), file, assignment.variants)
     return assignment.fates
 
 
@@ -77,7 +82,7 @@ def evaluate(
     *,
     sample: str | None = None,
     truth_sample: str | None = None,
-    region: str | None = None,
+    region: str | Iterable[str] | None = None,
     threads: int = 1,
 ) -> dict[str, Any]:
     """The metrics of a phased VCF, as `gam-eval --json` gives them."""
@@ -90,9 +95,19 @@ def _grouped(options: dict[str, Any]) -> dict[str, Any]:
         raise TypeError(f"phase() got an unexpected keyword argument {unknown!r}")
     options = options | {key: Path(options[key]) for key in _FILE_OPTIONS if options.get(key)}
     options |= {key: _names(options[key]) for key in _LIST_OPTIONS if options.get(key) is not None}
+    for field in (field for group in _GROUPS.values() for field in dataclasses.fields(group)):
+        if field.type in (int, int | None) and options.get(field.name) is not None:
+            options[field.name] = _whole(field.name, options[field.name])
     return {
         name: group(**{key: options[key] for key in fields[name] & set(options)}) for name, group in _GROUPS.items()
     }
+
+
+def _whole(name: str, number: Any) -> int:
+    """1e4 and numpy's integers will do."""
+    if not isinstance(number, Real) or not float(number).is_integer() or number < 0:
+        raise UsageError(f"{name} takes a whole number, 0 or more, not {number!r}")
+    return int(float(number))
 
 
 def _names(given: str | Iterable[str]) -> tuple[str, ...]:
@@ -104,5 +119,5 @@ def _path(name: FileName | None) -> Path | None:
     return None if name is None else Path(name)
 
 
-def _regions(text: str | None) -> Regions | None:
-    return None if text is None else Regions.parse(text)
+def _regions(given: str | Iterable[str] | None) -> Regions | None:
+    return None if given is None else Regions.parse(given if isinstance(given, str) else " ".join(given))

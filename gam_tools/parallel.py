@@ -4,10 +4,17 @@ import logging
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextvars import copy_context
 from typing import TypeVar
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+
+
+def thread_pool(threads: int) -> ThreadPoolExecutor:
+    """Its threads belong to the caller's run: they see the same context variables."""
+    values = list(copy_context().items())
+    return ThreadPoolExecutor(threads, initializer=lambda: [variable.set(value) for variable, value in values])
 
 
 def ordered_map(
@@ -17,7 +24,7 @@ def ordered_map(
     if threads <= 1:
         yield from map(work, items)
         return
-    pool = ThreadPoolExecutor(threads)
+    pool = thread_pool(threads)
     pending: deque[Future[Result]] = deque()
     try:
         for item in items:

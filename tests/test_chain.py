@@ -58,6 +58,22 @@ def test_the_api_takes_names_as_a_list_or_as_the_tool_does(simulated, tmp_path):
     assert fates(",".join(names)) == fates(names) != fates([])
 
 
+def test_the_api_takes_numbers_and_regions_as_python_spells_them(simulated, tmp_path):
+    files = simulated / "observations.tsv", simulated / "variants.vcf", tmp_path / "out"
+    expected = gam_tools.phase(*files, method="graph", window_size=100, region="chr1 chr2")
+    assert gam_tools.phase(*files, method="graph", window_size=1e2, region=["chr1", "chr2"]) == expected
+    with pytest.raises(gam_tools.UsageError, match="window_size takes a whole number"):
+        gam_tools.phase(*files, window_size="100")
+
+
+def test_the_api_never_writes_over_a_file_that_a_sheet_lists(simulated, tmp_path):
+    (listed := tmp_path / "seen.tsv").write_bytes(content := (simulated / "observations.tsv").read_bytes())
+    (tmp_path / "sheet.csv").write_text("path\nseen.tsv\n")
+    with pytest.raises(gam_tools.UsageError, match="also an input"):
+        gam_tools.phase(tmp_path / "sheet.csv", simulated / "variants.vcf", listed, method="neighbour")
+    assert listed.read_bytes() == content
+
+
 def test_the_api_refuses_what_the_tool_refuses(simulated, tmp_path):
     vcf = simulated / "variants.vcf"
     with pytest.raises(TypeError, match="min_qual"):

@@ -9,6 +9,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import BinaryIO
 
@@ -61,18 +62,18 @@ class _Batch:
                     folder.rmdir()
 
 
-_batches: list[_Batch] = []
+_running: ContextVar[_Batch | None] = ContextVar("batch", default=None)  # so that two runs may share a process
 
 
 @contextmanager
 def all_or_nothing() -> Iterator[None]:
-    """Hold back every file written inside, on any thread, until all are complete."""
-    _batches.append(_Batch())
+    """Hold back every file written inside, also on the threads of a `thread_pool`, until all are complete."""
+    token = _running.set(batch := _Batch())
     try:
-        with _batch_of_run(_batches[-1]):
+        with _batch_of_run(batch):
             yield
     finally:
-        _batches.pop()
+        _running.reset(token)
 
 
 @contextmanager
@@ -87,8 +88,8 @@ def _batch_of_run(batch: _Batch) -> Iterator[_Batch]:
 
 @contextmanager
 def _current_batch() -> Iterator[_Batch]:
-    if _batches:
-        yield _batches[-1]
+    if batch := _running.get():
+        yield batch
     else:
         with _batch_of_run(_Batch()) as batch:
             yield batch
@@ -96,8 +97,8 @@ def _current_batch() -> Iterator[_Batch]:
 
 def protect_input(path: Path) -> None:
     """Refuse, for the rest of this run, to write over a file."""
-    if _batches:
-        _batches[-1].inputs.add(path.resolve())
+    if batch := _running.get():
+        batch.inputs.add(path.resolve())
 
 
 def remove_when_done(path: Path) -> None:

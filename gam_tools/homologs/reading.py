@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError, ThreadPoolExecutor
+from concurrent.futures import CancelledError
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import repeat
@@ -20,7 +20,7 @@ from gam_tools.homologs.phase_sets import PhaseSets, Tags
 from gam_tools.model.arrays import Bools, Floats, Ints
 from gam_tools.model.assay import Assay
 from gam_tools.model.contigs import match_contigs
-from gam_tools.parallel import ordered_map, progress
+from gam_tools.parallel import ordered_map, progress, thread_pool
 from gam_tools.steps.read_alignments import AlignmentPass
 
 Result = TypeVar("Result")
@@ -56,7 +56,7 @@ class Reader:
         groups, workers = list(by_name.values()), min(threads, len(by_name))
         if workers == 1:
             return [work(files, threads) for files in progress(groups, groups, "file")]
-        with ThreadPoolExecutor(workers) as pool:
+        with thread_pool(workers) as pool:
             try:
                 return list(progress(pool.map(work, groups, repeat(threads // workers)), groups, "file"))
             except BaseException:
