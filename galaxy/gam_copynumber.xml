@@ -11,6 +11,7 @@
 @LINK_VCF@
 gam-copynumber
 @APPLYING@
+--assay $assay
 --resolution $resolution
 --output copies.tsv
 --plot copies.png
@@ -19,9 +20,14 @@ gam-copynumber
     <expand macro="sheet"/>
     <inputs>
         <expand macro="alignments" help="Whole-genome sequencing of one sample, such as a tumour or a cell line. Several files add up."/>
+        <param argument="--assay" type="select" label="Kind of reads">
+            <option value="paired" selected="true">Short reads</option>
+            <option value="linked">Linked reads</option>
+            <option value="long">Long reads (PacBio, Nanopore)</option>
+        </param>
         <expand macro="phased_vcf"/>
         <param argument="--resolution" type="integer" value="250000" min="1" label="Bin size, in bases" help="Larger bins are less noisy; smaller ones show shorter changes."/>
-        <expand macro="applying"/>
+        <expand macro="applying" reference_help="Needed for CRAM files. Long reads are realigned to it, which errs less."/>
     </inputs>
     <outputs>
         <data name="copies" format="tabular" from_work_dir="copies.tsv" label="${tool.name} on ${on_string}: table"/>

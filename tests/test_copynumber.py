@@ -58,3 +58,11 @@ def test_names_stay_text_in_the_plot_and_a_change_of_phase_set_is_marked(tmp_pat
 def test_reads_that_miss_every_site_are_refused(tmp_path):
     bam = write_bam(tmp_path / "a.bam", pile(500, "AG"), HEADER)
     assert "no read shows an allele" in refusal("gam-copynumber", bam, "--vcf", phased_vcf(tmp_path, "100=0|1"))
+
+
+def test_long_reads_are_called_as_such(tmp_path):
+    """PacBio's subreads state every quality as 0, which would rule out a short read's allele."""
+    reads = [*pile(100, "AG"), read("subread", 100, "A" * 10, quality="!")]
+    words = write_bam(tmp_path / "a.bam", reads, HEADER), "--vcf", phased_vcf(tmp_path, "100=0|1")
+    rows = [table(succeed("gam-copynumber", *words, "--assay", assay).text)[0] for assay in ("paired", "long")]
+    assert [row["reads1"] for row in rows] == ["1", "2"]

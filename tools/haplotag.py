@@ -36,7 +36,7 @@ def haplotag(
         alignments: BAM, SAM or CRAM files, folders of them, or sheets with a path column and optional assay, name
             and strand_regions columns. Default: standard input.
         vcf: Phased genotypes from any phaser, as VCF or BCF.
-        assay: What the alignments are, unless a sheet says.
+        assay: What the alignments are, unless a sheet says. Long reads are realigned, if --reference is given.
         nup_tag: The tag, such as RG or CB, that names each read's NuP in a merged file.
         indels: Also use short indels and other alleles of several bases, by realignment to --reference.
         molecule_gap: Bases between linked reads of one barcode, or pieces of one long read, that start a new molecule.

@@ -25,7 +25,7 @@ log = logging.getLogger(__name__)
 
 TABLES = {"all": "all reads", "hap1": "haplotype 1", "hap2": "haplotype 2"}  # by haplotype
 MAX_MATRIX_WINDOWS = 5_000
-_WARNED_SHARE = 0.05  # of the phased sites, if they lie outside the phase sets used
+_WARNED_SHARE = 0.05  # of the phased sites or of the genome, if left out of the homologs
 
 
 @dataclass(frozen=True, eq=False)
