@@ -1,7 +1,7 @@
 """Mistakes that leave every file valid, in each tool that they could mislead."""
 
 import pytest
-from alignment_helpers import read, write_bam
+from alignment_helpers import counts, read, snv_vcf, write_bam
 
 from helpers import succeed, write_vcf
 
@@ -55,3 +55,25 @@ def test_a_merged_or_bulk_file_taken_for_one_nup_draws_a_warning(words, tmp_path
 def test_what_an_earlier_run_left_in_the_folder_is_named(first, second, stale, tmp_path):
     assert "did not write" not in log_of(first, tmp_path) + log_of(first, tmp_path)
     assert f"did not write: {stale}" in log_of(second, tmp_path)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "##contig=<ID=1,length=900> ##contig=<ID=MT,length=16569>",
+        "##source=PLINKv1.90 ##contig=<ID=1,length=21>",
+        "##contig=<ID=1,length=2147483647>",
+    ],
+)
+def test_lengths_that_say_nothing_of_the_build_are_no_mistake(tmp_path, header):
+    bam = write_bam(tmp_path / "a.bam", [read("r", 10, "A")], "@SQ\tSN:chr1\tLN:900\n@SQ\tSN:chrM\tLN:16571\n")
+    assert counts(bam, "--vcf", snv_vcf(tmp_path, 10, 20, contig="1", header=header)) == {("a", 10): (1, 0)}
+
+
+@pytest.mark.parametrize(("call", "warns"), [("GT 0|1", True), ("GT:PS 0|1:10", False), ("GT:PID 0|1:10_A_G", False)])
+def test_a_few_phased_calls_without_a_phase_set_draw_a_warning(tmp_path, call, warns):
+    records = [f"chr1 {pos} A G . {call if pos < 12 else 'GT 0/1'}" for pos in range(10, 15)]
+    vcf, bam = write_vcf(tmp_path / "v", "\n".join(records)), write_bam(tmp_path / "a.bam", [read("r", 10, "AAAAA")])
+    for words in (["gam-extract", "--use-phase"], ["gam-haplotag"]):
+        log = succeed(*words, bam, "--vcf", vcf, "--assay", "paired", "-o", tmp_path / "out").stderr
+        assert ("no PS" in log) == warns

@@ -1,5 +1,7 @@
 """The phase that a VCF already has: each phase set is one molecule, which reads off its first haplotype."""
 
+import logging
+
 import numpy as np
 
 from gam_tools.model.assay import Assay
@@ -7,11 +9,27 @@ from gam_tools.model.dataset import Dataset
 from gam_tools.model.observations import Molecules, Observations
 from gam_tools.model.variants import ContigVariants, Variants
 
+log = logging.getLogger(__name__)
+
 _UNSTATED_QUALITY = 40
 _LOWEST_QUALITY, _HIGHEST_QUALITY = 3, 93  # a toss of a coin; the most that a fragment file holds
 
 
+def warn_of_local_phase(variants: Variants) -> None:
+    """Some callers write `|` between the parts of one complex variant, and no PS to say where that ends."""
+    contigs = variants.contigs.values()
+    bare = sum(int(own.phasing.block_sizes()[own.phase_sets.index(".")]) for own in contigs if "." in own.phase_sets)
+    if 0 < 2 * bare < sum(len(own.sites) for own in contigs if "." in own.phase_sets):
+        log.warning(
+            "%s: its %s calls with | and no PS are taken as one block per contig; if a variant caller wrote them, "
+            "they are not, and will spoil the result",
+            variants.name,
+            f"{bare:,}",
+        )
+
+
 def phase_set_observations(variants: Variants) -> Dataset[Observations]:
+    warn_of_local_phase(variants)
     contigs = tuple(name for name, contig in variants.contigs.items() if contig.phase_sets)
     return Dataset(variants.name, variants.provenance(), contigs, lambda name, _: _molecules(variants.contigs[name]))
 

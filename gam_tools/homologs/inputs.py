@@ -7,6 +7,7 @@ from typing import Any
 
 from gam_tools.assays.base import Library
 from gam_tools.assays.options import ExtractOptions
+from gam_tools.assays.phased import warn_of_local_phase
 from gam_tools.errors import DataError, UsageError
 from gam_tools.formats.source import STDIN, Source
 from gam_tools.formats.vcf.file import VcfFile
@@ -22,7 +23,7 @@ class ReadOptions:
     Attributes:
         sample: The sample to use, if the VCF has several.
         include_filtered: Use records that fail FILTER too.
-        reference: The genome as FASTA. CRAM needs it, and long reads are realigned to it.
+        reference: The genome as FASTA, which CRAM needs.
         min_mapq: Ignore alignments of a lower mapping quality.
         min_base_quality: Ignore alleles of a lower quality.
     """
@@ -43,7 +44,9 @@ def check_probability(min_probability: float) -> None:
 
 
 def read_phase_sets(vcf: Path, options: ReadOptions) -> PhaseSets:
-    return PhaseSets(read_variants(VcfFile(Source(vcf)), options.sample, include_filtered=options.include_filtered))
+    variants = read_variants(VcfFile(Source(vcf)), options.sample, include_filtered=options.include_filtered)
+    warn_of_local_phase(variants)
+    return PhaseSets(variants)
 
 
 def list_alignments(paths: Sequence[Path], vcf: Path, assay: Assay, only: bool = False) -> list[Library]:

@@ -40,6 +40,8 @@ def match_contigs(theirs: Lengths, source: str, ours: Lengths, own_source: str, 
         if own is None:
             continue
         if length and ours[own] and length != ours[own]:
+            if plain_name(name) == "M":  # hg19 and GRCh37 differ in nothing else, and it is not diploid
+                continue
             cause = f"{name} has {length:,} bases here but {ours[own]:,} in {own_source}: different genome builds"
             raise DataError(source, cause)
         matched[name] = own

@@ -55,7 +55,7 @@ def values_of(key: bytes, keys: Spans, calls: Spans) -> Spans:
 
 
 def stated_phase(keys: Spans, calls: Spans, has_bar: Bools, label: Callable[[bytes], int]) -> tuple[Ints, Ints, Floats]:
-    """The phase of heterozygous calls, by `|` with PS or PSL, or by GATK's older HP.
+    """The phase of heterozygous calls, by `|` and a phase set, or by GATK's older HP.
 
     Returns:
         +1 where GT's first allele is on the first haplotype, -1 where it is on the second, else 0; the phase set,
@@ -80,12 +80,14 @@ def stated_phase(keys: Spans, calls: Spans, has_bar: Bools, label: Callable[[byt
 
 
 def _phase_sets(keys: Spans, calls: Spans) -> tuple[list[bytes], Ints]:
-    """Labels, and which of them each call has. VCF 4.4's PSL names a set per allele; for a diploid, one will do."""
-    sets, which_set = values_of(b"PS", keys, calls).distinct()
-    lists, which_list = values_of(b"PSL", keys, calls).distinct()
-    listed = [next((name for name in text.split(b",") if name != b"."), b"") for text in lists]
-    is_listed = np.array([bool(name) for name in listed])[which_list]
-    return sets + listed, np.where(is_listed, len(sets) + which_list, which_set)
+    """Labels, and which of them each call has. PSL names a set per allele; for a diploid, one will do."""
+    labels, which = [b""], np.zeros(len(keys), np.int32)
+    for key in (b"PID", b"PSL", b"PS"):  # the later the better
+        texts, own = values_of(key, keys, calls).distinct()
+        names = [next((name for name in text.split(b",") if name != b"."), b"") for text in texts]
+        which = np.where(np.array([bool(name) for name in names])[own], len(labels) + own, which)
+        labels += names
+    return labels, which
 
 
 def _quality(text: bytes) -> float:

@@ -21,6 +21,7 @@ FORMAT_COLUMN = 8
 _SITES_HEADER = b"##fileformat=VCFv4.2\n#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\n"
 _CONTIG_ID = re.compile(rb"##contig=< *(?:.*?, *)??ID=([^,>]+)")
 _CONTIG_LENGTH = re.compile(rb"[<,] *length=([0-9]{1,18})[,>]")
+_PLACEHOLDER_LENGTHS = (2**31 - 3, 2**31 - 1)
 _QUOTED_CELL = re.compile(rb'(?<![^\t\n])"((?:[^"\t\n]|"")*+)"(?=[\t\n])')
 _COLUMN_LINE = re.compile(rb"#(?=CHROM)|(?:X\.)?(?=CHROM\tPOS\tID\t)")  # pandas users drop the mark; R writes X.
 _EXPONENT = re.compile(rb"e\+[0-9]{2}\t")
@@ -52,11 +53,7 @@ class VcfFile:
         self._parsed: dict[SiteText, ParsedSite] = {}
         self._column_line_number, self.column_line = self._read_header()
         self.samples = [decoded(name).strip() for name in self.column_line.split(b"\t")[FORMAT_COLUMN + 1 :]]
-        self.lengths: dict[str, int | None] = {}
-        for line in self.meta_lines:
-            if contig := _CONTIG_ID.match(line):
-                length = _CONTIG_LENGTH.search(line)
-                self.lengths[decoded(contig[1])] = int(length[1]) if length else None
+        self.lengths = _declared_lengths(self.meta_lines)
 
     def _read_header(self) -> tuple[int, bytes]:
         size = 0
@@ -150,6 +147,18 @@ class VcfFile:
         if len(sites) < len(lines):
             raise DataError(self.source, "is not a valid VCF record", numbers[len(sites)])
         return sites
+
+
+def _declared_lengths(meta_lines: list[bytes]) -> dict[str, int | None]:
+    """PLINK makes a length up from the last variant, and some programs write the largest number they can."""
+    is_made_up = any(line.startswith(b"##source=PLINK") for line in meta_lines)
+    lengths: dict[str, int | None] = {}
+    for line in meta_lines:
+        if contig := _CONTIG_ID.match(line):
+            stated = _CONTIG_LENGTH.search(line)
+            length = int(stated[1]) if stated and not is_made_up else None
+            lengths[decoded(contig[1])] = None if length in _PLACEHOLDER_LENGTHS else length
+    return lengths
 
 
 def _unquoted(cell: re.Match[bytes]) -> bytes:
