@@ -67,7 +67,7 @@ def phase(
     check_vcf_output(Path(output))
     with all_or_nothing():
         file = VcfFile(Source(vcf))
-        variants = read_variants(file, sample, _regions(region), include_filtered)
+        variants = read_variants(file, sample, _regions(region), include_filtered, threads=threads)
         solved = solve(
             paths, file, variants, panel=_path(panel), genetic_map=_path(genetic_map), threads=threads, **groups
         )

@@ -302,3 +302,16 @@ def test_a_misspelt_region_beside_a_good_one_draws_a_warning(vcf):
     solution = write_solution(vcf.with_name("solution"), PAIR_SITES)
     result = succeed("gam-assign", solution, "--vcf", vcf, "--region", "chr1:1-50 crh2:1-50")
     assert "has no contig for region crh2:1-50\n" in result.stderr
+
+
+def test_threads_change_nothing_in_what_is_read(tmp_path, monkeypatch):
+    monkeypatch.setattr("gam_tools.formats.text._CHUNK_BYTES", 300)
+    records = [f"c{at // 70} {at} A G . GT:PS {('0|1', '1|0', '1/1')[at % 3]}:{at % 4}" for at in range(1, 300)]
+    vcf = write_vcf(tmp_path / "v", "\n".join(records))
+
+    def read(threads):
+        contigs = read_variants(VcfFile(Source(vcf)), threads=threads).contigs.values()
+        return [(own.records.index.tolist(), own.phasing.block.tolist(), own.phase_sets) for own in contigs]
+
+    assert read(4) == read(1)
+    assert [index for indices, _, _ in read(4) for index in indices] == [at for at in range(299) if at % 3 != 1]

@@ -45,7 +45,7 @@ def assign(
     solved = [SOLUTION.read(source) for source in open_sources(solutions)]
     made_from, file = shared_provenance(solved), VcfFile(Source(vcf))
     include_filtered |= made_from.include_filtered
-    variants = read_variants(file, sample or made_from.sample, region, include_filtered, allow_empty)
+    variants = read_variants(file, sample or made_from.sample, region, include_filtered, allow_empty, threads)
     assignment = assign_phase(solved, variants, assigning, threads, allow_empty)
     write_assignment(assignment, file, output, blocks, nup_table, command_line())
     log.info("%s", assignment.summary())

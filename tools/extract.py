@@ -46,7 +46,7 @@ def extract(
     """
     if vcf == STDIN and not inputs:
         raise UsageError("only one input can be standard input")
-    variants = read_variants(VcfFile(Source(vcf)), sample, region, include_filtered, allow_empty)
+    variants = read_variants(VcfFile(Source(vcf)), sample, region, include_filtered, allow_empty, threads)
     found = Counted(extract_observations(inputs, variants, extracting, threads, allow_empty))
     format = format or ("tsv" if wants_table(output) else "fragments" if format_suffix(output) == ".frags" else "npz")
     if format == "npz":

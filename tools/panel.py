@@ -41,7 +41,7 @@ def panel(
         threads: Cores to use.
     """
     file = VcfFile(Source(vcf))
-    variants = read_variants(file, sample, region, include_filtered, allow_empty)
+    variants = read_variants(file, sample, region, include_filtered, allow_empty, threads)
     reads = panel_observations(file, variants, panel, genetic_map, copying, threads, allow_empty)
     write_observations(output, reads, threads, command_line())
 

@@ -71,7 +71,7 @@ def phase(
     check_panel_options(panel, genetic_map, copying)
     check_vcf_output(output)
     file = VcfFile(Source(vcf))
-    variants = read_variants(file, sample, region, include_filtered)
+    variants = read_variants(file, sample, region, include_filtered, threads=threads)
     true = read_truth(truth, variants.sample, truth_sample, region) if truth else None
     solved = solve(
         inputs,

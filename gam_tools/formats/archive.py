@@ -87,7 +87,7 @@ class _Reopened(io.RawIOBase):
     """A file that is open only during each read, so that thousands of archives need no more handles than one."""
 
     def __init__(self, source: Source) -> None:
-        self.source, self.size, self.at = source, source.path.stat().st_size, 0
+        self.source, self.size, self.at = source, source.size, 0
 
     def readable(self) -> bool:
         return True
@@ -148,7 +148,7 @@ class Archive:
             self.require(member.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED), "unknown compression")
             group = key.rpartition("/")[0]
             sizes[group] = sizes.get(group, 0) + member.file_size
-        allowed = max(limits.MAX_HEADER_BYTES, limits.MAX_PACKING_RATIO * self.source.path.stat().st_size)
+        allowed = max(limits.MAX_HEADER_BYTES, limits.MAX_PACKING_RATIO * self.source.size)
         if sum(sizes.values()) > allowed or max(sizes.values(), default=0) > limits.MAX_UNPACKED_BYTES:
             raise DataError(self.source, f"would unpack to {sum(sizes.values()) >> 20:,} MiB, which is over the limit")
 

@@ -20,6 +20,18 @@ from gam_tools.formats.scratch import scratch_path
 log = logging.getLogger(__name__)
 
 STDOUT = Path("-")
+Identity = tuple[int, int]  # a file's device and inode, which all its names share
+
+
+def identity(status: os.stat_result) -> Identity:
+    return status.st_dev, status.st_ino
+
+
+def _identity_at(path: Path) -> Identity | None:
+    try:
+        return identity(path.stat())
+    except OSError:
+        return None
 
 
 class _Batch:
@@ -27,7 +39,7 @@ class _Batch:
 
     def __init__(self) -> None:
         self.lock = threading.Lock()
-        self.inputs: set[Path] = set()
+        self.inputs: set[Identity] = set()
         self.staged: dict[Path, Path] = {}  # by final name
         self.outdated: list[Path] = []
         self.new_folders: list[Path] = []
@@ -35,7 +47,7 @@ class _Batch:
     def stage(self, path: Path) -> Path:
         final = path.resolve()
         with self.lock:
-            if final in self.inputs:
+            if _identity_at(final) in self.inputs:
                 raise UsageError(f"{path}: the output is also an input")
             if final in self.staged:
                 raise UsageError(f"{path}: two outputs have this name")
@@ -43,7 +55,7 @@ class _Batch:
             return self.staged[final]
 
     def commit(self) -> None:
-        for final in self.staged.keys() & self.inputs:
+        for final in (final for final in self.staged if _identity_at(final) in self.inputs):
             raise UsageError(f"{final}: the output is also an input")
         for path in self.outdated:
             path.unlink(missing_ok=True)
@@ -95,10 +107,10 @@ def _current_batch() -> Iterator[_Batch]:
             yield batch
 
 
-def protect_input(path: Path) -> None:
+def protect_input(file: Identity) -> None:
     """Refuse, for the rest of this run, to write over a file."""
     if batch := _running.get():
-        batch.inputs.add(path.resolve())
+        batch.inputs.add(file)
 
 
 def remove_when_done(path: Path) -> None:
@@ -118,8 +130,8 @@ def warn_of_leftovers(folder: Path, *patterns: str) -> None:
     """Files that are named like this run's outputs, but are neither those nor its inputs, would pass for results."""
     with _current_batch() as batch:
         found = (path for pattern in patterns for path in folder.glob(pattern) if not path.name.startswith("."))
-        own = batch.staged.keys() | batch.inputs
-        if others := sorted(path.name for path in found if path.resolve() not in own):
+        unwritten = (path for path in found if path.resolve() not in batch.staged)
+        if others := sorted(path.name for path in unwritten if _identity_at(path) not in batch.inputs):
             log.warning("%s: also holds files that this run did not write: %s", folder, examples(others, 3))
 
 

@@ -18,7 +18,7 @@ from typing import BinaryIO, cast
 
 from gam_tools.errors import DataError, UsageError
 from gam_tools.formats.bgzf import END_OF_FILE, require_end_of_file
-from gam_tools.formats.output import protect_input
+from gam_tools.formats.output import Identity, identity, protect_input
 from gam_tools.formats.scratch import scratch_path
 
 STDIN = Path("-")
@@ -31,23 +31,26 @@ class Source:
         name: What the user called it, for messages.
         path: An absolute path to a regular file, which htslib cannot mistake for a URL.
         piped: Whether `path` is such a copy.
+        size: In bytes, as stored.
     """
 
     def __init__(self, given: str | os.PathLike[str]) -> None:
-        given = Path(given)
+        given = given if isinstance(given, Path) else Path(given)
         self.name = "standard input" if given == STDIN else str(given)
         try:
-            self.piped = given == STDIN or not stat.S_ISREG(given.stat().st_mode)
+            status = None if given == STDIN else given.stat()
+            self.piped = status is None or not stat.S_ISREG(status.st_mode)
             self.path = self._copied(given) if self.piped else given.absolute()
-            size = self.path.stat().st_size
+            status = status if status and not self.piped else self.path.stat()
         except OSError as error:
             is_full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
             action = "copied to TMPDIR" if is_full else "read"
             raise DataError(self.name, f"cannot be {action}: {error.strerror}") from error
-        if size == 0:
+        self.size, self.identity = status.st_size, identity(status)
+        if self.size == 0:
             raise DataError(self.name, "is empty" + ("; did the command before fail?" if self.piped else " (0 bytes)"))
         if not self.piped:
-            protect_input(self.path)
+            protect_input(self.identity)
 
     def __str__(self) -> str:
         return self.name
@@ -110,9 +113,8 @@ def open_sources(paths: Iterable[Path]) -> list[Source]:
 
 def refuse_repeats(sources: Iterable[Source]) -> None:
     """A file that is given twice, by any name or link, would count twice."""
-    first_of: dict[tuple[int, int], Source] = {}
+    first_of: dict[Identity, Source] = {}
     for source in sources:
-        status = source.path.stat()
-        first = first_of.setdefault((status.st_dev, status.st_ino), source)
+        first = first_of.setdefault(source.identity, source)
         if first is not source:
             raise DataError(source, "is given twice" + f", also as {first}" * (first.name != source.name))

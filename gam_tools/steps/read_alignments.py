@@ -82,7 +82,7 @@ class AlignmentPass:
 
     def _gather(self, extractor: Extractor, threads: int, spill: Spill, counts: Counter[str]) -> Iterator[None]:
         """Yields after each file. Files go to processes, and threads that are over go inside each."""
-        libraries = sorted(extractor.libraries, key=lambda library: -library.source.path.stat().st_size)
+        libraries = sorted(extractor.libraries, key=lambda library: -library.source.size)
         usual = AlignmentFile(libraries[0].source, self.reference).header
         self.caller.contig_numbers(usual, libraries[0].source.name)
         self.caller.prepare(extractor.noisy)

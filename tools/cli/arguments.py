@@ -5,13 +5,14 @@ import difflib
 import os
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import fire
 
 from gam_tools.errors import DataError, UsageError
-from gam_tools.formats.output import is_stream, protect_input
+from gam_tools.formats.output import identity, is_stream, protect_input
 
 from .signature import REQUIRED, Output, Parameter, Signature
 
@@ -105,7 +106,8 @@ def _check_paths(given: list[tuple[Parameter, Any]]) -> None:
     if inputs.count(Path("-")) > 1:
         raise UsageError("only one input can be standard input")
     for path in inputs:
-        protect_input(path)
+        with suppress(OSError):  # a missing input is for its reader to report
+            protect_input(identity(path.stat()))
     taken = {os.path.realpath(path): "is also an input" for path in inputs}
     for parameter, path in given:
         if parameter.kind != Output or path == Path("-"):

@@ -23,7 +23,7 @@ def indexed_parts(source: Source, header: Header, regions: Regions) -> list[Virt
             parts = list(_parts(content.read(), header, regions))
     except (DataError, ValueError, struct.error):
         return None
-    return sorted(parts) if all(stop >> 16 < source.path.stat().st_size for _, stop in parts) else None
+    return sorted(parts) if all(stop >> 16 < source.size for _, stop in parts) else None
 
 
 def index_path(file: Path, *suffixes: str) -> Path | None:

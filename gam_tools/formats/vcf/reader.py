@@ -2,7 +2,8 @@
 
 import itertools
 import logging
-from collections.abc import Iterator
+import threading
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from gam_tools.model.arrays import Ints, joined_tables, starts_of_runs
 from gam_tools.model.regions import Regions
 from gam_tools.model.sites import is_plain_allele
 from gam_tools.model.variants import Variants
+from gam_tools.parallel import ordered_map
 
 log = logging.getLogger(__name__)
 
@@ -33,6 +35,13 @@ class _Lines(NamedTuple):
     numbers: Ints
     lines: Spans
     pos: Ints
+
+
+class _Batch(NamedTuple):
+    """Each run of lines on one contig, as its name, positions, line numbers and heterozygous records."""
+
+    runs: list[tuple[str, Ints, Ints, HetRecords | None]]
+    homozygous_alts: int
 
 
 class _Alleles(NamedTuple):
@@ -52,11 +61,12 @@ def read_variants(
     regions: Regions | None = None,
     include_filtered: bool = False,
     allow_empty: bool = False,
+    threads: int = 1,
 ) -> Variants:
     """Contigs outside `regions` are skipped; on the others, every site is read and those inside are `usable`."""
     reader = _Reader(vcf, vcf.choose_sample(sample), regions)
     contigs, other_hets = {}, 0
-    for contig, runs in itertools.groupby(reader.runs(), key=lambda run: run[0]):
+    for contig, runs in itertools.groupby(reader.runs(threads), key=lambda run: run[0]):
         records = joined_tables([own for _, own in runs])
         limits.check_contig(vcf.source, contig, len(records.pos))
         inside = np.ones(len(records.pos), bool) if regions is None else regions.cover(contig, records.pos)
@@ -111,29 +121,41 @@ class _Reader:
         self.phase_sets: list[str] = []
         self._labels: dict[bytes, int] = {}  # the place of each in phase_sets
         self.seen: dict[str, int] = {}  # the last position on each contig
+        self._lock = threading.Lock()
 
-    def runs(self) -> Iterator[tuple[str, HetRecords]]:
+    def runs(self, threads: int) -> Iterator[tuple[str, HetRecords]]:
         """The heterozygous records of the chosen contigs, in pieces. Every line's columns and order are checked."""
+        for batch in ordered_map(lambda lines: self._parsed(*lines), self._numbered(), threads, ahead=1):
+            self.homozygous_alts += batch.homozygous_alts
+            for contig, pos, numbers, records in batch.runs:
+                self._check_order(contig, pos, numbers)
+                if records is not None and len(records.pos):
+                    yield contig, records
+
+    def _numbered(self) -> Iterator[tuple[int, Ints, Spans]]:
         for numbers, lines in self.vcf.batches():
-            (chrom, pos_text), columns = Spans(lines.text, lines.start, lines.stripped().end).split(b"\t", [0, 1])
-            self._check_columns(numbers, lines, columns)
-            pos = pos_text.stripped().integers()
-            for bad in np.flatnonzero((pos < 0) | (pos > limits.MAX_POSITION))[:1]:
-                cause = f"POS {quoted(pos_text.at(bad))} is not a whole number from 0 to {limits.MAX_POSITION:,}"
-                raise DataError(self.vcf.source, cause, numbers[bad])
-            starts = np.flatnonzero(starts_of_runs(chrom.distinct()[1])).tolist()
-            contigs, bounds = [decoded(name) for name in chrom[np.array(starts)].tolist()], [*starts, len(lines)]
-            for contig, (start, stop) in zip(contigs, itertools.pairwise(bounds), strict=True):
-                self._check_order(contig, pos[start:stop], numbers[start:stop])
-            is_chosen = [self.regions is None or bool(self.regions.on(contig)) for contig in contigs]
-            if len(own := np.flatnonzero(np.repeat(is_chosen, np.diff(bounds)))):
-                # All contigs of a batch are parsed together, or tiny scaffolds would each pay the fixed cost.
-                records = self._het_records(_Lines(self.count + own, numbers[own], lines[own], pos[own]))
-                edges = np.searchsorted(records.index, self.count + np.array(bounds)).tolist()
-                for contig, (start, stop) in zip(contigs, itertools.pairwise(edges), strict=True):
-                    if start < stop:
-                        yield contig, records[start:stop]
+            yield self.count, numbers, lines
             self.count += len(lines)
+
+    def _parsed(self, first_place: int, numbers: Ints, lines: Spans) -> _Batch:
+        """All contigs of a batch together, or tiny scaffolds would each pay the fixed cost."""
+        (chrom, pos_text), columns = Spans(lines.text, lines.start, lines.stripped().end).split(b"\t", [0, 1])
+        self._check_columns(numbers, lines, columns)
+        pos = pos_text.stripped().integers()
+        for bad in np.flatnonzero((pos < 0) | (pos > limits.MAX_POSITION))[:1]:
+            cause = f"POS {quoted(pos_text.at(bad))} is not a whole number from 0 to {limits.MAX_POSITION:,}"
+            raise DataError(self.vcf.source, cause, numbers[bad])
+        starts = np.flatnonzero(starts_of_runs(chrom.distinct()[1]))
+        contigs, bounds = [decoded(name) for name in chrom[starts].tolist()], np.append(starts, len(lines))
+        is_chosen = [self.regions is None or bool(self.regions.on(contig)) for contig in contigs]
+        pieces: Sequence[HetRecords | None] = [None] * len(contigs)
+        homozygous_alts = 0
+        if len(own := np.flatnonzero(np.repeat(is_chosen, np.diff(bounds)))):
+            records, homozygous_alts = self._het_records(_Lines(first_place + own, numbers[own], lines[own], pos[own]))
+            edges = np.searchsorted(records.index, first_place + bounds).tolist()
+            pieces = [records[start:stop] for start, stop in itertools.pairwise(edges)]
+        runs = zip(contigs, np.split(pos, starts[1:]), np.split(numbers, starts[1:]), pieces, strict=True)
+        return _Batch(list(runs), homozygous_alts)
 
     def _check_columns(self, numbers: Ints, lines: Spans, columns: Ints) -> None:
         expected = FORMAT_COLUMN + 1 + len(self.vcf.samples)
@@ -154,18 +176,20 @@ class _Reader:
         self.seen[contig] = int(pos[-1])
 
     def _label(self, phase_set: bytes) -> int:
-        if phase_set not in self._labels:
-            self._labels[phase_set] = len(self.phase_sets)
-            self.phase_sets.append(decoded(phase_set))
-        return self._labels[phase_set]
+        with self._lock:
+            if phase_set not in self._labels:
+                self._labels[phase_set] = len(self.phase_sets)
+                self.phase_sets.append(decoded(phase_set))
+            return self._labels[phase_set]
 
-    def _het_records(self, run: _Lines) -> HetRecords:
+    def _het_records(self, run: _Lines) -> tuple[HetRecords, int]:
+        """With the number of homozygous ALT calls."""
         (*site_columns, keys, calls), _ = run.lines.split(b"\t", [3, 4, 6, FORMAT_COLUMN, self.column])
         genotypes, genotype = values_of(b"GT", keys, calls).distinct()
         for bad in (at for at, text in enumerate(genotypes) if not GENOTYPE.fullmatch(text)):
             cause = f"GT {quoted(genotypes[bad])} is not a genotype; was the file cut short, or saved by a spreadsheet?"
             raise DataError(self.vcf.source, cause, run.numbers[np.argmax(genotype == bad)])
-        self.homozygous_alts += int(np.sum(np.array([is_homozygous_alt(text) for text in genotypes])[genotype]))
+        homozygous_alts = int(np.sum(np.array([is_homozygous_alt(text) for text in genotypes])[genotype]))
         hets = [heterozygous(text) or Het(0, 0, False) for text in genotypes]
         first, second, has_bar = np.array(hets).T
         chosen = np.flatnonzero((first != second)[genotype])
@@ -178,7 +202,8 @@ class _Reader:
             kind = kind * len(values) + code
         _, example, kind = np.unique(kind, return_index=True, return_inverse=True)
         texts = zip(*(column[chosen[example]].stripped().tolist() for column in site_columns), strict=True)
-        parsed = self.vcf.parse_sites(run.numbers[chosen[example]].tolist(), list(texts))
+        with self._lock:
+            parsed = self.vcf.parse_sites(run.numbers[chosen[example]].tolist(), list(texts))
         kinds = [_alleles(hets[own], *site) for own, site in zip(genotype[example].tolist(), parsed, strict=True)]
         types: tuple[DTypeLike, ...] = ("S", "S", np.uint8, np.uint16, np.uint16, bool)
         alleles = {
@@ -187,7 +212,7 @@ class _Reader:
         }
         descends, is_barred = (first > second)[genotype], has_bar[genotype] > 0
         side, label, quality = stated_phase(keys[chosen], calls[chosen], is_barred, self._label)
-        return HetRecords(
+        records = HetRecords(
             **alleles,
             alt_written_first=descends & ~is_barred,
             index=run.places[chosen].astype(np.int32),
@@ -196,6 +221,7 @@ class _Reader:
             label=label,
             quality=quality,
         )
+        return records, homozygous_alts
 
 
 def _alleles(het: Het, reference: str, alts: list[str], passes: bool) -> _Alleles:
