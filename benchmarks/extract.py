@@ -10,7 +10,7 @@ from pathlib import Path
 
 from harness import measure, peer, print_table, shared, simulated, tool
 
-REPEATS = 3
+REPEATS = 5
 Row = list[object]
 
 
@@ -18,8 +18,8 @@ def run(*command: object) -> str:
     return subprocess.run([str(word) for word in command], check=True, capture_output=True, text=True).stdout
 
 
-def speed(work: Path) -> Iterator[Row]:
-    mouse = simulated("mouse")
+def speed(work: Path, set_name: str) -> Iterator[Row]:
+    mouse = simulated(set_name)
     loop = 'for bam in "$2"/*.bam; do "$1" view -c "$bam"; done'
     samtools = measure("sh", "-c", loop, "sh", peer("samtools"), mouse / "bams", repeats=REPEATS)
     command = [tool("gam-extract"), mouse / "bams", "--vcf", mouse / "variants.vcf", "--output", work / "mouse.npz"]
@@ -27,7 +27,7 @@ def speed(work: Path) -> Iterator[Row]:
     for name, cost in (("samtools view -c", samtools), ("gam-extract", one), ("gam-extract --threads 2", two)):
         speedup = f"{one.seconds / two.seconds:.2f}" if cost is two else ""
         times = (f"{cost.seconds:.1f}", f"{cost.cpu_seconds:.1f}", f"{cost.seconds / samtools.seconds:.2f}")
-        yield [f"`{name}`", *times, speedup, "" if cost is samtools else f"{cost.megabytes:.0f}"]
+        yield [f"`{set_name}`", f"`{name}`", *times, speedup, "" if cost is samtools else f"{cost.megabytes:.0f}"]
 
 
 def simulated_rows() -> Row:
@@ -121,8 +121,8 @@ def main() -> None:
             ("Input", "Compared with", "Same", "Different", "Only ours", "Only theirs"), agreement(Path(folder))
         )
         print()
-        columns = ("On `mouse` (simulated)", "Seconds", "CPU seconds", "Times samtools", "Speed-up", "Peak MB")
-        print_table(columns, speed(Path(folder)))
+        columns = ("Simulated set", "Program", "Seconds", "CPU seconds", "Times samtools", "Speed-up", "Peak MB")
+        print_table(columns, (row for name in ("mouse", "mouse-x4") for row in speed(Path(folder), name)))
 
 
 if __name__ == "__main__":

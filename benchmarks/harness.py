@@ -16,6 +16,7 @@ HUMAN = "snv_per_kb=0.6 alt_on_first=0.5 length=100000000"
 GAM_SETS = {
     "small": "length=10000000 --seed 5 --bams",
     "mouse": "--bams",
+    "mouse-x4": "--contigs 4 --bams",
     "few": "nups=200 --seed 3",
     "human": f"{HUMAN} --seed 2",
     "multiplex": f"--pool 3 nups=1143 covered=0.001 {HUMAN} --seed 4",

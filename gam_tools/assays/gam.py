@@ -37,8 +37,9 @@ class Gam(Extractor):
 
     def rows(self, batch: CalledReads) -> Rows:
         calls, tag = batch.calls, self._tags(batch)
-        pair = np.zeros(len(calls), np.uint64)
-        if (is_paired := batch.reads.has(Flag.PAIRED)[calls.read]).any():
+        is_paired = batch.reads.has(Flag.PAIRED)[calls.read]
+        pair = np.zeros(len(calls), np.uint64 if is_paired.any() else np.uint8)  # else a third of each row is zeros
+        if is_paired.any():
             pair[is_paired] = hashes(batch.reads[calls.read[is_paired]].pair_names())
         keys = [calls.contig.astype(np.int64) << 32 | calls.site] + ([] if tag is None else [hashes(tag)])
         order = np.lexsort(keys)

@@ -1,5 +1,6 @@
 """Running a tool: messages, signals and the exit status."""
 
+import gc
 import logging
 import os
 import shlex
@@ -61,6 +62,7 @@ class Command:
         if status:  # an orderly exit would wait for running kernels, and flush into a closed pipe
             remove_scratch()
             os._exit(status)
+        gc.freeze()  # spares the exit a search for garbage among all modules, a tenth of a short run
         return 0
 
     def run(self, words: Sequence[str]) -> int:
