@@ -72,7 +72,7 @@ def phase(
             paths, file, variants, panel=_path(panel), genetic_map=_path(genetic_map), threads=threads, **groups
         )
         assignment = assign_phase([solved], variants, assigning, threads)
-        write_phased_vcf(Path(output), file, assignment.variants)
+        write_phased_vcf(Path(output), file, assignment.variants, threads=threads)
     return assignment.fates
 
 

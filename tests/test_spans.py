@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gam_tools.formats.columns import joined_rows
-from gam_tools.formats.spans import Cells, Spans
+from gam_tools.formats.spans import Cells, Spans, joined_lines
 
 seeded = settings(derandomize=True, deadline=None, max_examples=60, database=None)
 noise = st.text('07a \t,"\\\n', max_size=60).map(lambda text: text.encode() + b"\n")
@@ -27,6 +27,9 @@ def test_spans_agree_with_string_methods(text):
     assert values == list(dict.fromkeys(expected)) and [values[code] for code in codes] == expected
     (second,), counts = lines.split(b",", [1])
     assert second.tolist() == [[*line.split(b","), b""][1] for line in expected]
+    assert joined_lines([second, Spans.of(expected)]) == b"".join(
+        map(b"%s%s\n".__mod__, zip(second.tolist(), expected, strict=True))
+    )
     assert counts.tolist() == [line.count(b",") + 1 for line in expected]
 
 

@@ -304,6 +304,20 @@ def test_a_misspelt_region_beside_a_good_one_draws_a_warning(vcf):
     assert "has no contig for region crh2:1-50\n" in result.stderr
 
 
+def test_lines_are_written_alike_however_they_fall_into_batches(tmp_path, monkeypatch):
+    forms = ["GT 0/1", "GT:DP 1/0:7", "GT:DP 0/1", "GT:PS:DP 1|0:5:7", "GT 1/1", "DP:GT 7:0/1", "GT 1|0"]
+    vcf = write_vcf(tmp_path / "v", "\n".join(f"1 {at} A G . {forms[at % 7]}" for at in range(7, 147)))
+    sites = ", ".join(f"{at} A G +" for at in range(7, 140))
+    whole = calls(assigned(vcf, sites))
+    assert whole[-14:] == [
+        *("GT:PS:PQ 0|1:7:30", "GT:DP:PS:PQ 0|1:7:7:30", "GT:DP:PS:PQ 0|1:.:7:30", "GT:PS:DP:PQ 0|1:7:7:30"),
+        *("GT 1/1", "DP:GT:PS:PQ 7:0|1:7:30", "GT:PS:PQ 0|1:7:30"),
+        *("GT 0/1", "GT:DP 1/0:7", "GT:DP 0/1", "GT:PS:DP 0/1:.:7", "GT 1/1", "DP:GT 7:0/1", "GT 0/1"),
+    ]
+    monkeypatch.setattr("gam_tools.formats.text._CHUNK_BYTES", 100)
+    assert calls(assigned(vcf, sites, "--threads", 3)) == whole
+
+
 def test_threads_change_nothing_in_what_is_read(tmp_path, monkeypatch):
     monkeypatch.setattr("gam_tools.formats.text._CHUNK_BYTES", 300)
     records = [f"c{at // 70} {at} A G . GT:PS {('0|1', '1|0', '1/1')[at % 3]}:{at % 4}" for at in range(1, 300)]

@@ -47,7 +47,7 @@ def assign(
     include_filtered |= made_from.include_filtered
     variants = read_variants(file, sample or made_from.sample, region, include_filtered, allow_empty, threads)
     assignment = assign_phase(solved, variants, assigning, threads, allow_empty)
-    write_assignment(assignment, file, output, blocks, nup_table, command_line())
+    write_assignment(assignment, file, output, blocks, nup_table, command_line(), threads)
     log.info("%s", assignment.summary())
 
 

@@ -93,7 +93,7 @@ def phase(
         from gam_tools.report import write_report
 
         write_report(report, assignment, true, threads=threads)
-    write_assignment(assignment, file, output, blocks, nup_table, command_line())
+    write_assignment(assignment, file, output, blocks, nup_table, command_line(), threads)
     log.info("%s", assignment.summary())
 
 

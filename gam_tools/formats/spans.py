@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gam_tools.kernels import spans as kernel
-from gam_tools.model.arrays import Bools, Ints, Texts, ranges
+from gam_tools.model.arrays import Bools, Ints, Texts, offsets, ranges
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +20,11 @@ class Spans:
     text: bytes
     start: Ints  # int64
     end: Ints  # int64
+
+    @classmethod
+    def of(cls, pieces: Sequence[bytes]) -> "Spans":
+        edges = offsets(np.fromiter(map(len, pieces), np.int64, len(pieces)))
+        return cls(b"".join(pieces), edges[:-1], edges[1:])
 
     @classmethod
     def lines(cls, text: bytes) -> "Spans":
@@ -82,6 +87,15 @@ class Spans:
     def distinct(self) -> tuple[list[bytes], Ints]:
         values, codes = self.distinct_spans()
         return values.tolist(), codes
+
+
+def joined_lines(columns: Sequence[Spans]) -> bytes:
+    """A line for each row: its pieces end to end, and a line feed."""
+    edges = offsets(np.sum([column.lengths() for column in columns], axis=0) + 1)
+    letters = np.full(edges[-1], ord("\n"), np.uint8)
+    for column in columns:
+        kernel.copy_to(column.text, column.start, column.end, letters, edges[:-1])
+    return letters.tobytes()
 
 
 class Cells(NamedTuple):

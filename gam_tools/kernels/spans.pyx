@@ -100,6 +100,17 @@ def pieces(bytes text, const int64_t[::1] start, const int64_t[::1] end):
     return [data[start[row]:end[row]] for row in range(start.shape[0])]
 
 
+def copy_to(bytes text, const int64_t[::1] start, const int64_t[::1] end, uint8_t[::1] target, int64_t[::1] place):
+    """Each piece goes to its place, which then moves past it."""
+    cdef const uint8_t* data = text
+    cdef Py_ssize_t row
+    with nogil:
+        for row in range(start.shape[0]):
+            if start[row] < end[row]:
+                memcpy(&target[place[row]], data + start[row], end[row] - start[row])
+                place[row] += end[row] - start[row]
+
+
 def padded(bytes text, const int64_t[::1] start, const int64_t[::1] end, Py_ssize_t width):
     cdef const uint8_t* data = text
     texts = np.zeros((start.shape[0], width), np.uint8)

@@ -16,6 +16,7 @@ def write_assignment(
     blocks: Path | None = None,
     nup_table: Path | None = None,
     command: str | None = None,
+    threads: int = 1,
 ) -> None:
     if blocks:
         from gam_tools.formats.hapcut.blocks import write_blocks
@@ -23,4 +24,4 @@ def write_assignment(
         write_blocks(blocks, vcf, assignment.variants)
     if nup_table:
         write_tsv(nup_table, NupQuality._fields, assignment.nups)
-    write_phased_vcf(output, vcf, assignment.variants, command)  # last, since a stream cannot be taken back
+    write_phased_vcf(output, vcf, assignment.variants, command, threads)  # last: a stream cannot be taken back

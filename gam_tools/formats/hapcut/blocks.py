@@ -28,15 +28,14 @@ def _phased_records(contig: ContigVariants) -> Ints:
 
 def _descriptions(vcf: VcfFile, variants: Variants) -> Iterator[bytes]:
     """CHROM, POS, REF, ALT and the sample's column of each phased record, in the order of the file."""
-    is_phased, start = np.zeros(variants.record_count, bool), 0
+    is_phased = np.zeros(variants.record_count, bool)
     for contig in variants.contigs.values():
         is_phased[contig.records.index[_phased_records(contig)]] = True
-    for _, lines in vcf.batches():
+    for start, _, lines in vcf.placed_batches():
         columns, _ = lines[is_phased[start : start + len(lines)]].split(
             b"\t", [0, 1, 3, 4, vcf.column_of(variants.sample)]
         )
         yield from map(b"\t".join, zip(*(column.stripped().tolist() for column in columns), strict=True))
-        start += len(lines)
 
 
 def _blocks(contig: ContigVariants, descriptions: Iterator[bytes]) -> Iterator[bytes]:

@@ -106,6 +106,13 @@ class VcfFile:
             if is_data.any():
                 yield numbers[is_data], lines[is_data]
 
+    def placed_batches(self) -> Iterator[tuple[int, Ints, Spans]]:
+        """Each batch after the 0-based place of its first line among all data lines."""
+        place = 0
+        for numbers, lines in self.batches():
+            yield place, numbers, lines
+            place += len(lines)
+
     def choose_sample(self, sample: str | None) -> str:
         if not self.samples:
             raise DataError(self.source, "has no sample column, so no genotypes to phase")

@@ -36,18 +36,16 @@ def read_genotypes(vcf: VcfFile, variants: Variants) -> dict[str, Genotypes]:
     """For each contig of `variants`, which must have been read from this file and so have checked it."""
     parts: dict[str, list[tuple[Ints, Ints, Ints]]] = {contig: [] for contig in variants.contigs}
     numbering: dict[Call, int] = {}
-    count = 0
-    for _, lines in vcf.batches():
+    for place, _, lines in vcf.placed_batches():
         (chrom, pos, *columns), _ = lines.split(b"\t", [0, 1, 3, 4, 6, FORMAT_COLUMN, vcf.column_of(variants.sample)])
         names, contig_of = chrom.stripped().distinct()
         for number, contig in enumerate(map(decoded, names)):
             if contig in parts:
                 rows = np.flatnonzero(contig_of == number)
-                site, called = _heterozygous(variants.contigs[contig], count + rows)
+                site, called = _heterozygous(variants.contigs[contig], place + rows)
                 calls, which = _calls([column[rows] for column in columns], called, variants.include_filtered)
                 numbers = np.array([numbering.setdefault(call, len(numbering)) for call in calls], np.int32)
                 parts[contig].append((pos[rows].stripped().integers(), numbers[which], site))
-        count += len(lines)
     calls = list(numbering)
     return {contig: _joined(own, calls) for contig, own in parts.items()}
 

@@ -125,17 +125,13 @@ class _Reader:
 
     def runs(self, threads: int) -> Iterator[tuple[str, HetRecords]]:
         """The heterozygous records of the chosen contigs, in pieces. Every line's columns and order are checked."""
-        for batch in ordered_map(lambda lines: self._parsed(*lines), self._numbered(), threads, ahead=1):
+        for batch in ordered_map(lambda lines: self._parsed(*lines), self.vcf.placed_batches(), threads, ahead=1):
             self.homozygous_alts += batch.homozygous_alts
             for contig, pos, numbers, records in batch.runs:
                 self._check_order(contig, pos, numbers)
+                self.count += len(pos)
                 if records is not None and len(records.pos):
                     yield contig, records
-
-    def _numbered(self) -> Iterator[tuple[int, Ints, Spans]]:
-        for numbers, lines in self.vcf.batches():
-            yield self.count, numbers, lines
-            self.count += len(lines)
 
     def _parsed(self, first_place: int, numbers: Ints, lines: Spans) -> _Batch:
         """All contigs of a batch together, or tiny scaffolds would each pay the fixed cost."""

@@ -9,12 +9,16 @@ import numpy as np
 
 from gam_tools import __version__
 from gam_tools.errors import DataError, UsageError
-from gam_tools.formats.bgzf import bgzf_writer
+from gam_tools.formats.bgzf import END_OF_FILE, bgzf_blocks
 from gam_tools.formats.output import is_bgzipped, is_stream, open_text_output, remove_when_done, staged
+from gam_tools.formats.spans import Spans
 from gam_tools.formats.text import decoded
-from gam_tools.formats.vcf.calls import PHASE_KEYS, heterozygous, rewritten, value_of
-from gam_tools.formats.vcf.file import FORMAT_COLUMN, VcfFile
-from gam_tools.model.variants import Variants
+from gam_tools.formats.vcf.file import VcfFile
+from gam_tools.formats.vcf.rewriting import NewCalls, rewritten_lines
+from gam_tools.model.arrays import Bools, Ints, places_by_value
+from gam_tools.model.regions import Regions
+from gam_tools.model.variants import ContigVariants, Variants
+from gam_tools.parallel import ordered_map
 
 _KEYS = {
     b"GT": b'Number=1,Type=String,Description="Genotype"',
@@ -22,12 +26,7 @@ _KEYS = {
     b"PQ": b'Number=1,Type=Integer,Description="Phred-scaled chance that the phase is wrong within its phase set"',
 }
 _FORMAT_ID = re.compile(rb"##FORMAT=< *(?:.*?, *)??ID=([^,>]+)")
-_BARE_CALLS = (b"\tGT\t0/1", b"\tGT\t1/0")
 _TBI_LIMIT = 1 << 29
-_CALLS_AT_ONCE = 50_000
-
-NewCall = tuple[int, int, int, bytes, int]  # record index, allele numbers on the haplotypes, PS, PQ or -1
-_NO_MORE: NewCall = (-1, 0, 0, b"", -1)
 
 
 def check_vcf_output(output: Path) -> None:
@@ -35,16 +34,19 @@ def check_vcf_output(output: Path) -> None:
         raise UsageError(f"{output}: BCF is not written; use .vcf.gz, or pipe into bcftools view -Ob")
 
 
-def write_phased_vcf(output: Path, vcf: VcfFile, variants: Variants, command: str | None = None) -> None:
+def write_phased_vcf(
+    output: Path, vcf: VcfFile, variants: Variants, command: str | None = None, threads: int = 1
+) -> None:
     """Write `vcf` with the phase of `variants`, which were read from it. A bgzipped file gets its index."""
-    texts = itertools.chain([_header(vcf, variants, command)], _records(vcf, variants))
+    texts = itertools.chain([_header(vcf, variants, command)], _records(vcf, variants, threads))
     if is_stream(output) or not is_bgzipped(output):
         with open_text_output(output) as stream:
             stream.writelines(texts)
         return
     with staged(output) as temporary:
-        with temporary.open("wb") as file, bgzf_writer(file) as stream:
-            stream.writelines(texts)
+        with temporary.open("wb") as file:
+            file.writelines(ordered_map(bgzf_blocks, texts, threads))
+            file.write(END_OF_FILE)
         _index(temporary, output, variants)
 
 
@@ -60,68 +62,46 @@ def _header(vcf: VcfFile, variants: Variants, command: str | None) -> bytes:
     return b"\n".join([*lines, vcf.column_line, b""])
 
 
-def _new_calls(variants: Variants) -> Iterator[NewCall]:
-    for contig in variants.contigs.values():
+def _records(vcf: VcfFile, variants: Variants, threads: int) -> Iterator[bytes]:
+    column, contigs = vcf.column_of(variants.sample), list(variants.contigs.values())
+    last_places = np.array([contig.records.index[-1] for contig in contigs], np.int64)
+
+    def text(batch: tuple[int, Ints, Spans]) -> bytes:
+        start, _, lines = batch
+        first, last = np.searchsorted(last_places, [start, start + len(lines)])
+        new = _new_calls(contigs[first : last + 1], start, len(lines))
+        return rewritten_lines(lines, column, new, _inside(lines, variants.regions))
+
+    return ordered_map(text, vcf.placed_batches(), threads)
+
+
+def _new_calls(contigs: list[ContigVariants], start: int, count: int) -> NewCalls:
+    """For `count` data lines from the one at place `start`."""
+    phase_set, first, second, quality = np.full((4, count), -1, np.int32)
+    labels: list[bytes] = []
+    for contig in contigs:
         records, phasing = contig.records, contig.phasing
-        phase_sets = [label.encode() for label in contig.phase_sets]
-        phased = np.flatnonzero(phasing.phased[records.site])
-        for start in range(0, len(phased), _CALLS_AT_ONCE):
-            chosen = phased[start : start + _CALLS_AT_ONCE]
-            site, ref, alt = records.site[chosen], records.ref_number[chosen], records.alt_number[chosen]
-            ref_first = phasing.haplotype[site] > 0
-            yield from zip(
-                records.index[chosen].tolist(),
-                np.where(ref_first, ref, alt).tolist(),
-                np.where(ref_first, alt, ref).tolist(),
-                map(phase_sets.__getitem__, phasing.block[site].tolist()),
-                np.nan_to_num(phasing.quality[site], nan=-1).astype(int).tolist(),
-                strict=True,
-            )
+        chosen = np.arange(*records.index.searchsorted(np.array([start, start + count], records.index.dtype)))
+        chosen = chosen[phasing.block[records.site[chosen]] >= 0]
+        row, site = records.index[chosen] - start, records.site[chosen]
+        ref, alt = records.ref_number[chosen], records.alt_number[chosen]
+        first[row], second[row] = np.where(phasing.haplotype[site] > 0, [ref, alt], [alt, ref])
+        quality[row] = np.nan_to_num(phasing.quality[site], nan=-1)
+        blocks, block = np.unique(phasing.block[site], return_inverse=True)
+        phase_set[row] = len(labels) + block
+        labels.extend(contig.phase_sets[own].encode() for own in blocks.tolist())
+    return NewCalls(phase_set, first, second, quality, labels)
 
 
-def _records(vcf: VcfFile, variants: Variants) -> Iterator[bytes]:
-    column, calls = vcf.column_of(variants.sample), _new_calls(variants)
-    index, first, second, phase_set, quality = next(calls, _NO_MORE)
-    start, has_one_sample = 0, len(vcf.samples) == 1
-    for _, batch in vcf.batches():
-        lines = batch.tolist()
-        if any(batch.text.find(mark, batch.start[0]) >= 0 for mark in (b"|", *PHASE_KEYS)):
-            lines = [_without_phase(line, column) for line in lines]
-        stop = start + len(lines)
-        while start <= index < stop:
-            line = lines[index - start]
-            if quality >= 0 and has_one_sample and line.endswith(_BARE_CALLS):  # the commonest case
-                lines[index - start] = line[:-4] + b":PS:PQ\t%d|%d:%s:%d" % (first, second, phase_set, quality)
-            else:
-                fields = line.split(b"\t", column + 1)
-                new = {b"GT": b"%d|%d" % (first, second), b"PS": phase_set}
-                if quality >= 0:
-                    new[b"PQ"] = b"%d" % quality
-                fields[FORMAT_COLUMN], fields[column] = rewritten(fields[FORMAT_COLUMN], fields[column], new)
-                lines[index - start] = b"\t".join(fields)
-            index, first, second, phase_set, quality = next(calls, _NO_MORE)
-        start = stop
-        yield b"\n".join([*(lines if variants.regions is None else _inside(lines, variants)), b""])
-
-
-def _without_phase(line: bytes, column: int) -> bytes:
-    fields = line.split(b"\t", column + 1)
-    keys, call = fields[FORMAT_COLUMN], fields[column]
-    genotype = value_of(b"GT", keys, call)
-    het = heterozygous(genotype)
-    if het is None or (b"|" not in genotype and set(keys.split(b":")).isdisjoint(PHASE_KEYS)):
-        return line
-    new = {b"GT": b"%d/%d" % tuple(sorted(het[:2]))} if b"|" in genotype else {}
-    fields[column] = rewritten(keys, call, new)[1]
-    return b"\t".join(fields)
-
-
-def _inside(lines: list[bytes], variants: Variants) -> Iterator[bytes]:
-    for contig, group in itertools.groupby(lines, key=lambda line: line[: line.index(b"\t")]):
-        if variants.regions and variants.regions.on(decoded(contig)):
-            own = list(group)
-            pos = np.array([int(line.split(b"\t", 2)[1]) for line in own])
-            yield from itertools.compress(own, variants.regions.cover(decoded(contig), pos))
+def _inside(lines: Spans, regions: Regions | None) -> Bools:
+    inside = np.full(len(lines), regions is None)
+    if regions:
+        (chrom, pos), _ = lines.split(b"\t", [0, 1])
+        names, contig = chrom.distinct()
+        for number, rows in places_by_value(contig):
+            if regions.on(name := decoded(names[number])):
+                inside[rows] = regions.cover(name, pos[rows].stripped().integers())
+    return inside
 
 
 def _index(written: Path, output: Path, variants: Variants) -> None:
