@@ -64,8 +64,8 @@ for haplotype 2.
 
 - **Pairs**: every contact, sorted, in the 4DN pairs format that pairtools and cooler read.
 - **Counts**: for each two bins, how many contacts are AA, AB, BA and BB.
-- **Map**: the contacts between all homologs. A translocation shows as many contacts of only one of the four kinds
-  between distant bins, which tells you the homologs that are joined.
+- **Map**: the contacts between all homologs. At a translocation, two distant bins have many contacts of only one of
+  the four kinds, which tells you the homologs that are joined.
 
 For GAM data, use gam-segregate instead.
 

@@ -27,7 +27,7 @@ gam-copynumber
         </param>
         <expand macro="phased_vcf"/>
         <param argument="--resolution" type="integer" value="250000" min="1" label="Bin size, in bases" help="Larger bins are less noisy; smaller ones show shorter changes."/>
-        <expand macro="applying" reference_help="Needed for CRAM files. Long reads are realigned to it, which errs less."/>
+        <expand macro="applying" reference_help="Needed only for CRAM files; it also makes long reads more accurate."/>
     </inputs>
     <outputs>
         <data name="copies" format="tabular" from_work_dir="copies.tsv" label="${tool.name} on ${on_string}: table"/>

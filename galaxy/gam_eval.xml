@@ -56,18 +56,15 @@ plots, use gam-report.
 
 The columns to read first:
 
-============================ =====================================================================================
-``phased_percent``           Heterozygous sites that are phased
-``blocks``                   Sets of sites that are phased together; one per chromosome is ideal
-``largest_block_percent``    Phased sites that lie in their chromosome's largest block
-``n50``                      A typical block's span, in bases
-``switch_percent``           Pairs of neighbouring sites with the wrong phase. Needs the known phase.
-``global_agreement_percent`` Sites on the right haplotype along the whole chromosome, where 50 is chance. Needs the
-                             known phase.
-============================ =====================================================================================
+- ``phased_percent``: heterozygous sites that are phased.
+- ``blocks``: sets of sites that are phased together; one per chromosome is ideal.
+- ``largest_block_percent``: phased sites that lie in their chromosome's largest block.
+- ``n50``: a typical block's span, in bases.
+- ``switch_percent``: pairs of neighbouring sites with the wrong phase.
+- ``global_agreement_percent``: sites on the right haplotype along the whole chromosome, where 50 is chance.
 
-Read the last two together. One switch in the middle of a chromosome hardly moves the switch rate, but puts half of the
-sites on the wrong haplotype.
+The last two need the known phase. Read them together: one switch in the middle of a chromosome hardly moves the switch
+rate, but puts half of the sites on the wrong haplotype.
     ]]></help>
     <citations>
         <expand macro="cite_gam"/>

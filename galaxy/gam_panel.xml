@@ -38,7 +38,7 @@ $selection.allow_empty
             <param name="vcf" value="variants.vcf"/>
             <section name="population">
                 <param name="panel" value="panel.chr1.bcf,panel.chr2.bcf" ftype="bcf"/>
-                <param name="genetic_map" value="map.txt" ftype="tabular"/>
+                <param name="genetic_map" value="map.chr1.txt,map.chr2.txt" ftype="tabular"/>
                 <section name="copying">
                     <param name="panel_exclude" value="P1,P2"/>
                 </section>

@@ -39,7 +39,7 @@ $results.solution
         <expand macro="libraries"/>
         <expand macro="vcf"/>
         <conditional name="population">
-            <param name="use_panel" type="select" label="Use a population panel" help="It phases the common variants that no read covers, which is about half of them in a human GAM experiment.">
+            <param name="use_panel" type="select" label="Use a population panel" help="Known haplotypes of other individuals phase the common variants that no read covers: about half of them in a human GAM experiment.">
                 <option value="no" selected="true">No</option>
                 <option value="yes">Yes</option>
             </param>
@@ -160,15 +160,15 @@ An individual has two copies of each chromosome. A VCF says where they differ, b
 one copy. gam-phase works that out from aligned reads and writes it into the VCF. This is called phasing, and the two
 sequences of alleles are the haplotypes.
 
-Choose the reads and the VCF, and run. Everything else can stay as it is. To try it without data of your own, run
-gam-simulate first.
+Choose the kind of data, the reads and the VCF, and run. Everything else can stay as it is. To try it without data of
+your own, run gam-simulate first.
 
 **Results**
 
 - **Report**: read this first. It opens with a verdict, and says what to do about any problem.
 - **Phased VCF**: the input of gam-segregate, gam-haplotag, gam-contacts and gam-copynumber.
 - **NuP quality**: a row per NuP. A flagged one looks contaminated, or like a whole nucleus.
-- **Main figures**: the report's numbers as a table, which MultiQC also reads.
+- **Key numbers**: the report's numbers as a table, which MultiQC also reads.
 
 @HELP_HTML@
 

@@ -24,7 +24,7 @@ variants.vcf
     <inputs>
         <param name="vcf" type="data" format="@VCF_FORMATS@" label="Phased variants" help="A phased VCF or BCF, from gam-phase or any other program."/>
         <expand macro="sample"/>
-        <param name="solutions" type="data" format="npz" multiple="true" optional="true" label="The solution behind them" help="From gam-merge or gam-phase. It adds why sites are unphased, how far links hold, and each NuP's quality."/>
+        <param name="solutions" type="data" format="npz" multiple="true" optional="true" label="Solution that the VCF was written from" help="From gam-merge or gam-phase. It adds why sites are unphased, how far links hold, and each NuP's quality."/>
         <expand macro="truth"/>
         <expand macro="selection">
             <expand macro="truth_sample"/>
@@ -59,7 +59,7 @@ It writes one page that opens with a plain verdict, and what to do about any pro
 phased, the blocks along each chromosome and the phase qualities. It needs no known phase, but adds the accuracy if you
 have one. gam-phase writes the same report by itself.
 
-The main figures also come as a table, which MultiQC reads as custom content.
+The key numbers also come as a table, which MultiQC reads as custom content.
 
 @HELP_HTML@
     ]]></help>

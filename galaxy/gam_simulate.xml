@@ -21,7 +21,7 @@ $bams
 @THREADS@
     ]]></command>
     <inputs>
-        <param argument="--nups" type="integer" value="800" min="1" label="Nuclear profiles (NuPs)" help="Each is a slice of another nucleus."/>
+        <param argument="--nups" type="integer" value="800" min="1" label="Nuclear profiles (NuPs)" help="Each is a slice of a different nucleus."/>
         <param argument="--nups-per-tube" type="integer" value="1" min="1" label="NuPs per tube" help="Multiplex-GAM sequences several together, so that they share a BAM."/>
         <param argument="--snvs-per-kb" type="float" value="7" min="0" label="Heterozygous SNVs per kilobase" help="About 7 in an F1 mouse, and 0.6 in a human."/>
         <param argument="--bams" type="boolean" truevalue="--bams" falsevalue="--no-bams" checked="true" label="Write aligned reads and a reference genome" help="A collection with a BAM per tube. For a large experiment, turn this off and give gam-phase the observations instead."/>

@@ -44,7 +44,7 @@
     ]]></token>
 
     <xml name="truth">
-        <param argument="--truth" type="data" format="@VCF_FORMATS@" optional="true" label="Known phase to compare with" help="A phased VCF that you trust, from the parents or a simulation. It adds the accuracy, and has no effect on the phasing."/>
+        <param argument="--truth" type="data" format="@VCF_FORMATS@" optional="true" label="Known phase to compare with" help="A phased VCF that you trust, from the parents or a simulation. It serves only to measure the accuracy, and never changes the phasing."/>
     </xml>
     <xml name="truth_sample">
         <expand macro="quoted_text" argument="--truth-sample" label="Sample name in the known phase" help="Needed only if that VCF has several samples and none is named like yours."/>
@@ -91,7 +91,7 @@
 
     <xml name="library">
         <conditional name="library">
-            <param name="kind" type="select" label="Kind of data">
+            <param name="kind" argument="--assay" type="select" label="Kind of data">
                 <expand macro="assays"/>
                 <yield name="option"/>
             </param>
@@ -105,7 +105,7 @@
                 <expand macro="alignments" help="Each read needs its barcode in a BX tag, or its molecule in an MI tag."/>
             </when>
             <when value="long">
-                <expand macro="alignments" help="Also choose a reference genome below, so that alleles are called by realignment."/>
+                <expand macro="alignments" help="Also choose a reference genome below, which makes the result more accurate."/>
             </when>
             <when value="paired">
                 <expand macro="alignments" help="Ordinary short reads, which link only nearby variants."/>
@@ -141,14 +141,15 @@
         <option value="strandseq">Strand-seq</option>
     </xml>
 
-    <!-- Each of these two sets $groups, a list of (datasets, assay, strand regions), for the tokens after them. -->
+    <!-- Each of these two sets $groups, a list of (datasets, assay, strand regions), for the tokens after them.
+         A variable of these tokens hides any parameter of the same name, such as gam-copynumber's assay. -->
     <token name="@GROUP_LIBRARIES@"><![CDATA[
 #set $groups = []
 #for $entry in $libraries
     #set $kind = str($entry.library.kind)
-    #set $assay = $kind if $kind != "observations" else str($entry.library.assay or "")
+    #set $group_assay = $kind if $kind != "observations" else str($entry.library.assay or "")
     #set $regions = str($entry.library.strand_regions) if $kind == "strandseq" else ""
-    #silent $groups.append(($entry.library.files, $assay, $regions))
+    #silent $groups.append(($entry.library.files, $group_assay, $regions))
 #end for
 ]]></token>
     <token name="@GROUP_ALIGNMENTS@"><![CDATA[
@@ -160,7 +161,7 @@
     <token name="@NAME_FILES@"><![CDATA[
 #import re
 #set $named = {}
-#for $datasets, $assay, $regions in $groups
+#for $datasets, $group_assay, $regions in $groups
     #for $dataset in $datasets
         #set $name = re.sub(r"(?i)(?<=.)\.(bam|cram|sam)\Z", "", " ".join(str($dataset.element_identifier).split()))
         #set $stem, $copy = $name, 1
@@ -169,14 +170,14 @@
             #set $name = "%s_%d" % ($stem, $copy)
         #end while
         #set $link = "inputs/%d_%s" % (len($named) + 1, re.sub(r"[^A-Za-z0-9_-]", "_", $name)[:100])
-        #silent $named.update({$name: ($dataset, $link, $assay, $regions)})
+        #silent $named.update({$name: ($dataset, $link, $group_assay, $regions)})
     #end for
 #end for
 ]]></token>
     <token name="@LINK_FILES@"><![CDATA[
 @NAME_FILES@
 mkdir inputs &&
-#for $dataset, $link, $assay, $regions in $named.values()
+#for $dataset, $link, $group_assay, $regions in $named.values()
     ln -s '$dataset' '$link' &&
     #if $dataset.ext == "bam" and $dataset.metadata.element_is_set("bam_index")
         ln -s '$dataset.metadata.bam_index' '${link}.bai' &&
@@ -198,7 +199,7 @@ cp '$sheet' sheet.csv &&
 
     <xml name="reference" token_help="Needed only for CRAM files.">
         <conditional name="reference">
-            <param name="source" type="select" label="Reference genome" help="@HELP@">
+            <param name="source" argument="--reference" type="select" label="Reference genome" help="@HELP@">
                 <option value="none" selected="true">None</option>
                 <option value="cached">Built into this server</option>
                 <option value="history">From the history</option>
@@ -273,16 +274,16 @@ $reading.include_filtered
         <data name="page" format="html" from_work_dir="report.html" label="${tool.name} on ${on_string}: report">
             <yield/>
         </data>
-        <data name="summary" format="tabular" from_work_dir="report_mqc.tsv" label="${tool.name} on ${on_string}: main figures">
+        <data name="summary" format="tabular" from_work_dir="report_mqc.tsv" label="${tool.name} on ${on_string}: key numbers">
             <yield/>
         </data>
     </xml>
 
     <!-- A step's result. The tools pick a format by suffix, so it is written under that name and then moved. -->
 
-    <xml name="step_format" token_help="Only the first can go to the next step.">
+    <xml name="step_format" token_help="The next step reads only NPZ.">
         <param name="output_format" type="select" label="Format of the result" help="@HELP@">
-            <option value="npz" selected="true">NPZ, for the next step</option>
+            <option value="npz" selected="true">NPZ, a compact file for the next step</option>
             <option value="tsv">A table, for reading</option>
             <yield/>
         </param>

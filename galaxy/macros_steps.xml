@@ -35,7 +35,7 @@ $selection.use_phase
     <xml name="pooling">
         <section name="pooling" title="Which NuPs to use, and window size">
             <expand macro="quoted_text" argument="--exclude" label="Leave out these NuPs" help="Their names as in the table of NuP quality, separated by commas."/>
-            <param argument="--min-reads" type="integer" value="1" min="1" label="Reads that a NuP needs at a site"/>
+            <param argument="--min-reads" type="integer" value="1" min="1" label="Reads that a NuP needs at a site" help="With fewer, that NuP is ignored at that site."/>
             <param argument="--window-size" type="integer" value="20000" min="2" label="Sites per window" help="Chromosomes are phased in windows that overlap by half, and then joined."/>
         </section>
     </xml>
@@ -106,10 +106,10 @@ $selection.use_phase
     ]]></token>
 
     <xml name="population">
-        <param argument="--panel" type="data" format="@VCF_FORMATS@" multiple="true" label="Population panel" help="Phased genotypes of other individuals on the same genome build, such as those of the 1000 Genomes Project. One file, or one per chromosome."/>
+        <param argument="--panel" type="data" format="@VCF_FORMATS@" multiple="true" label="Population panel" help="Phased genotypes of other individuals on the same genome build, such as those of the 1000 Genomes Project. One file, or one per chromosome. If Galaxy has filled in your own VCF here, remove it."/>
         <param argument="--genetic-map" type="data" format="tabular,tsv,csv,txt" optional="true" multiple="true" label="Genetic map" help="In the layout of SHAPEIT, PLINK or HapMap. One file, or one per chromosome. Without a map, 1 cM per Mb is assumed."/>
         <section name="copying" title="How to use the panel">
-            <param argument="--absent-as-ref" type="boolean" truevalue="--absent-as-ref" falsevalue="" label="Take sites that your VCF does not list as homozygous for the reference" help="Right for a whole-genome VCF of all variant sites. Wrong for an exome, or for a VCF of heterozygous sites only."/>
+            <param argument="--absent-as-ref" type="boolean" truevalue="--absent-as-ref" falsevalue="" label="Assume the reference genotype (0/0) at sites missing from your VCF" help="Right for a whole-genome VCF of all variant sites. Wrong for an exome, or for a VCF of heterozygous sites only."/>
             <expand macro="quoted_text" argument="--panel-exclude" label="Leave out these samples of the panel" help="The individual and close relatives, separated by commas."/>
             <param argument="--panel-haplotypes" type="integer" value="128" min="2" label="Nearest haplotypes to use in each region"/>
         </section>
@@ -146,7 +146,7 @@ $population.copying.absent_as_ref
 
     <xml name="assigning">
         <section name="results" title="What to write">
-            <param argument="--min-quality" type="integer" value="0" min="0" max="99" label="Lowest phase quality (PQ)" help="Sites below it stay unphased. 20 means an estimated chance of 1 in 100 that the site is wrong. It needs the method Likelihood, Max-cut or Spin."/>
+            <param argument="--min-quality" type="integer" value="0" min="0" max="99" label="Lowest phase quality (PQ)" help="Sites below it stay unphased. 20 means an estimated chance of 1 in 100 that the site is wrong. Only the methods Likelihood, Max-cut and Spin give a PQ."/>
             <param argument="--main-block-only" type="boolean" truevalue="--main-block-only" falsevalue="" label="Keep only the largest block of each chromosome" help="For later programs that ignore phase sets (PS)."/>
             <param name="compress" type="boolean" label="Compress the VCF"/>
             <param argument="--nup-table" type="boolean" truevalue="--nup-table nups.tsv" falsevalue="" checked="true" label="Also write a table of each NuP's quality" help="It stays empty without GAM data."/>

@@ -33,7 +33,9 @@ def write_other_inputs() -> None:
     write_hic_bam(Path("hic.bam"), "truth.vcf", "reference.fa", pairs=2000)
     write_panel("truth.vcf", "panel.vcf", "map.txt")
     pysam.tabix_compress("panel.vcf", "panel.vcf.gz")
+    header, *rows = Path("map.txt").read_text().splitlines(keepends=True)
     for contig in ("chr1", "chr2"):
+        Path(f"map.{contig}.txt").write_text(header + "".join(row for row in rows if contig in row.split()))
         pysam.bcftools.view("--targets", contig, "-o", f"panel.{contig}.bcf", "panel.vcf", catch_stdout=False)
     pysam.samtools.view("--cram", "--reference=reference.fa", "-o", "nup0001.cram", NUPS[0], catch_stdout=False)
     Path("strands.bed").write_text("chr1\t0\t10000\tnup0002\n")

@@ -43,7 +43,7 @@ outputs:
     outputSource: Measure/metrics
   Report:
     outputSource: Write the report/page
-  Main figures:
+  Key numbers:
     outputSource: Write the report/summary
 
 # Every setting is spelt out, since Galaxy's form will not run a workflow that leaves one to its default.
@@ -136,4 +136,4 @@ steps:
       truth: Known phase
     out:
       page: {rename: Report}
-      summary: {rename: Main figures}
+      summary: {rename: Key numbers}
