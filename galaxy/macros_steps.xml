@@ -116,18 +116,21 @@ $selection.use_phase
     </xml>
     <!-- These two read the parameters above from $population. -->
     <token name="@LINK_PANEL@"><![CDATA[
+#import re
 mkdir panel maps &&
 #for $number, $file in enumerate($population.panel, 1)
-    ln -s '$file' panel/${number}.vcf &&
+    #set $panel_link = "panel/%d_%s.vcf" % ($number, re.sub(r"[^A-Za-z0-9_-]", "_", str($file.element_identifier))[:100])
+    ln -s '$file' '$panel_link' &&
     #if $file.ext == "vcf_bgzip" and $file.metadata.element_is_set("tabix_index")
-        ln -s '$file.metadata.tabix_index' panel/${number}.vcf.tbi &&
+        ln -s '$file.metadata.tabix_index' '${panel_link}.tbi' &&
     #elif $file.ext == "bcf" and $file.metadata.element_is_set("bcf_index")
-        ln -s '$file.metadata.bcf_index' panel/${number}.vcf.csi &&
+        ln -s '$file.metadata.bcf_index' '${panel_link}.csi' &&
     #end if
 #end for
 #if $population.genetic_map
     #for $number, $file in enumerate($population.genetic_map, 1)
-        ln -s '$file' maps/${number}.map &&
+        #set $map_link = "maps/%d_%s.map" % ($number, re.sub(r"[^A-Za-z0-9_-]", "_", str($file.element_identifier))[:100])
+        ln -s '$file' '$map_link' &&
     #end for
 #end if
     ]]></token>

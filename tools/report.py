@@ -35,7 +35,7 @@ def report(
         truth_sample: The truth's sample, if it has several and none is named like the one reported on.
         region: Report only on these contigs or ranges, separated by spaces.
         output: The page.
-        multiqc: A table of the main figures for MultiQC. Default: NAME_mqc.tsv beside an output NAME.html.
+        multiqc: A table of the key numbers for MultiQC. Default: NAME_mqc.tsv beside an output NAME.html.
         threads: Cores to use.
     """
     sources = open_sources(inputs)
