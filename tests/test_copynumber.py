@@ -66,3 +66,10 @@ def test_long_reads_are_called_as_such(tmp_path):
     words = write_bam(tmp_path / "a.bam", reads, HEADER), "--vcf", phased_vcf(tmp_path, "100=0|1")
     rows = [table(succeed("gam-copynumber", *words, "--assay", assay).text)[0] for assay in ("paired", "long")]
     assert [row["reads1"] for row in rows] == ["1", "2"]
+
+
+def test_files_with_two_mitochondria_of_one_name_are_refused(tmp_path):
+    bams = [
+        write_bam(tmp_path / f"{size}.bam", pile(100, "AG"), f"{HEADER}@SQ\tSN:chrM\tLN:{size}\n") for size in (69, 71)
+    ]
+    assert "chrM has another length" in refusal("gam-copynumber", *bams, "--vcf", phased_vcf(tmp_path, "100=0|1"))

@@ -6,6 +6,7 @@ import pytest
 from gam_tools.errors import DataError
 from gam_tools.formats.source import Source
 from gam_tools.formats.tables.genetic_map import map_of, read_genetic_map, read_genetic_maps
+from helpers import write_vcf
 
 SHAPEIT = "pos\tchr\tcM\n1000\tX\t0.5\n2000\tX\t1.5\n4000\tX\t2\n"
 LAYOUTS = {
@@ -52,9 +53,10 @@ def test_a_bad_map_is_refused(tmp_path, content, cause):
 
 def test_the_maps_of_a_folder_are_joined(tmp_path):
     (tmp_path / "x.txt").write_text(SHAPEIT)
-    (tmp_path / "par2.txt").write_text("X . 0 1004000\nX . 7 1005000\n")
+    (tmp_path / "par2.map").write_text("X . 0 1004000\nX . 7 1005000\n")
     (tmp_path / "7.gmap.gz").write_bytes(gzip.compress(SHAPEIT.replace("X", "7").encode()))
     (tmp_path / "README.txt").write_text("Made from build 37\n")
+    write_vcf(tmp_path / "panel.vcf", "7 100 A G . GT 0|1")
     maps = read_genetic_maps(tmp_path)
     assert maps.keys() == {"7", "X"}
     assert maps["X"].at(np.array([1500, 1_004_000, 1_005_000])) == pytest.approx([1, 3, 10])
@@ -63,6 +65,13 @@ def test_the_maps_of_a_folder_are_joined(tmp_path):
 @pytest.mark.parametrize(("layout", "cause"), [("plink", "overlaps .*a.txt on X"), ("impute", "names no contig")])
 def test_maps_that_cannot_share_a_folder_are_refused(tmp_path, layout, cause):
     (tmp_path / "a.txt").write_text(SHAPEIT)
-    (tmp_path / "b.txt").write_bytes(LAYOUTS[layout].replace(b"23 ", b"X "))
-    with pytest.raises(DataError, match=f"b.txt: {cause}"):
+    (tmp_path / "b.map").write_bytes(LAYOUTS[layout].replace(b"23 ", b"X "))
+    with pytest.raises(DataError, match=f"b.map: {cause}"):
+        read_genetic_maps(tmp_path)
+
+
+def test_a_map_inside_another_is_refused(tmp_path):
+    (tmp_path / "part.map").write_text("X . 0 1000\nX . 9 1900\n")
+    (tmp_path / "whole.map").write_text(SHAPEIT)
+    with pytest.raises(DataError, match="overlaps"):
         read_genetic_maps(tmp_path)

@@ -70,7 +70,7 @@ def test_lengths_that_say_nothing_of_the_build_are_no_mistake(tmp_path, header):
     assert counts(bam, "--vcf", snv_vcf(tmp_path, 10, 20, contig="1", header=header)) == {("a", 10): (1, 0)}
 
 
-@pytest.mark.parametrize(("call", "warns"), [("GT 0|1", True), ("GT:PS 0|1:10", False), ("GT:PID 0|1:10_A_G", False)])
+@pytest.mark.parametrize(("call", "warns"), [("GT 0|1", True), ("GT:PS 0|1:10", False)])
 def test_a_few_phased_calls_without_a_phase_set_draw_a_warning(tmp_path, call, warns):
     records = [f"chr1 {pos} A G . {call if pos < 12 else 'GT 0/1'}" for pos in range(10, 15)]
     vcf, bam = write_vcf(tmp_path / "v", "\n".join(records)), write_bam(tmp_path / "a.bam", [read("r", 10, "AAAAA")])

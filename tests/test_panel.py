@@ -217,16 +217,29 @@ def test_a_folder_with_a_file_per_contig_is_one_panel(tmp_path, person):
     part(person, tmp_path / "panel/b.bcf", "1")
     part(person, tmp_path / "panel/a.dat", "2")
     pysam.bcftools.index(str(tmp_path / "panel/b.bcf"))
+    part(person, tmp_path / "panel/sites.vcf", "1", "--drop-genotypes")
     (tmp_path / "panel/samples.txt").write_text("P0\nP1\n")
     assert table(tmp_path, person.vcf, tmp_path / "panel") == (person.text, person.log)
 
 
 def test_the_files_of_a_panel_may_share_a_contig_and_differ_in_samples(tmp_path, person):
-    part(person, tmp_path / "panel/left.vcf", "1:1-200000")
-    part(person, tmp_path / "panel/right.vcf", "1:200001-500000", "--samples", "^P1")
+    part(person, tmp_path / "panel/ends.vcf", "1:1-200000,1:400001-500000")
+    part(person, tmp_path / "panel/middle.vcf", "1:200001-400000", "--samples", "^P1")
     text, log = table(tmp_path, person.vcf, tmp_path / "panel", "--panel-exclude", "P1")
-    assert {a > 200_000 for _, a, _, _ in links(text)} == {False, True}
+    assert {(a - 1) // 200_000 for _, a, _, _ in links(text)} == {0, 1, 2}
     assert "warning" not in log
+
+
+def test_a_mitochondrion_and_a_stray_clash_in_files_of_their_own_do_no_harm(tmp_path):
+    (folder := tmp_path / "panel").mkdir()
+    panel_of(folder, "100 A G 0|1\n200 C T 0|1")
+    write_vcf(folder / "2.vcf", "2 100 C T . GT 0|1")
+    write_vcf(folder / "m.vcf", "MT 1 A G . GT 0|1\nMT 2 A G . GT 0|1", header="##contig=<ID=MT,length=16569>")
+    calls = HETS + "2 100 A G . GT 0/1\nchrM 1 A G . GT 0/1\nchrM 2 A G . GT 0/1"
+    vcf = write_vcf(tmp_path / "calls.vcf", calls, header="##contig=<ID=chrM,length=16571>")
+    text, log = table(tmp_path, vcf, folder)
+    assert links(text) == [("1", 100, 200, True)]
+    assert "2 of 5 heterozygous" in log and "another REF: 1" in log
 
 
 def test_two_copies_of_a_panel_in_one_folder_are_refused(tmp_path, person):

@@ -32,7 +32,7 @@ def sources_at(path: Path, kind: FileKind) -> list[Source]:
         paths = sorted(path.iterdir(), key=lambda one: one.name)
     except OSError as error:
         raise DataError(path, f"cannot be read: {error.strerror}") from error
-    paths = [one for one in paths if not (one.name.startswith((".", "README")) or one.name.endswith(INDEX_SUFFIXES))]
+    paths = [one for one in paths if not (one.name.startswith(".") or one.name.endswith(INDEX_SUFFIXES))]
     taken = [one for one in paths if kind.suffix.search(one.name) or _holds(one, kind)]
     if not taken:
         inner = [one for one in paths if one.is_dir()]

@@ -135,6 +135,10 @@ class Genome:
         """Take in a file's new contigs, and return the place here of each of its contigs."""
         own = dict(file.header.contigs)
         matched = match_contigs(own, file.source.name, self.lengths, first_file, notice=False)
+        for name in own.keys() & self.lengths.keys() - matched.keys():
+            raise DataError(
+                file.source, f"{name} has another length here than in {first_file}: different genome builds"
+            )
         self.lengths |= {name: length for name, length in own.items() if name not in matched}
         place = {name: number for number, name in enumerate(self.lengths)}
         return np.array([place[matched.get(name, name)] for name, _ in file.header.contigs], np.int32)

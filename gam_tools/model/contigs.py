@@ -9,12 +9,13 @@ from gam_tools.errors import DataError, examples
 log = logging.getLogger(__name__)
 
 Lengths = Mapping[str, int | None]
+MITOCHONDRION = "M"  # its plain name
 
 
 def plain_name(contig: str) -> str:
     """What `chr1` and `1`, or `chrM` and `MT`, have in common."""
     name = contig[3:] if contig[:3].lower() == "chr" else contig
-    return "M" if name == "MT" else name
+    return MITOCHONDRION if name == "MT" else name
 
 
 def natural_order(contigs: Iterable[str]) -> tuple[str, ...]:
@@ -40,7 +41,7 @@ def match_contigs(theirs: Lengths, source: str, ours: Lengths, own_source: str, 
         if own is None:
             continue
         if length and ours[own] and length != ours[own]:
-            if plain_name(name) == "M":  # hg19 and GRCh37 differ in nothing else, and it is not diploid
+            if plain_name(name) == MITOCHONDRION:  # hg19 and GRCh37 differ in nothing else
                 continue
             cause = f"{name} has {length:,} bases here but {ours[own]:,} in {own_source}: different genome builds"
             raise DataError(source, cause)

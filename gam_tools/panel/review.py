@@ -23,16 +23,16 @@ class Review:
 
     def __init__(self, name: str, variants: Variants) -> None:
         self._name, self._variants = name, variants
-        self._heterozygous = 0
+        self._heterozygous = self._found = self._clashing = 0
         self._counts, self._also_het = Counter[str](), Counter[str]()  # the second by sample
         self._contigs: dict[str, int | None] = {}
 
     def add(self, panel: PanelFile, tally: CallCounts) -> None:
         """On another build positions meet by chance, and then about half or more have another reference base."""
-        found, vcf = tally.heterozygous + tally.homozygous, self._variants.name
-        if tally.clashing > min(found, _STRAY_CLASHES + found / 4):
-            cause = f"REF differs from {vcf} at {tally.clashing:,} of {tally.clashing + found:,} shared positions"
-            raise DataError(panel.source, f"{cause}: different genome builds")
+        found = tally.heterozygous + tally.homozygous
+        if tally.clashing > _STRAY_CLASHES + found / 4:
+            raise self._other_build(panel.source, tally.clashing, found)
+        self._found, self._clashing = self._found + found, self._clashing + tally.clashing
         self._heterozygous += tally.heterozygous
         self._contigs |= panel.contigs
         self._also_het.update(dict(zip(panel.samples, tally.also_het.tolist(), strict=True)))
@@ -48,8 +48,14 @@ class Review:
             }
         )
 
-    def require_sites(self) -> None:
-        if self._heterozygous:
+    def _other_build(self, source: object, clashing: int, found: int) -> DataError:
+        cause = f"REF differs from {self._variants.name} at {clashing:,} of {clashing + found:,} shared positions"
+        return DataError(source, f"{cause}: different genome builds")
+
+    def refuse_misfit(self, allow_empty: bool) -> None:
+        if self._clashing > self._found:
+            raise self._other_build(self._name, self._clashing, self._found)
+        if self._heterozygous or allow_empty:
             return
         variants = self._variants
         if not share_a_contig(self._contigs, variants.contigs):

@@ -8,15 +8,22 @@ from pathlib import Path
 import numpy as np
 
 from gam_tools.errors import DataError, examples
-from gam_tools.formats.folder import is_folder, sources_at
+from gam_tools.formats.folder import is_folder
 from gam_tools.formats.source import Source
 from gam_tools.formats.tables.genetic_map import ANY_CONTIG, ContigMap, map_of, read_genetic_maps
 from gam_tools.formats.vcf.file import VcfFile
 from gam_tools.formats.vcf.genotypes import Genotypes, read_genotypes
-from gam_tools.formats.vcf.panel import PANEL_FILES, PanelFile, PanelRecord
+from gam_tools.formats.vcf.panel import PanelFile, PanelRecord, open_panel
 from gam_tools.limits import MAX_POSITION
 from gam_tools.model.arrays import Bools, Ints
-from gam_tools.model.contigs import match_contigs, natural_order, no_shared_contig, plain_name, share_a_contig
+from gam_tools.model.contigs import (
+    MITOCHONDRION,
+    match_contigs,
+    natural_order,
+    no_shared_contig,
+    plain_name,
+    share_a_contig,
+)
 from gam_tools.model.dataset import Dataset
 from gam_tools.model.edges import Edges
 from gam_tools.model.observations import Observations
@@ -42,10 +49,11 @@ def panel_observations(
     allow_empty: bool = False,
 ) -> Dataset[Observations]:
     """`variants` must have been read from `vcf`. The panel and the map may each be a folder of files."""
-    files = [PanelFile(source, options.panel_exclude) for source in sources_at(panel, PANEL_FILES)]
+    files = open_panel(panel, options.panel_exclude)
     name = str(panel) if is_folder(panel) else files[0].source.name
     warn_of_unknown_samples(name, files, options.panel_exclude)
-    for number, file in enumerate(one for one in files if share_a_contig(one.contigs, variants.lengths)):
+    nuclear = [contig for contig in variants.lengths if plain_name(contig) != MITOCHONDRION]
+    for number, file in enumerate(one for one in files if share_a_contig(one.contigs, nuclear)):
         match_contigs(file.contigs, file.source.name, variants.lengths, variants.name, notice=not number)
     maps, review = _Maps(genetic_map, variants), Review(name, variants)
     genotypes = read_genotypes(vcf, variants)
@@ -58,8 +66,7 @@ def panel_observations(
                 _refuse_overlap(contig, file.source, tree, trees.setdefault(contig, {}))
                 trees[contig][file.source] = tree
         review.add(file, matcher.tally)
-    if not allow_empty:
-        review.require_sites()
+    review.refuse_misfit(allow_empty)
     maps.warn_of_gaps()
     reads = {
         contig: pseudo_reads(variants.contigs[contig].sites, Edges.joined(list(trees[contig].values())))
@@ -72,7 +79,7 @@ def panel_observations(
 def _refuse_overlap(contig: str, source: Source, tree: Edges, earlier: dict[Source, Edges]) -> None:
     """Two copies of a panel would count twice."""
     for other_source, other in earlier.items():
-        if tree.left.min() <= other.right.max() and other.left.min() <= tree.right.max():
+        if np.isin([tree.left, tree.right], [other.left, other.right]).any():
             raise DataError(source, f"overlaps {other_source} on {contig}; keep one of them in the folder")
 
 
@@ -87,7 +94,7 @@ def _records_by_contig(
     file: PanelFile, variants: Variants, genotypes: dict[str, Genotypes], absent_as_ref: bool
 ) -> Iterator[tuple[str, Iterator[PanelRecord]]]:
     """The panel's records that can bear on the calls, under the VCF's contig names."""
-    ours = {plain_name(contig): contig for contig in variants.contigs}
+    ours = {plain_name(contig): contig for contig in variants.contigs if plain_name(contig) != MITOCHONDRION}
     bounds = {}
     for name, contig in ours.items():
         pos = genotypes[contig].pos

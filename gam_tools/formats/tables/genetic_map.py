@@ -1,7 +1,7 @@
 """Genetic maps in the layouts of SHAPEIT, IMPUTE, Eagle, HapMap and PLINK."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -27,7 +27,12 @@ _LAYOUT = Layout(
     numeric="pos",
     headerless=("chrom", "id", "cM", "pos"),
 )
-_MAP_FILES = FileKind("genetic map", re.compile(r"(?i)\.g?map(\.gz)?$"), lambda source: has_layout(source, _LAYOUT))
+_MAP_FILES = FileKind(
+    "genetic map",
+    re.compile(r"(?i)\.g?map(\.gz)?$"),
+    lambda source: has_layout(source, replace(_LAYOUT, headerless=())),  # without a header, much else would pass
+)
+_MOST_OVERLAP = 0.1  # of the shorter of two pieces; neighbours may share a margin
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +62,7 @@ def read_genetic_maps(path: Path) -> dict[str, ContigMap]:
 def _joined(contig: str, pieces: list[tuple[Source, ContigMap]]) -> ContigMap:
     (last, whole), *rest = sorted(pieces, key=lambda piece: int(piece[1].pos[0]))
     for source, piece in rest:
-        if 2 * whole.pos[-1] > piece.pos[0] + piece.pos[-1]:  # neighbours may share a margin, but no more
+        if whole.pos[-1] - piece.pos[0] > _MOST_OVERLAP * min(np.ptp(whole.pos), np.ptp(piece.pos)):
             raise DataError(source, f"overlaps {last} on {contig}; keep one of them in the folder")
         pos = piece.pos[piece.pos >= whole.pos[-1]]
         centimorgans = piece.at(pos) - piece.at(pos[:1]) + whole.at(pos[:1])

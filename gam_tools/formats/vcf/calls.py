@@ -82,7 +82,7 @@ def stated_phase(keys: Spans, calls: Spans, has_bar: Bools, label: Callable[[byt
 def _phase_sets(keys: Spans, calls: Spans) -> tuple[list[bytes], Ints]:
     """Labels, and which of them each call has. PSL names a set per allele; for a diploid, one will do."""
     labels, which = [b""], np.zeros(len(keys), np.int32)
-    for key in (b"PID", b"PSL", b"PS"):  # the later the better
+    for key in (b"PSL", b"PS"):  # the later the better
         texts, own = values_of(key, keys, calls).distinct()
         names = [next((name for name in text.split(b",") if name != b"."), b"") for text in texts]
         which = np.where(np.array([bool(name) for name in names])[own], len(labels) + own, which)

@@ -10,16 +10,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gam_tools.errors import DataError, quoted
-from gam_tools.formats.folder import FileKind
+from gam_tools.formats.folder import FileKind, sources_at
 from gam_tools.formats.scratch import scratch_path
-from gam_tools.formats.source import Source
 from gam_tools.formats.spans import Spans
 from gam_tools.formats.text import decoded
 from gam_tools.formats.vcf.file import FORMAT_COLUMN, VcfFile, cyvcf2_reader, is_variant_file
 from gam_tools.model.arrays import Bools, Floats, Ints
 from gam_tools.model.contigs import plain_name
 
-PANEL_FILES = FileKind("VCF or BCF file", re.compile(r"(?i)\.(vcf|bcf)(\.b?gz)?$"), is_variant_file)
+_PANEL_FILES = FileKind("VCF or BCF file", re.compile(r"(?i)\.(vcf|bcf)(\.b?gz)?$"), is_variant_file)
 Wanted = Callable[[str, Ints], Bools]  # of positions on one of the panel's contigs
 Bounds = Mapping[str, tuple[int, int]]  # by plain contig name, the first and last position that may be wanted
 _Batch = list[tuple[int, Any]]  # cyvcf2's records with their positions, since its own POS wraps at 2^31
@@ -55,14 +54,16 @@ class PanelFile:
         unphased: How many were heterozygous and unphased.
     """
 
-    def __init__(self, source: Source, exclude: Sequence[str] = ()) -> None:
-        self.source, self._file = source, VcfFile(source)
+    def __init__(self, file: VcfFile, exclude: Sequence[str] = ()) -> None:
+        self.source, self._file = file.source, file
         names = self._file.samples
         self.excluded = set(exclude).intersection(names)
         self._kept = np.flatnonzero(np.isin(names, exclude, invert=True))
         self.samples = [names[at] for at in self._kept]
         if not self.samples:
-            raise DataError(source, "has no sample " + ("that is not excluded" if names else "column, so is no panel"))
+            raise DataError(
+                file.source, "has no sample " + ("that is not excluded" if names else "column, so is no panel")
+            )
         self.contigs = dict(self._file.lengths)
         self.missing = self.unphased = self._hets = 0
         self._batch_size = max(1, _BATCH_GENOTYPES // len(names))
@@ -185,6 +186,12 @@ class PanelFile:
         if len(records) < len(lines):
             raise DataError(self.source, f"the line {quoted(lines.at(len(records)))} is not a valid record")
         return records
+
+
+def open_panel(path: Path, exclude: Sequence[str] = ()) -> list[PanelFile]:
+    """A file, or those of a folder less any list of sites without genotypes."""
+    files = [VcfFile(source) for source in sources_at(path, _PANEL_FILES)]
+    return [PanelFile(file, exclude) for file in [file for file in files if file.samples] or files]
 
 
 def _named_as_bcf(path: Path, index: Path | None) -> Path:
