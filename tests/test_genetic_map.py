@@ -56,7 +56,7 @@ def test_the_maps_of_a_folder_are_joined(tmp_path):
     (tmp_path / "par2.map").write_text("X . 0 1004000\nX . 7 1005000\n")
     (tmp_path / "7.gmap.gz").write_bytes(gzip.compress(SHAPEIT.replace("X", "7").encode()))
     (tmp_path / "README.txt").write_text("Made from build 37\n")
-    write_vcf(tmp_path / "panel.vcf", "7 100 A G . GT 0|1")
+    write_vcf(tmp_path / "panel.vcf", "7 100 A G . GT 0|1", header="##INFO=<ID=x,cM,position,>")
     maps = read_genetic_maps(tmp_path)
     assert maps.keys() == {"7", "X"}
     assert maps["X"].at(np.array([1500, 1_004_000, 1_005_000])) == pytest.approx([1, 3, 10])

@@ -10,6 +10,7 @@ from gam_tools.errors import DataError
 from gam_tools.formats.folder import FileKind, sources_at
 from gam_tools.formats.source import Source
 from gam_tools.formats.tables.reader import Layout, Table, has_layout
+from gam_tools.formats.vcf.file import is_variant_file
 from gam_tools.model.arrays import Floats, Ints
 from gam_tools.model.contigs import plain_name
 
@@ -27,11 +28,6 @@ _LAYOUT = Layout(
     numeric="pos",
     headerless=("chrom", "id", "cM", "pos"),
 )
-_MAP_FILES = FileKind(
-    "genetic map",
-    re.compile(r"(?i)\.g?map(\.gz)?$"),
-    lambda source: has_layout(source, replace(_LAYOUT, headerless=())),  # without a header, much else would pass
-)
 _MOST_OVERLAP = 0.1  # of the shorter of two pieces; neighbours may share a margin
 
 
@@ -47,9 +43,14 @@ class ContigMap:
         return np.interp(inside, self.pos, self.centimorgans) + DEFAULT_RATE * (pos - inside)
 
 
+def _is_map(source: Source) -> bool:
+    """Without a header much else would pass, as would a VCF's description of a cM position."""
+    return not is_variant_file(source) and has_layout(source, replace(_LAYOUT, headerless=()))
+
+
 def read_genetic_maps(path: Path) -> dict[str, ContigMap]:
     """From a file or a folder. A contig may come in pieces, as X does with its pseudoautosomal regions."""
-    sources = sources_at(path, _MAP_FILES)
+    sources = sources_at(path, FileKind("genetic map", re.compile(r"(?i)\.g?map(\.gz)?$"), _is_map))
     pieces: dict[str, list[tuple[Source, ContigMap]]] = {}
     for source in sources:
         for name, piece in read_genetic_map(source).items():
