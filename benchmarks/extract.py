@@ -2,6 +2,7 @@
 
 import csv
 import re
+import statistics
 import subprocess
 import tempfile
 from collections import Counter
@@ -10,7 +11,7 @@ from pathlib import Path
 
 from harness import measure, peer, print_table, shared, simulated, tool
 
-REPEATS = 5
+REPEATS = 9
 Row = list[object]
 
 
@@ -21,9 +22,10 @@ def run(*command: object) -> str:
 def speed(work: Path, set_name: str) -> Iterator[Row]:
     mouse = simulated(set_name)
     loop = 'for bam in "$2"/*.bam; do "$1" view -c "$bam"; done'
-    samtools = measure("sh", "-c", loop, "sh", peer("samtools"), mouse / "bams", repeats=REPEATS)
-    command = [tool("gam-extract"), mouse / "bams", "--vcf", mouse / "variants.vcf", "--output", work / "mouse.npz"]
-    one, two = (measure(*command, "--threads", threads, repeats=REPEATS) for threads in (1, 2))
+    ours = [tool("gam-extract"), mouse / "bams", "--vcf", mouse / "variants.vcf", "--output", work / "mouse.npz"]
+    commands = [["sh", "-c", loop, "sh", peer("samtools"), mouse / "bams"], ours, [*ours, "--threads", 2]]
+    rounds = [[measure(*command) for command in commands] for _ in range(REPEATS)]  # in turn, as a machine drifts
+    samtools, one, two = map(statistics.median_low, zip(*rounds, strict=True))
     for name, cost in (("samtools view -c", samtools), ("gam-extract", one), ("gam-extract --threads 2", two)):
         speedup = f"{one.seconds / two.seconds:.2f}" if cost is two else ""
         times = (f"{cost.seconds:.1f}", f"{cost.cpu_seconds:.1f}", f"{cost.seconds / samtools.seconds:.2f}")

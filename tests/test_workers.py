@@ -24,6 +24,12 @@ def test_every_result_of_every_item_arrives(workers):
     assert len(set(processes)) == workers
 
 
+def test_many_items_are_each_taken_once_and_their_results_may_be_merged():
+    sums = list(unordered_results(lambda item: [item], range(20_000), 4, lambda results: [sum(results)]))
+    assert sum(sums) == sum(range(20_000))
+    assert len(sums) < 20_000
+
+
 def test_an_error_in_a_worker_is_raised_as_it_was():
     def work(item):
         raise DataError("x.bam", "is bad", 3)

@@ -17,7 +17,7 @@ from gam_tools.formats.alignments.batch import Batch
 from gam_tools.formats.alignments.file import AlignmentFile
 from gam_tools.formats.alignments.header import Header
 from gam_tools.formats.fasta import Reference
-from gam_tools.formats.spill import Rows, Spill
+from gam_tools.formats.spill import Rows, Spill, joined
 from gam_tools.model.assay import Assay
 from gam_tools.model.dataset import Dataset, Provenance
 from gam_tools.model.observations import Observations
@@ -37,6 +37,16 @@ class _Piece(NamedTuple):
     counts: Counter[str]
     rows: Rows | None = None
     other_contigs: tuple[Header, str] | None = None
+
+
+def _merged(pieces: list[_Piece]) -> list[_Piece]:
+    """Fewer arrays to pickle, and less for the parent to do while the workers want its core."""
+    counts = Counter[str]()
+    for piece in pieces:
+        counts.update(piece.counts)
+    rows = [piece.rows for piece in pieces if piece.rows]
+    headers = [_Piece(Counter(), None, piece.other_contigs) for piece in pieces if piece.other_contigs]
+    return [_Piece(counts, joined(rows) if rows else None), *headers]
 
 
 class AlignmentPass:
@@ -91,15 +101,14 @@ class AlignmentPass:
         def scan(library: Library) -> Iterator[_Piece]:
             return self._scan(library, extractor, usual, threads // workers)
 
-        with closing(unordered_results(scan, libraries, workers)) as pieces:
+        with closing(unordered_results(scan, libraries, workers, _merged)) as pieces:
             for piece in pieces:
                 counts.update(piece.counts)
                 if piece.rows:
                     spill.add(piece.rows)
                 if piece.other_contigs:  # only this process meets them all, and so can tell two builds apart
                     self.caller.contig_numbers(*piece.other_contigs)
-                if piece.counts["files"]:
-                    yield
+                yield from [None] * piece.counts["files"]
 
     def _scan(self, library: Library, extractor: Extractor, usual: Header, threads: int) -> Iterator[_Piece]:
         file = AlignmentFile(library.source, self.reference)
