@@ -49,6 +49,11 @@ def test_phase_set_lists_of_vcf_4_4_are_blocks(measure):
     assert picked(metrics, "phased blocks largest_block") == [5, 2, 3]
 
 
+def test_a_comma_in_a_text_ps_is_part_of_its_label(measure):
+    labels = ["run,1", "run,1", "run,2", "run,2"]
+    assert measure("\n".join(f"chr1 {at} A G . GT:PS 0|1:{label}" for at, label in enumerate(labels, 1)))["blocks"] == 2
+
+
 def test_nested_blocks_count_their_bases_once(measure):
     metrics = measure("abcdbcda")
     assert picked(metrics, "blocks phased_transitions s50 n50 n50_percent an50") == [4, 4, 2, 700, 100, 150]

@@ -81,13 +81,11 @@ def stated_phase(keys: Spans, calls: Spans, has_bar: Bools, label: Callable[[byt
 
 def _phase_sets(keys: Spans, calls: Spans) -> tuple[list[bytes], Ints]:
     """Labels, and which of them each call has. PSL names a set per allele; for a diploid, one will do."""
-    labels, which = [b""], np.zeros(len(keys), np.int32)
-    for key in (b"PSL", b"PS"):  # the later the better
-        texts, own = values_of(key, keys, calls).distinct()
-        names = [next((name for name in text.split(b",") if name != b"."), b"") for text in texts]
-        which = np.where(np.array([bool(name) for name in names])[own], len(labels) + own, which)
-        labels += names
-    return labels, which
+    sets, which_set = values_of(b"PS", keys, calls).distinct()
+    lists, which_list = values_of(b"PSL", keys, calls).distinct()
+    listed = [next((name for name in text.split(b",") if name != b"."), b"") for text in lists]
+    has_set = np.array([text not in (b"", b".") for text in sets])[which_set]
+    return sets + listed, np.where(has_set, which_set, len(sets) + which_list)
 
 
 def _quality(text: bytes) -> float:
