@@ -17,9 +17,9 @@ _LOWEST_QUALITY, _HIGHEST_QUALITY = 3, 93  # a toss of a coin; the most that a f
 
 def warn_of_local_phase(variants: Variants) -> None:
     """Some callers write `|` between the parts of one complex variant, and no PS to say where that ends."""
-    contigs = variants.contigs.values()
-    bare = sum(int(own.phasing.block_sizes()[own.phase_sets.index(".")]) for own in contigs if "." in own.phase_sets)
-    if 0 < 2 * bare < sum(len(own.sites) for own in contigs if "." in own.phase_sets):
+    contigs = [own for own in variants.contigs.values() if "." in own.phase_sets]
+    bare = sum(int(own.phasing.block_sizes()[own.phase_sets.index(".")]) for own in contigs)
+    if 0 < 2 * bare < sum(len(own.sites) for own in contigs):
         log.warning(
             "%s: its %s calls with | and no PS are taken as one block per contig; if a variant caller wrote them, "
             "they are not, and will spoil the result",

@@ -24,6 +24,11 @@ from gam_tools.formats.scratch import scratch_path
 STDIN = Path("-")
 
 
+def input_name(path: Path) -> str:
+    """A file or folder as messages call it."""
+    return "standard input" if path == STDIN else str(path)
+
+
 class Source:
     """An input that can be read more than once: a pipe is first copied to a temporary file.
 
@@ -35,13 +40,12 @@ class Source:
     """
 
     def __init__(self, given: str | os.PathLike[str]) -> None:
-        given = given if isinstance(given, Path) else Path(given)
-        self.name = "standard input" if given == STDIN else str(given)
+        given = Path(given)
+        self.name = input_name(given)
         try:
-            status = None if given == STDIN else given.stat()
-            self.piped = status is None or not stat.S_ISREG(status.st_mode)
+            self.piped = given == STDIN or not stat.S_ISREG(given.stat().st_mode)
             self.path = self._copied(given) if self.piped else given.absolute()
-            status = status if status and not self.piped else self.path.stat()
+            status = self.path.stat()
         except OSError as error:
             is_full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
             action = "copied to TMPDIR" if is_full else "read"

@@ -52,7 +52,7 @@ def write_map(output: Path, reader: Reader, counts: ContactCounts) -> None:
     """Only a contig's largest phase set is drawn, since the homologs of the others are unrelated to it."""
     from gam_tools.homologs.plots import plot_contacts
 
-    block = np.append(reader.phase.largest(), -1)[reader.genome.vcf_contig]
+    block = reader.largest_blocks()
     phase_set = np.where(block >= 0, reader.phase.number(block).astype(np.int64), -1)
     title = f"{reader.phase.variants.sample}: the largest phase set of each contig"
     plot_contacts(output, *counts.homolog_map(phase_set), title)

@@ -101,6 +101,10 @@ class Reader:
     def own_tags(self, called: CalledReads, min_probability: float) -> Tags:
         return Tags.decided(*self.own_votes(called), min_probability)
 
+    def largest_blocks(self) -> Ints:
+        """Of each contig of the genome; -1 where nothing is phased."""
+        return np.append(self.phase.largest(), -1)[self.genome.vcf_contig]
+
     def no_allele(self) -> DataError:
         vcf = self.phase.variants.name
         cause = f"are the reads from the sample and genome build of {vcf}, and do they pass --min-mapq?"

@@ -124,8 +124,7 @@ def segregate_nups(
 
 def _note_unphased_contigs(reader: Reader) -> None:
     genome = reader.genome
-    is_unphased = np.append(reader.phase.largest(), -1)[genome.vcf_contig] < 0
-    if lengths := dict(itertools.compress(genome.lengths.items(), is_unphased)):
+    if lengths := dict(itertools.compress(genome.lengths.items(), reader.largest_blocks() < 0)):
         share = sum(lengths.values()) / sum(genome.lengths.values())
         message = "the homologs' tables are 0 on contigs without phased sites, which are %.2g%% of the genome: %s"
         log.log(logging.WARNING if share > _WARNED_SHARE else logging.INFO, message, 100 * share, examples(lengths))

@@ -119,9 +119,7 @@ def _names(found: Sequence[_Found]) -> list[str]:
 
 
 def _stem(source: Source) -> str:
-    return (
-        "stdin" if source.name == "standard input" else _KNOWN_SUFFIXES.sub("", _text(source.name.rpartition("/")[2]))
-    )
+    return "stdin" if source.name == "standard input" else _KNOWN_SUFFIXES.sub("", _text(Path(source.name).name))
 
 
 def _longer_names(source: Source) -> Iterator[str]:

@@ -8,8 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from gam_tools.errors import DataError, examples
-from gam_tools.formats.folder import is_folder
-from gam_tools.formats.source import Source
+from gam_tools.formats.source import Source, input_name
 from gam_tools.formats.tables.genetic_map import ANY_CONTIG, ContigMap, map_of, read_genetic_maps
 from gam_tools.formats.vcf.file import VcfFile
 from gam_tools.formats.vcf.genotypes import Genotypes, read_genotypes
@@ -50,7 +49,7 @@ def panel_observations(
 ) -> Dataset[Observations]:
     """`variants` must have been read from `vcf`. The panel and the map may each be a folder of files."""
     files = open_panel(panel, options.panel_exclude)
-    name = str(panel) if is_folder(panel) else files[0].source.name
+    name = input_name(panel)
     warn_of_unknown_samples(name, files, options.panel_exclude)
     nuclear = [contig for contig in variants.lengths if plain_name(contig) != MITOCHONDRION]
     for number, file in enumerate(one for one in files if share_a_contig(one.contigs, nuclear)):
@@ -119,18 +118,18 @@ class _Maps:
     """Hands out each contig's genetic map, or a constant rate."""
 
     def __init__(self, path: Path | None, variants: Variants) -> None:
-        self._path, self._maps = path, read_genetic_maps(path) if path else {}
+        self._name, self._maps = path and input_name(path), read_genetic_maps(path) if path else {}
         self._asked: dict[str, None] = {}
         if self._maps and not any(map_of(contig, self._maps) for contig in variants.lengths):
-            raise no_shared_contig(self._maps, path, variants.lengths, variants.name)
+            raise no_shared_contig(self._maps, self._name, variants.lengths, variants.name)
 
     def of(self, contig: str) -> ContigMap:
         self._asked[contig] = None
         if ANY_CONTIG in self._maps and len(self._asked) > 1:
             cause = f"names no contig, so cannot serve both {' and '.join(self._asked)}; add a chr column, or --region"
-            raise DataError(self._path, cause)
+            raise DataError(self._name, cause)
         return map_of(contig, self._maps) or ContigMap()
 
     def warn_of_gaps(self) -> None:
-        if self._path and (lacking := [contig for contig in self._asked if not map_of(contig, self._maps)]):
-            log.warning("%s: lacks %s, where 1 cM per Mb was used", self._path, examples(lacking))
+        if self._name and (lacking := [contig for contig in self._asked if not map_of(contig, self._maps)]):
+            log.warning("%s: lacks %s, where 1 cM per Mb was used", self._name, examples(lacking))

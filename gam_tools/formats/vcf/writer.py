@@ -1,8 +1,7 @@
 """A copy of a VCF in which only FORMAT and one sample's column change."""
 
-import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -38,14 +37,16 @@ def write_phased_vcf(
     output: Path, vcf: VcfFile, variants: Variants, command: str | None = None, threads: int = 1
 ) -> None:
     """Write `vcf` with the phase of `variants`, which were read from it. A bgzipped file gets its index."""
-    texts = itertools.chain([_header(vcf, variants, command)], _records(vcf, variants, threads))
+    header = _header(vcf, variants, command)
     if is_stream(output) or not is_bgzipped(output):
         with open_text_output(output) as stream:
-            stream.writelines(texts)
+            stream.write(header)
+            stream.writelines(_records(vcf, variants, threads))
         return
     with staged(output) as temporary:
         with temporary.open("wb") as file:
-            file.writelines(ordered_map(bgzf_blocks, texts, threads))
+            file.write(bgzf_blocks(header))
+            file.writelines(_records(vcf, variants, threads, packed=bgzf_blocks))
             file.write(END_OF_FILE)
         _index(temporary, output, variants)
 
@@ -62,7 +63,9 @@ def _header(vcf: VcfFile, variants: Variants, command: str | None) -> bytes:
     return b"\n".join([*lines, vcf.column_line, b""])
 
 
-def _records(vcf: VcfFile, variants: Variants, threads: int) -> Iterator[bytes]:
+def _records(
+    vcf: VcfFile, variants: Variants, threads: int, packed: Callable[[bytes], bytes] = bytes
+) -> Iterator[bytes]:
     column, contigs = vcf.column_of(variants.sample), list(variants.contigs.values())
     last_places = np.array([contig.records.index[-1] for contig in contigs], np.int64)
 
@@ -70,7 +73,7 @@ def _records(vcf: VcfFile, variants: Variants, threads: int) -> Iterator[bytes]:
         start, _, lines = batch
         first, last = np.searchsorted(last_places, [start, start + len(lines)])
         new = _new_calls(contigs[first : last + 1], start, len(lines))
-        return rewritten_lines(lines, column, new, _inside(lines, variants.regions))
+        return packed(rewritten_lines(lines, column, new, _inside(lines, variants.regions)))
 
     return ordered_map(text, vcf.placed_batches(), threads)
 
