@@ -23,13 +23,13 @@ requirements:
     - python
     - cython >=3.1
     - pip
-    - setuptools >=77
+    - setuptools >=77.0.3
   run:
     - python
-    - cyvcf2 >=0.31
+    - cyvcf2 >=0.33
     - deflate >=0.8
     - fire >=0.7
-    - matplotlib-base >=3.8
+    - matplotlib-base >=3.8.4
     - numpy >=2.0
     - pysam >=0.24
     - scipy >=1.17
