@@ -13,7 +13,8 @@ LAYERS = [
     {"assays", "methods"},
     {"panel"},
     {"steps"},
-    {"evaluation", "homologs", "simulation"},
+    {"evaluation", "homologs"},
+    {"simulation"},
     {"report"},
     {"api"},
 ]

@@ -11,7 +11,7 @@ from gam_tools.formats.vcf.file import VcfFile
 from gam_tools.formats.vcf.reader import read_variants
 from gam_tools.simulation.design import Design
 from gam_tools.simulation.experiment import simulate_experiment
-from gam_tools.simulation.nucleus import USUAL_THICKNESS, Polymer, share_in_slice
+from gam_tools.simulation.nucleus import USUAL_THICKNESS, Polymer, Slice, share_in_slice
 from helpers import refusal, succeed
 
 TINY = ("--nups", 6, "--contigs", 2, "--length", 2000, "--snvs-per-kb", 10, "--coverage", 0.3)
@@ -142,7 +142,7 @@ def test_a_chain_folds_as_a_crumpled_globule():
     heights = polymer.heights(200, rng)
     near, far = (np.sqrt(np.mean((heights[:, lag:] - heights[:, :-lag]) ** 2)) for lag in (100, 800))
     assert (near, far / near) == pytest.approx((0.45, 2), rel=0.1)
-    held = np.mean([polymer.sliced(4, USUAL_THICKNESS, rng).mean() for _ in range(400)])
+    held = np.mean([Slice.draw(USUAL_THICKNESS, rng).holds(polymer.heights(4, rng)).mean() for _ in range(400)])
     assert held == pytest.approx(share_in_slice(USUAL_THICKNESS), rel=0.15)
 
 

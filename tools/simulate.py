@@ -1,12 +1,14 @@
 from pathlib import Path
 
 from gam_tools.simulation.design import Design
-from gam_tools.simulation.folder import write_experiment
+from gam_tools.simulation.folder import Extras, write_experiment
 
 from .cli import Command, log
 
 
-def simulate(outdir: Path, *, design: Design = Design(), bams: bool = True, threads: int = 1) -> None:
+def simulate(
+    outdir: Path, *, design: Design = Design(), bams: bool = True, extras: Extras = Extras(), threads: int = 1
+) -> None:
     """Simulate a GAM experiment with a known truth, to try the tools or to see how many NuPs you need.
 
     Writes bams/, variants.vcf, truth.vcf, reference.fa and observations.tsv. A read's name ends in the
@@ -17,7 +19,7 @@ def simulate(outdir: Path, *, design: Design = Design(), bams: bool = True, thre
         bams: Write the BAMs and the reference, which take most of the time.
         threads: Cores to use.
     """
-    experiment = write_experiment(outdir, design, bams, threads)
+    experiment = write_experiment(outdir, design, bams, threads, extras)
     log.info("%s, into %s", experiment.summary(), outdir)
 
 

@@ -3,9 +3,13 @@
 A slice is flat, so of each bead of chromatin only its height above the slicing plane is drawn.
 """
 
+import itertools
+from typing import NamedTuple
+
 import numpy as np
 
-from gam_tools.model.arrays import Bools, Floats
+from gam_tools.model.arrays import Bools, Floats, Ints, offsets
+from gam_tools.simulation.layout import Layout
 
 RADIUS = 4.5
 USUAL_THICKNESS = 0.22
@@ -47,7 +51,47 @@ class Polymer:
         free = shape - shape.mean(axis=1, keepdims=True) + centre
         return RADIUS - np.abs(2 * RADIUS - np.abs(free + RADIUS))  # the envelope turns a chain back
 
-    def sliced(self, chains: int, thickness: float, rng: np.random.Generator) -> Bools:
-        """The beads of one nucleus that one slice holds."""
-        plane = rng.uniform(-1, 1) * (RADIUS + thickness / 2)
-        return np.abs(self.heights(chains, rng) - plane) < thickness / 2
+
+class Chromatin:
+    """The beads of one copy of every contig, numbered through the genome.
+
+    Attributes:
+        bases: In each bead, which need not be a whole number.
+        edges: The place where each bead starts, and then the size of the genome.
+        middle: The place halfway along each bead.
+    """
+
+    def __init__(self, layout: Layout) -> None:
+        # A run of equally long contigs is folded in one go.
+        runs = [(length, len(list(run))) for length, run in itertools.groupby(layout.lengths.values())]
+        self._runs = [(Polymer(length), contigs) for length, contigs in runs]
+        beads = [polymer.beads * contigs for polymer, contigs in self._runs]
+        self.bases = np.repeat([polymer.bead_bases for polymer, _ in self._runs], beads)
+        self._run_start = np.repeat(offsets(np.prod(runs, axis=1))[:-1], beads)
+        self._rank_in_run = np.concatenate([np.arange(count) for count in beads])
+        self.edges = np.append(self._run_start + np.rint(self._rank_in_run * self.bases).astype(np.int64), layout.size)
+        self.middle = (self.edges[:-1] + self.edges[1:]) // 2
+
+    def __len__(self) -> int:
+        return len(self.bases)
+
+    def place(self, bead: Ints, share: Floats) -> Ints:
+        """The base that lies this far along each bead."""
+        return self._run_start[bead] + ((self._rank_in_run[bead] + share) * self.bases[bead]).astype(np.int64)
+
+    def heights(self, copies: int, rng: np.random.Generator) -> Floats:
+        """A row per copy of the genome."""
+        runs = [polymer.heights(copies * contigs, rng).reshape(copies, -1) for polymer, contigs in self._runs]
+        return np.concatenate(runs, axis=1)
+
+
+class Slice(NamedTuple):
+    plane: float
+    thickness: float
+
+    @classmethod
+    def draw(cls, thickness: float, rng: np.random.Generator) -> "Slice":
+        return cls(rng.uniform(-1, 1) * (RADIUS + thickness / 2), thickness)
+
+    def holds(self, heights: Floats) -> Bools:
+        return np.abs(heights - self.plane) < self.thickness / 2
