@@ -21,7 +21,7 @@ def random_chain(seed):
     chains = Chains(Runs(np.array([0, LENGTH]), site, rng.integers(-1, 2, LENGTH, np.int8), rows, rows, 1), site)
     table = rng.random(chains.transitions.table.shape)
     chains.transitions.table = table / table.sum(axis=(2, 4), keepdims=True)
-    chains.transitions.looseness[:] = rng.random(len(chains.transitions.looseness))
+    chains.transitions.between_patches[:] = rng.random(len(chains.transitions.between_patches))
     chains.emissions.error[:6] = rng.uniform(0.01, 0.3, 6)
     chains.emissions.context_fit[:6] = rng.uniform(0.1, 1, (6, 4))
     chains.belief[:] = rng.dirichlet([1, 1, 0.3], LENGTH)
@@ -43,7 +43,7 @@ def path_weights(chains, signs):
     for at in range(LENGTH):
         (homolog_before, context_before), (homolog, context) = paths[:, at].T, paths[:, at + 1].T
         keep, change = chains.transitions.table[0, runs.link[at]][:, context_before, context]
-        memory = 1 - chains.transitions.looseness[runs.link[at]] * (1 - chains.link_weight[0])
+        memory = 1 - chains.transitions.between_patches[runs.link[at]] * (1 - chains.link_weight[0])
         weights *= (keep + change) / 2 + homolog_before * homolog * memory * (keep - change) / 2
         fidelity = chains.emissions.fidelity[runs.kind[at]] * chains.allele_weight[0]
         weights *= 1 + homolog * signs[at] * runs.allele[at] * fidelity

@@ -12,7 +12,7 @@ def gather(
 ) -> None:
     """Set the beliefs of these sites from their messages."""
 
-def sides_between(
+def homologs_between(
     states: Floats, forward: Floats, backward: Floats, left: Ints, left_link: Ints, right: Ints, right_link: Ints
 ) -> Floats:
     """The expected homolog at places that lie these links away from a left and a right observation."""

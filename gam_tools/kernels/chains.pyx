@@ -23,7 +23,7 @@ cdef extern from "quad.h" nogil:
 
 cdef struct Vector:
     quad total
-    quad lean  # homolog A less homolog B
+    quad difference  # homolog A less homolog B
 
 
 cdef float ONE = 1, TINY = 1e-12
@@ -31,31 +31,32 @@ cdef float ONE = 1, TINY = 1e-12
 
 cdef inline Vector loaded(const float* source) noexcept nogil:
     cdef Vector result
-    result.total, result.lean = quad_load(source), quad_load(source + 4)
+    result.total, result.difference = quad_load(source), quad_load(source + 4)
     return result
 
 
 cdef inline void store(float* target, Vector state, float scale) noexcept nogil:
     quad_store(target, state.total * scale)
-    quad_store(target + 4, state.lean * scale)
+    quad_store(target + 4, state.difference * scale)
 
 
-cdef inline Vector emitted(Vector state, float pull, quad fit) noexcept nogil:
-    """Homolog A times 1 + pull, and homolog B times 1 - pull."""
+cdef inline Vector emitted(Vector state, float tilt, quad fit) noexcept nogil:
+    """Homolog A times 1 + tilt, and homolog B times 1 - tilt."""
     cdef Vector result
-    result.total, result.lean = (state.total + pull * state.lean) * fit, (state.lean + pull * state.total) * fit
+    result.total = (state.total + tilt * state.difference) * fit
+    result.difference = (state.difference + tilt * state.total) * fit
     return result
 
 
 cdef inline Vector moved(Vector state, const float* matrices, float scale, float memory) noexcept nogil:
     cdef Vector result
     result.total = quad_times(state.total, matrices) * scale
-    result.lean = quad_times(state.lean, matrices + 16) * (scale * memory)
+    result.difference = quad_times(state.difference, matrices + 16) * (scale * memory)
     return result
 
 
 cdef inline float product(Vector one, Vector other) noexcept nogil:
-    return quad_total(one.total * other.total + one.lean * other.lean)
+    return quad_total(one.total * other.total + one.difference * other.difference)
 
 
 cdef inline float cavity(const float* belief, float message) noexcept nogil:
@@ -74,22 +75,23 @@ cdef class Sweep:
     cdef const uint16_t[::1] link, kind
     cdef const float[:, :, :, ::1] forward, backward
     cdef const float[:, ::1] belief, context_fit
-    cdef const float[::1] looseness, fidelity, allele_weight, link_weight
+    cdef const float[::1] between_patches, fidelity, allele_weight, link_weight
     cdef float[::1] message, site_sign, switch_ratio
     cdef float[:, ::1] states
     cdef float step
-    cdef bint learning, keeping
+    cdef bint learning, keeps_states
 
     def __init__(self, chains, float step, bint learning, states=None):
         runs = chains.runs
-        self.start, self.site, self.allele, self.link, self.kind = runs.start, runs.site, runs.allele, runs.link, runs.kind
+        self.start, self.site, self.allele = runs.start, runs.site, runs.allele
+        self.link, self.kind = runs.link, runs.kind
         self.forward, self.backward = chains.transitions.matrices()
-        self.looseness = chains.transitions.looseness
+        self.between_patches = chains.transitions.between_patches
         self.fidelity, self.context_fit = chains.emissions.fidelity, chains.emissions.context_fit
         self.belief, self.allele_weight, self.link_weight = chains.belief, chains.allele_weight, chains.link_weight
         self.message, self.site_sign, self.switch_ratio = chains.message, chains.site_sign, chains.switch_ratio
-        self.step, self.learning, self.keeping = step, learning, states is not None
-        if self.keeping:
+        self.step, self.learning, self.keeps_states = step, learning, states is not None
+        if self.keeps_states:
             self.states = states
 
     def run(self, int64_t first, int64_t stop):
@@ -106,14 +108,14 @@ cdef class Sweep:
         return link_counts, error_counts
 
     cdef inline float memory(self, int64_t molecule, int64_t at) noexcept nogil:
-        return ONE - self.looseness[self.link[at]] * (ONE - self.link_weight[molecule])
+        return ONE - self.between_patches[self.link[at]] * (ONE - self.link_weight[molecule])
 
     cdef void go_forward(self, int64_t molecule, float* trail) noexcept nogil:
         """Leaves, per observation, the state before its link and the state after it."""
         cdef Vector state
         cdef int64_t at
         cdef float scale, sign
-        state.total, state.lean = quad_of(0.25), quad_of(0)
+        state.total, state.difference = quad_of(0.25), quad_of(0)
         for at in range(self.start[molecule], self.start[molecule + 1]):
             scale = ONE / quad_total(state.total)
             store(trail, state, scale)
@@ -129,52 +131,55 @@ cdef class Sweep:
 
     cdef void go_backward(self, int64_t molecule, const float* trail, float* links, double* errors) noexcept nogil:
         cdef int64_t first = self.start[molecule], at
-        cdef Vector before, rest
-        cdef const float* own
+        cdef Vector before, after
+        cdef const float* saved
+        cdef float* row
         cdef quad fit
-        cdef float fidelity, side, pull, match, likelihood, scale, memory
+        cdef float fidelity, homolog, tilt, match, likelihood, scale, memory
         cdef float trust = self.link_weight[molecule] * self.allele_weight[molecule]
-        rest.total, rest.lean = quad_of(1), quad_of(0)
+        after.total, after.difference = quad_of(1), quad_of(0)
         for at in range(self.start[molecule + 1] - 1, first - 1, -1):
-            own = trail + 16 * (at - first)
-            before = loaded(own + 8)
+            saved = trail + 16 * (at - first)
+            before = loaded(saved + 8)
             fit = quad_load(&self.context_fit[self.kind[at], 0])
-            side = quad_total((before.total * rest.lean + before.lean * rest.total) * fit)
-            side /= quad_total((before.total * rest.total + before.lean * rest.lean) * fit)
-            side = min(max(side, -ONE), ONE)
+            homolog = quad_total((before.total * after.difference + before.difference * after.total) * fit)
+            homolog /= quad_total((before.total * after.total + before.difference * after.difference) * fit)
+            homolog = min(max(homolog, -ONE), ONE)
             fidelity = self.fidelity[self.kind[at]] * self.allele_weight[molecule]
-            self.message[at] += self.step * (side * self.allele[at] * fidelity - self.message[at])
+            self.message[at] += self.step * (homolog * self.allele[at] * fidelity - self.message[at])
 
-            pull = self.site_sign[at] * self.allele[at] * fidelity
-            rest = emitted(rest, pull, fit)
-            likelihood = product(before, rest)
-            self.switch_ratio[at] = quad_total(before.total * rest.total - before.lean * rest.lean) / likelihood
-            scale, memory = ONE / quad_total(rest.total), self.memory(molecule, at)
-            if self.keeping:
-                store(&self.states[at, 0], emitted(before, pull, fit), ONE)
-                store(&self.states[at, 8], rest, scale)
+            tilt = self.site_sign[at] * self.allele[at] * fidelity
+            after = emitted(after, tilt, fit)
+            likelihood = product(before, after)
+            self.switch_ratio[at] = quad_total(before.total * after.total - before.difference * after.difference) / likelihood
+            scale, memory = ONE / quad_total(after.total), self.memory(molecule, at)
+            if self.keeps_states:
+                store(&self.states[at, 0], emitted(before, tilt, fit), ONE)
+                store(&self.states[at, 8], after, scale)
             if self.learning:
-                match = side * self.site_sign[at] * self.allele[at]
+                match = homolog * self.site_sign[at] * self.allele[at]
                 errors[2 * self.kind[at]] += trust
                 errors[2 * self.kind[at] + 1] += trust * (ONE - fidelity) * (ONE - match) / (2 + 2 * fidelity * match)
-                quad_add_outer(links + 32 * self.link[at], quad_load(own), rest.total * (trust / likelihood))
-                quad_add_outer(links + 32 * self.link[at] + 16, quad_load(own + 4), rest.lean * (trust * memory / likelihood))
-            rest = moved(rest, &self.backward[self.link[at], 0, 0, 0], scale, memory)
+                row = links + 32 * self.link[at]
+                quad_add_outer(row, quad_load(saved), after.total * (trust / likelihood))
+                quad_add_outer(row + 16, quad_load(saved + 4), after.difference * (trust * memory / likelihood))
+            after = moved(after, &self.backward[self.link[at], 0, 0, 0], scale, memory)
 
 
-def sides_between(const float[:, ::1] states, const float[:, :, :, ::1] forward, const float[:, :, :, ::1] backward,
-                  const int64_t[::1] left, const uint16_t[::1] left_link, const int64_t[::1] right,
-                  const uint16_t[::1] right_link):
-    sides = np.empty(len(left), np.float32)
-    cdef float[::1] side = sides
-    cdef Vector before, rest
+def homologs_between(const float[:, ::1] states, const float[:, :, :, ::1] forward, const float[:, :, :, ::1] backward,
+                     const int64_t[::1] left, const uint16_t[::1] left_link, const int64_t[::1] right,
+                     const uint16_t[::1] right_link):
+    homologs = np.empty(len(left), np.float32)
+    cdef float[::1] homolog = homologs
+    cdef Vector before, after
     cdef Py_ssize_t at
     with nogil:
         for at in range(left.shape[0]):
             before = moved(loaded(&states[left[at], 0]), &forward[left_link[at], 0, 0, 0], ONE, ONE)
-            rest = moved(loaded(&states[right[at], 8]), &backward[right_link[at], 0, 0, 0], ONE, ONE)
-            side[at] = quad_total(before.total * rest.lean + before.lean * rest.total) / product(before, rest)
-    return sides
+            after = moved(loaded(&states[right[at], 8]), &backward[right_link[at], 0, 0, 0], ONE, ONE)
+            homolog[at] = quad_total(before.total * after.difference + before.difference * after.total)
+            homolog[at] /= product(before, after)
+    return homologs
 
 
 def gather(const int64_t[::1] start, const int32_t[::1] by_site, const float[::1] message, const float[::1] bias,

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from gam_tools.methods.traits import HAS_MATES, IS_SLICE, IS_UNBREAKABLE
 from gam_tools.model.arrays import Bools, Floats, Ints, starts_of_runs, sums_by
-from gam_tools.model.assay import Assay
 from gam_tools.model.observations import Observations
 from gam_tools.model.phasing import Phasing
 
@@ -54,7 +54,7 @@ class Fragments:
         origin = np.flatnonzero(call)
         pos = found.sites.pos[found.site[origin]]
         first = starts_of_runs(found.molecule[origin])
-        cut = _starts_of_pieces(first, pos) & ~first & (assay[origin] == Assay.GAM)
+        cut = _starts_of_pieces(first, pos) & ~first & IS_SLICE[assay[origin]]
         ends, strength = _bridges(np.flatnonzero(cut), pos)
         fragment = np.cumsum(np.concatenate([first | cut, np.arange(len(ends)) % 2 == 0]), dtype=np.int32)
         call = np.concatenate([call[origin], np.sign(call[origin[ends]]) * strength])
@@ -83,7 +83,7 @@ class Fragments:
         call = np.add.reduceat(self.call[order] * blocks.haplotype[self.site[order]], first)
         lead = order[first]
         # However many calls agree, a Hi-C pair may be trans and a NuP may change homolog.
-        most = np.where(np.isin(self.assay[lead], [Assay.GAM, Assay.HIC]), log_odds(COUNTED_QUALITY), np.inf)
+        most = np.where((IS_SLICE | HAS_MATES)[self.assay[lead]], log_odds(COUNTED_QUALITY), np.inf)
         call = np.clip(call, -most, most)
         count, block = len(blocks.block_sizes()), blocks.block[self.site[lead]]
         joined = Fragments(count, self.fragment[lead], block, call, self.origin[lead], self.assay[lead])
@@ -110,8 +110,8 @@ class Fragments:
 
 def _calls(found: Observations, assay: Ints) -> Floats:
     """Both alleles in a NuP mean both homologs, and say nothing. In a read they mean an error: the majority counts."""
-    in_nup = assay == Assay.GAM
-    unknown = np.where(assay == Assay.PHASED, BEST_QUALITY, COUNTED_QUALITY)
+    in_nup = IS_SLICE[assay]
+    unknown = np.where(IS_UNBREAKABLE[assay], BEST_QUALITY, COUNTED_QUALITY)
     quality = np.minimum(np.where(found.quality, found.quality, unknown), np.where(in_nup, NUP_QUALITY, BEST_QUALITY))
     allele = np.where(in_nup, found.allele(), found.commoner_allele())
     return allele * log_odds(np.arange(BEST_QUALITY + 1))[quality]

@@ -18,8 +18,8 @@ from gam_tools.methods.linkage import (
 )
 from gam_tools.methods.options import PhasingOptions
 from gam_tools.methods.switches import LEAST_GAIN, mend_switches, split_after, switch_penalties
+from gam_tools.methods.traits import HAS_MATES, IS_MEASURED, IS_SLICE
 from gam_tools.model.arrays import Bools, Floats, Ints
-from gam_tools.model.assay import Assay
 from gam_tools.model.edges import Edges
 from gam_tools.model.observations import Observations
 from gam_tools.model.phasing import Phasing
@@ -66,12 +66,12 @@ def _ends(fragments: Fragments, pos: Ints) -> tuple[Ints, Ints]:
 
 def _is_local(found: Observations, fragments: Fragments) -> Bools:
     first, last = _ends(fragments, found.sites.pos)
-    return (fragments.assay != Assay.HIC) | (last - first <= LOCAL_REACH)
+    return ~HAS_MATES[fragments.assay] | (last - first <= LOCAL_REACH)
 
 
 def _is_read(found: Observations, fragments: Fragments) -> Bools:
     """The filter would take a change of homolog, or a pseudo-read's arbitrary side, as a fault of the site."""
-    return _is_local(found, fragments) & ~np.isin(fragments.assay, [Assay.GAM, Assay.PANEL, Assay.PHASED])
+    return _is_local(found, fragments) & (IS_MEASURED & ~IS_SLICE)[fragments.assay]
 
 
 def _couplings(fragments: Fragments) -> tuple[sparse.csr_array, float]:

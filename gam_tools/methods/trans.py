@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from gam_tools.methods.fragments import Fragments, product_odds
+from gam_tools.methods.traits import HAS_MATES
 from gam_tools.model.arrays import Floats, Ints, sums_by
-from gam_tools.model.assay import Assay
 from gam_tools.model.observations import Observations
 
 PRIOR_RATE = 0.02  # a bin with few pairs stays near this
@@ -26,7 +26,7 @@ class Mates:
     @classmethod
     def of(cls, found: Observations, fragments: Fragments) -> "Mates":
         part = found.part[fragments.origin]
-        second = (part != part[fragments.first_calls][fragments.fragment]) & (fragments.assay == Assay.HIC)
+        second = (part != part[fragments.first_calls][fragments.fragment]) & HAS_MATES[fragments.assay]
         pairs = np.unique(fragments.fragment[second])
         insert_size = found.molecules.insert_size[found.molecule[fragments.origin[fragments.first_calls[pairs]]]]
         doublings, bins = np.unique(np.log2(np.maximum(insert_size, 1)).astype(int), return_inverse=True)

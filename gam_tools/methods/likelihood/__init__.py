@@ -13,7 +13,7 @@ from gam_tools.methods.likelihood.runs import Runs
 from gam_tools.methods.likelihood.scaffold import join_scaffolds, phase_scaffold_of_window
 from gam_tools.methods.likelihood.switches import Switches
 from gam_tools.methods.options import PhasingOptions
-from gam_tools.model.assay import Assay
+from gam_tools.methods.traits import HAS_MATES, IS_POPULATION, IS_SLICE
 from gam_tools.model.edges import Edges
 from gam_tools.model.observations import Observations
 from gam_tools.model.solution import Estimate
@@ -33,8 +33,8 @@ def phase_window(window: Observations, options: PhasingOptions) -> Edges:
 def merge(evidence: Observations, edges: Edges, options: PhasingOptions, threads: int) -> Estimate:
     scaffold = join_scaffolds(evidence, edges, threads)
     runs, pos, molecules = Runs.of_molecules(evidence), evidence.sites.pos, evidence.molecules
-    assays = set(np.unique(molecules.assay).tolist())
-    has_prior = options.alt_prior and Assay.PANEL not in assays  # a panel knows the same, and better
+    assays = np.unique(molecules.assay)
+    has_prior = options.alt_prior and not IS_POPULATION[assays].any()  # a panel knows the same, and better
     block = runs.blocks(len(pos))
     chains = Chains(with_alt_side(runs, pos, block) if has_prior else runs, block, threads)
     false_sites, switches = FalseSites(chains, alleles_alike=not options.alt_prior), Switches(chains)
@@ -43,7 +43,7 @@ def merge(evidence: Observations, edges: Edges, options: PhasingOptions, threads
 
     fit: dict[str, object] = {}
     learns = len(evidence) > _TOO_FEW_TO_LEARN
-    learns_at_once = assays == {Assay.GAM} and len(evidence) > _ENOUGH_FOR_ONE_CYCLE
+    learns_at_once = IS_SLICE[assays].all() and len(evidence) > _ENOUGH_FOR_ONE_CYCLE
     for cycle in range(_MOST_CYCLES if learns else 1):
         if learns:
             weigh_nups(chains, molecules.nups)
@@ -53,7 +53,7 @@ def merge(evidence: Observations, edges: Edges, options: PhasingOptions, threads
                 false_sites.learn()
         switches.repair(_REPAIRS)
         restore_phase_sets(chains)
-        groups = phase_groups(chains, has_hic=Assay.HIC in assays)
+        groups = phase_groups(chains, has_mates=bool(HAS_MATES[assays].any()))
         if chains.flip(groups.turn).mean() < _SETTLED and (cycle or learns_at_once):
             break
     chains.settle(2)

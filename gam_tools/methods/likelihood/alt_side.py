@@ -1,21 +1,21 @@
-"""The prior that ALT alleles keep to one homolog: along whole chromosomes in a cross, briefly in a population."""
+"""The prior that ALT alleles keep to one homolog. See "The ALT-side prior" in docs/likelihood.md."""
 
 import numpy as np
 
 from gam_tools.methods.likelihood.chains import Chains
 from gam_tools.methods.likelihood.emissions import ALT_SIDE_KIND
 from gam_tools.methods.likelihood.runs import Runs
-from gam_tools.model.arrays import Ints
+from gam_tools.model.arrays import Floats, Ints
 
-_LEAST_BLOCK = 50
-_LEAST_SITES = 2000  # confident ones, for the fit to be trusted
-_CONFIDENT = 0.9
-_LAGS = 2 ** np.arange(13)
-_LENGTHS = 10 ** np.arange(3, 8.1, 0.25)
-_MOST_PAIRS = 20_000  # per lag
-_LEAST_SCORE = 5  # standard errors
-_CLOSE = 0.995
-_MOST_SHARE = 0.98
+_LEAST_BLOCK = 50  # sites; a smaller block cannot show which homolog has its ALT alleles
+_LEAST_SITES = 2000  # confident ones: their correlation is then known to about 0.02
+_CONFIDENT = 0.9  # an expected sign that is right 95 times in 100
+_LAGS = 2 ** np.arange(13)  # in sites
+_LENGTHS = 10 ** np.arange(3, 8.1, 0.25)  # from a block of linkage disequilibrium to a chromosome
+_MOST_PAIRS = 20_000  # per lag; more would only cost time
+_LEAST_SCORE = 5  # standard errors, since many lengths are tried
+_AS_GOOD = 0.995  # of the best score
+_MOST_SHARE = 0.98  # so that one NuP can still overrule the prior
 
 
 def with_alt_side(runs: Runs, pos: Ints, block: Ints) -> Runs:
@@ -25,33 +25,45 @@ def with_alt_side(runs: Runs, pos: Ints, block: Ints) -> Runs:
 
 
 def learn_alt_side(chains: Chains, pos: Ints) -> float:
-    """Fit the correlation of confident sites' signs as strength * exp(-distance / length), and return the share.
-
-    The signs are those that the molecules alone give, so the prior cannot feed on itself.
-    """
-    own, block = slice(chains.runs.start[chains.runs.molecules], None), chains.block
-    site, message = chains.runs.site[own], chains.message[own]
-    plus, minus = chains.belief[site, 0] * (1 - message), chains.belief[site, 1] * (1 + message)
-    sign = (plus - minus) / (plus + minus + chains.belief[site, 2] * (1 - message**2))
-    site, sign = site[np.abs(sign) > _CONFIDENT], sign[np.abs(sign) > _CONFIDENT]
-    stride = len(site) // _MOST_PAIRS + 1
-    left = np.concatenate([np.arange(0, len(site) - lag, stride) for lag in _LAGS])
-    right = np.concatenate([np.arange(lag, len(site), stride) for lag in _LAGS])
-    together = block[site[left]] == block[site[right]]
-    left, right = left[together], right[together]
-    distance_bin = (2 * np.log2(np.maximum(pos[site[right]] - pos[site[left]], 1))).astype(int)
-    product = sign[left] * sign[right]
-    found, expected = np.bincount(distance_bin, product), np.bincount(distance_bin, product**2)
-    shape = np.exp(-(2 ** ((np.arange(len(found)) + 0.5) / 2)) / _LENGTHS[:, None])
-    information = np.sum(shape**2 * expected, axis=1) + 1
-    strength = np.sum(shape * found, axis=1) / information
-    score = strength * np.sqrt(information)
-    best = int(np.argmax(score >= _CLOSE * score.max()))  # the shortest length that fits about as well
-    is_trusted = score[best] > _LEAST_SCORE and len(site) >= _LEAST_SITES
-    share = min(0.5 + np.sqrt(strength[best]) / 2, _MOST_SHARE) if is_trusted else 0.5
+    """Fit the prior and put it to use. Returns the share of ALT alleles on one homolog: 0.5 for no pattern."""
+    prior = slice(chains.runs.start[chains.runs.molecules], None)
+    site, sign = chains.runs.site[prior], _signs_without(chains, prior)
+    confident = np.abs(sign) > _CONFIDENT
+    site, sign = site[confident], sign[confident]
+    strength, length, score = _fit_correlation(sign, pos[site], chains.block[site])
+    is_trusted = score > _LEAST_SCORE and len(site) >= _LEAST_SITES
+    share = min(0.5 + np.sqrt(strength) / 2, _MOST_SHARE) if is_trusted else 0.5
     chains.emissions.error[ALT_SIDE_KIND] = 1 - share
-    chains.transitions.set_alt_side(_LENGTHS[best])
-    chains.active = len(chains.runs.start) - 1 if share > 0.5 else chains.runs.molecules
-    if share == 0.5:
-        message[:] = 0
+    chains.transitions.set_alt_side(length)
+    chains.active = len(chains.runs.start) - 1 if is_trusted else chains.runs.molecules
+    if not is_trusted:
+        chains.message[prior] = 0
     return float(share)
+
+
+def _signs_without(chains: Chains, prior: slice) -> Floats:
+    """The expected signs that the molecules alone give, so that the prior cannot feed on itself."""
+    message = chains.message[prior]
+    plus, minus, false = chains.belief[chains.runs.site[prior]].T
+    plus, minus = plus * (1 - message), minus * (1 + message)
+    return (plus - minus) / (plus + minus + false * (1 - message**2))
+
+
+def _fit_correlation(sign: Floats, pos: Ints, block: Ints) -> tuple[float, float, float]:
+    """Least squares of the signs' correlation as strength * exp(-distance / length). Returns both, and a z-score."""
+    stride = len(sign) // _MOST_PAIRS + 1
+    left = np.concatenate([np.arange(0, len(sign) - lag, stride) for lag in _LAGS])
+    right = np.concatenate([np.arange(lag, len(sign), stride) for lag in _LAGS])
+    together = block[left] == block[right]
+    left, right = left[together], right[together]
+    distance_bin = (2 * np.log2(np.maximum(pos[right] - pos[left], 1))).astype(int)
+    product = sign[left] * sign[right]
+    agreement, variance = np.bincount(distance_bin, product), np.bincount(distance_bin, product**2)
+
+    distance = 2 ** ((np.arange(len(agreement)) + 0.5) / 2)
+    decay = np.exp(-distance / _LENGTHS[:, None])
+    information = np.sum(decay**2 * variance, axis=1) + 1
+    strength = np.sum(decay * agreement, axis=1) / information
+    score = strength * np.sqrt(information)
+    shortest_good = int(np.argmax(score >= _AS_GOOD * score.max()))
+    return strength[shortest_good], _LENGTHS[shortest_good], score[shortest_good]

@@ -1,4 +1,4 @@
-"""The state of belief propagation on one contig or window."""
+"""The state of belief propagation on one contig or window. See "Messages" in docs/likelihood.md."""
 
 import itertools
 from collections.abc import Callable, Iterator
@@ -10,24 +10,28 @@ from gam_tools.kernels.chains import Sweep, gather
 from gam_tools.methods.likelihood.emissions import Emissions
 from gam_tools.methods.likelihood.runs import Runs
 from gam_tools.methods.likelihood.transitions import Transitions
+from gam_tools.methods.traits import IS_SLICE
 from gam_tools.model.arrays import Bools, Floats, Ints, best_of_each, offsets
-from gam_tools.model.assay import Assay
 from gam_tools.model.edges import Edges
 from gam_tools.parallel import Result, ordered_map
 
+PLUS, MINUS, FALSE = range(3)  # the columns of a belief: 0|1, 1|0, and no heterozygote
+
 # Work is cut by size, never by the number of threads, so that sums always add up in one order.
 _TASK_OBSERVATIONS = 60_000
-_STEP = 0.8
+_STEP = 0.8  # all messages move at once, and would oscillate without damping
 _DEEP_IN_NUPS, _DEEP_IN_READS = 4, 2  # observations of a site
-_SEED, _ANCHOR = 0.9, 0.999
-_MEMORY = 1e-4  # far from its anchor, a block with no loops would otherwise lose even its local phase to rounding
+_SEED_BIAS = 0.9  # a starting sign counts as one good observation, so that two can overrule it
+_ANCHOR_BIAS = 0.999
+_MEMORY_BIAS = 1e-4  # far from its anchor, a block with no loops would otherwise lose its local phase to rounding
+_LEAST_CORRELATION = 1e-4  # so that even the longest link joins its sites
 
 
 class Chains:
     """
     Attributes:
         block: Per site, a label that linked sites share.
-        belief: Per site, the chances of 0|1, of 1|0, and of being no heterozygote.
+        belief: Per site, the posterior of PLUS, MINUS and FALSE.
         bias: Per site, a prior on its sign, from -1 to 1.
         anchors: One site per block, held by its bias. Beliefs are relative to it.
         false_odds: Per site, prior times likelihood of being no heterozygote, against that of coin flips.
@@ -39,10 +43,16 @@ class Chains:
         active: How many chains are swept.
     """
 
-    def __init__(self, runs: Runs, block: Ints, threads: int = 1, model: "Chains | None" = None) -> None:
+    def __init__(
+        self,
+        runs: Runs,
+        block: Ints,
+        threads: int = 1,
+        transitions: Transitions | None = None,
+        emissions: Emissions | None = None,
+    ) -> None:
         self.runs, self.block, self.sites, self.threads = runs, block, len(block), threads
-        self.transitions: Transitions = model.transitions if model else Transitions()
-        self.emissions: Emissions = model.emissions if model else Emissions()
+        self.transitions, self.emissions = transitions or Transitions(), emissions or Emissions()
         self.belief = np.zeros((self.sites, 3), np.float32)
         self.bias, self.false_odds = np.zeros(self.sites, np.float32), np.zeros(self.sites)
         self.anchors: Ints = np.zeros(0, np.int64)
@@ -54,23 +64,25 @@ class Chains:
 
     def seed(self, sign: Floats | Ints, sweeps: int = 1) -> None:
         """Let messages grow from these expected signs, and then let go of all but the anchors."""
-        own = self.runs.observed
-        alleles = [np.bincount(self.runs.site[own], self.runs.allele[own] == one, self.sites) for one in (1, -1)]
-        self.anchors = best_of_each(self.block, np.maximum(*alleles) + 2 * np.minimum(*alleles))
-        self.bias[:] = _SEED * sign
+        site, allele = self.runs.site[self.runs.observed], self.runs.allele[self.runs.observed]
+        ref, alt = (np.bincount(site, allele == one, self.sites) for one in (1, -1))
+        # A site that shows both alleles often is surely heterozygous.
+        self.anchors = best_of_each(self.block, np.maximum(ref, alt) + 2 * np.minimum(ref, alt))
+        self.bias[:] = _SEED_BIAS * sign
         unseeded = np.bincount(self.block, sign != 0)[self.block[self.anchors]] == 0
-        self.bias[self.anchors[unseeded]] = _SEED
+        self.bias[self.anchors[unseeded]] = _SEED_BIAS
         self.update_beliefs()
         for _ in range(sweeps):
             self.sweep(step=1)
-        self.bias[:] = _MEMORY * np.sign(self.expected_sign())
-        self.bias[self.anchors] = np.copysign(_ANCHOR, self.expected_sign()[self.anchors])
+        self.bias[:] = _MEMORY_BIAS * np.sign(self.expected_sign())
+        self.bias[self.anchors] = np.copysign(_ANCHOR_BIAS, self.expected_sign()[self.anchors])
         self.update_beliefs()
 
     def sweep(self, learn: bool = False, step: float = _STEP) -> None:
         """Move every message this share of the way to its new value, and update the beliefs."""
         links, errors = np.zeros(()), np.zeros(())
-        for link_sums, error_sums in self._in_tasks(Sweep(self, step, learn).run, self.runs.start[: self.active + 1]):
+        chain_starts = self.runs.start[: self.active + 1]
+        for link_sums, error_sums in self._in_tasks(Sweep(self, step, learn).run, chain_starts):
             if learn:
                 links, errors = links + link_sums, errors + error_sums
         if learn:
@@ -85,7 +97,7 @@ class Chains:
         A deep site whose messages cancel would, with each left out in turn, seem to contradict them all. Deep sites
         therefore enter with their full belief.
         """
-        deep = np.where(self.runs.is_of(Assay.GAM), np.int8(_DEEP_IN_NUPS), np.int8(_DEEP_IN_READS))
+        deep = np.where(self.runs.has(IS_SLICE), np.int8(_DEEP_IN_NUPS), np.int8(_DEEP_IN_READS))
         depth = np.minimum(np.diff(self._site_start), _DEEP_IN_NUPS).astype(np.int8)
         message, self.message = self.message, self.message * (depth[self.runs.site] < deep)
         self.sweep(step=0)
@@ -105,13 +117,15 @@ class Chains:
 
     def _in_tasks(self, work: Callable[[int, int], Result], start: Ints) -> Iterator[Result]:
         """`work` on ranges of chains or of sites, whose observations begin at `start`."""
-        cuts = np.searchsorted(start, range(_TASK_OBSERVATIONS, start[-1], _TASK_OBSERVATIONS)).tolist()
-        tasks = list(itertools.pairwise([0, *cuts, len(start) - 1]))
-        return ordered_map(lambda task: work(*task), tasks, min(self.threads, len(tasks)), ahead=self.threads)
+        cuts = np.searchsorted(start, range(_TASK_OBSERVATIONS, start[-1], _TASK_OBSERVATIONS))
+        tasks = list(itertools.pairwise([0, *cuts.tolist(), len(start) - 1]))
+        threads = min(self.threads, len(tasks))
+        return ordered_map(lambda task: work(*task), tasks, threads, ahead=self.threads)
 
     def flip(self, chosen: Bools) -> Bools:
         """Flip these sites, or the rest of their block where that is fewer. Returns those that were flipped."""
-        chosen = chosen ^ (np.bincount(self.block, chosen - 0.5) > 0)[self.block]
+        most_are_chosen = np.bincount(self.block, chosen - 0.5) > 0
+        chosen = chosen ^ most_are_chosen[self.block]
         if chosen.any():
             sign = np.where(chosen, np.float32(-1), np.float32(1))
             self.message *= sign[self.runs.site]
@@ -123,25 +137,27 @@ class Chains:
         return (self.link_weight * self.allele_weight)[: self.runs.molecules]
 
     def expected_sign(self) -> Floats:
-        return self.belief[:, 0] - self.belief[:, 1]
+        return self.belief[:, PLUS] - self.belief[:, MINUS]
 
     def likelier_sign(self) -> Ints:
-        return np.where(self.belief[:, 0] < self.belief[:, 1], np.int8(-1), np.int8(1))
+        return np.where(self.belief[:, PLUS] < self.belief[:, MINUS], np.int8(-1), np.int8(1))
 
-    def doubt(self) -> Floats:
+    def error_probability(self) -> Floats:
         """The chance that a heterozygote's likelier sign is wrong. An anchor is as sure as the best of its block."""
-        doubt = self.belief[:, :2].min(axis=1) / self.belief[:, :2].sum(axis=1, dtype=float)
-        doubt[self.anchors] = 0.5
+        signs = self.belief[:, :FALSE]
+        error = signs.min(axis=1) / signs.sum(axis=1, dtype=float)
+        error[self.anchors] = 0.5
         least = np.full(self.block.max() + 1, 0.5)
-        np.minimum.at(least, self.block, doubt)
-        doubt[self.anchors] = least[self.block[self.anchors]]
-        return doubt
+        np.minimum.at(least, self.block, error)
+        error[self.anchors] = least[self.block[self.anchors]]
+        return error
 
     def neighbour_links(self, sign: Floats | None = None) -> Edges:
         """What each two consecutive observations say by themselves: log-odds of stay, or of agreeing with `sign`."""
         runs = self.runs
         left, right = runs.neighbours()
-        says = runs.allele * self.emissions.fidelity[runs.kind] * (1 if sign is None else sign[runs.site])
-        memory = np.maximum(1 - 2 * self.transitions.change(), 1e-4)[runs.link[right]]
-        memory *= self.link_weight[runs.chain[right]]
-        return Edges(runs.site[left], runs.site[right], 2 * np.arctanh(memory * says[left] * says[right]))
+        allele = runs.allele * self.emissions.fidelity[runs.kind] * (1 if sign is None else sign[runs.site])
+        correlation = np.maximum(1 - 2 * self.transitions.change_rate(), _LEAST_CORRELATION)[runs.link[right]]
+        correlation *= self.link_weight[runs.chain[right]]
+        log_odds = 2 * np.arctanh(correlation * allele[left] * allele[right])
+        return Edges(runs.site[left], runs.site[right], log_odds)

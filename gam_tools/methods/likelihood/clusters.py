@@ -6,7 +6,7 @@ from gam_tools.methods.forest import components, summed
 from gam_tools.model.arrays import Bools, Floats, Ints
 from gam_tools.model.edges import Edges
 
-_LEAST_GAIN = 3  # natural log units
+_LEAST_GAIN = 3  # natural log units, or 95%
 _LEAST_FLIPPED = 4  # smaller clusters are left to belief propagation
 
 
@@ -38,7 +38,9 @@ def upside_down(sites: int, agreements: Edges) -> Bools:
         left, right = links.left, links.right
         gain = -np.bincount(left, links.weight, sites) - np.bincount(right, links.weight, sites)
         chosen = (gain > _LEAST_GAIN) & (np.bincount(cluster, minlength=sites) >= _LEAST_FLIPPED)
-        chosen[np.where(gain[left] < gain[right], left, right)[chosen[left] & chosen[right]]] = False
+        # Flipping both ends of a link would leave it as wrong as before.
+        weaker_end = np.where(gain[left] < gain[right], left, right)
+        chosen[weaker_end[chosen[left] & chosen[right]]] = False
         flipped ^= chosen[cluster]
         links = Edges(left, right, np.where(chosen[left] != chosen[right], -links.weight, links.weight))
         if links.weight.max() < 0:

@@ -1,37 +1,49 @@
-"""How far an observed allele can be trusted, by its read counts or its quality."""
+"""How far an observed allele can be trusted. See "Emissions" in docs/likelihood.md."""
 
 import numpy as np
 
-from gam_tools.methods.likelihood.transitions import ALT_SIDE, LEARNED, MIXED, STRAY
+from gam_tools.methods.likelihood.transitions import ALT_SIDE, DEEP, EDGE, LEARNED
+from gam_tools.methods.traits import IS_MEASURED, IS_SLICE
 from gam_tools.model.arrays import Floats, Ints
-from gam_tools.model.assay import Assay
 from gam_tools.model.observations import Observations
 
-# An observation's kind is one of these, or after them its Phred quality.
+# Within its assay, an observation's kind is one of these, or after them its Phred quality.
 ONE_READ, TWO_READS, SOME_READS, MANY_READS, STRAY_READ, BOTH_ALLELES, _BY_QUALITY = range(7)
+_KIND_BY_READS = np.array([0, ONE_READ, TWO_READS, *[SOME_READS] * 3, MANY_READS], np.uint16)
+_READS_AGAINST_A_STRAY = 4  # one odd read among so many is a sequencing error, not the other homolog
+# Starting values. The reads of a patch are copies of one fragment, so more of them hardly help.
 _COUNT_ERRORS = [0.012, 0.008, 0.008, 0.008, 0.02, 0.3]
-_TOP_QUALITY = 40
+_TOP_QUALITY = 40  # mis-mapping is commoner than that
 KINDS = _BY_QUALITY + _TOP_QUALITY + 1
 ALT_SIDE_KIND = ALT_SIDE * KINDS
+_STATED_ASSAY = int(np.flatnonzero(~IS_MEASURED)[0])  # any whose qualities are not learned
+
+# Masks over all kinds.
 MEASURED = np.repeat(LEARNED, KINDS)
+IN_SLICE = np.repeat(np.append(IS_SLICE, False), KINDS)
+SHOWS_BOTH = np.arange(len(MEASURED)) % KINDS == BOTH_ALLELES
+
 _LEAST_ERROR = 0.004  # mis-mapped reads agree with each other, so the data understate a low rate
-_PRIOR_OBSERVATIONS = 1000
+_MOST_ERROR = 0.49  # an observation must link its site, however weakly
+_PRIOR_OBSERVATIONS = 1000  # the weight of a stated error: at 1%, ten errors' worth
 _BOTH_IN_ONE_HOMOLOG = 0.2  # how much rarer both alleles are in a stretch of one homolog than in a mixed one
 
 
-def observation_kinds(found: Observations, assay: Ints) -> Ints:
-    major, minor = np.maximum(found.ref_count, found.alt_count), np.minimum(found.ref_count, found.alt_count)
-    kind = np.array([0, ONE_READ, TWO_READS, *[SOME_READS] * 3, MANY_READS], np.uint16)[np.minimum(major, 6)]
+def observation_kinds(observations: Observations, assay: Ints) -> Ints:
+    major = np.maximum(observations.ref_count, observations.alt_count)
+    minor = np.minimum(observations.ref_count, observations.alt_count)
+    kind = _KIND_BY_READS[np.minimum(major, len(_KIND_BY_READS) - 1)]
     kind[minor > 0] = BOTH_ALLELES
-    kind[(minor == 1) & (major >= 4)] = STRAY_READ
-    graded = (found.quality > 0) & (minor == 0) & (assay != Assay.GAM)
-    kind[graded] = _BY_QUALITY + np.minimum(found.quality[graded], _TOP_QUALITY)
+    kind[(minor == 1) & (major >= _READS_AGAINST_A_STRAY)] = STRAY_READ
+    graded = (observations.quality > 0) & (minor == 0) & ~IS_SLICE[assay]
+    kind[graded] = _BY_QUALITY + np.minimum(observations.quality[graded], _TOP_QUALITY)
     return kind + assay.astype(np.uint16) * KINDS
 
 
 def stated_kinds(quality: Floats) -> Ints:
     """The kinds of observations whose Phred quality is taken as it is."""
-    return (Assay.PHASED * KINDS + _BY_QUALITY + np.minimum(np.rint(quality), _TOP_QUALITY)).astype(np.uint16)
+    lowest = _STATED_ASSAY * KINDS + _BY_QUALITY
+    return (lowest + np.minimum(np.rint(quality), _TOP_QUALITY)).astype(np.uint16)
 
 
 class Emissions:
@@ -42,26 +54,26 @@ class Emissions:
     """
 
     def __init__(self) -> None:
-        stated = np.minimum(10 ** (-np.arange(_TOP_QUALITY + 1) / 10), 0.49)
-        self._stated = np.tile(np.concatenate([_COUNT_ERRORS, stated]), ALT_SIDE + 1)
+        by_quality = np.minimum(10 ** (-np.arange(_TOP_QUALITY + 1) / 10), _MOST_ERROR)
+        self._stated = np.tile(np.concatenate([_COUNT_ERRORS, by_quality]), ALT_SIDE + 1)
         self._stated[ALT_SIDE_KIND] = 0.5
         self.error = self._stated.copy()
         self.counts = np.zeros(len(self.error))
         self.context_fit = np.ones((len(self.error), 4), np.float32)
-        self.context_fit[Assay.GAM * KINDS + BOTH_ALLELES] = _BOTH_IN_ONE_HOMOLOG
-        self.context_fit[Assay.GAM * KINDS + BOTH_ALLELES, [MIXED, STRAY]] = 1
+        self.context_fit[np.ix_(IN_SLICE & SHOWS_BOTH, [DEEP, EDGE])] = _BOTH_IN_ONE_HOMOLOG
 
     @property
     def fidelity(self) -> Floats:
+        """By kind, the correlation of the observed allele with the true one."""
         return (1 - 2 * self.error).astype(np.float32)
 
     def learn(self, sums: Floats) -> None:
         """One step of expectation-maximisation, from each kind's observations and expected errors."""
         self.counts, errors = sums.T
         error = (errors + _PRIOR_OBSERVATIONS * self._stated) / (self.counts + _PRIOR_OBSERVATIONS)
-        self.error[MEASURED] = np.clip(error, _LEAST_ERROR, 0.49)[MEASURED]
+        self.error[MEASURED] = np.clip(error, _LEAST_ERROR, _MOST_ERROR)[MEASURED]
 
     def mean_error(self) -> float:
         """Over measured observations that show one allele."""
-        counts = self.counts * MEASURED * (np.arange(len(self.error)) % KINDS != BOTH_ALLELES)
+        counts = self.counts * (MEASURED & ~SHOWS_BOTH)
         return float(np.sum(counts * self.error) / max(counts.sum(), 1))

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from gam_tools.methods.likelihood.chains import Chains
-from gam_tools.methods.likelihood.emissions import BOTH_ALLELES, KINDS, MEASURED
+from gam_tools.methods.likelihood.chains import FALSE, Chains
+from gam_tools.methods.likelihood.emissions import IN_SLICE, MEASURED, SHOWS_BOTH
 from gam_tools.model.arrays import Bools, Floats, sums_by
-from gam_tools.model.assay import Assay
 
 _STARTING_SHARE = 0.003
 _PRIOR_SITES = 300
@@ -23,12 +22,12 @@ class FalseSites:
         self.shares = np.full(3, _STARTING_SHARE)
         site, kind = chains.runs.site, chains.runs.kind
         # What is not measured assumes that the site is heterozygous, so it is no evidence that it is not.
-        pull = chains.runs.allele * (np.minimum(chains.emissions.fidelity, 0.99) * MEASURED)[kind]
-        both = np.bincount(site[kind == Assay.GAM * KINDS + BOTH_ALLELES], minlength=chains.sites)
-        in_nup = kind // KINDS == Assay.GAM
+        allele = chains.runs.allele * (np.minimum(chains.emissions.fidelity, 0.99) * MEASURED)[kind]
+        both = np.bincount(site[(IN_SLICE & SHOWS_BOTH)[kind]], minlength=chains.sites)
+        in_nup = IN_SLICE[kind]
         of_nups, of_reads = (
-            np.array([sums_by(site[own], np.log1p(sign * pull[own]), chains.sites) for sign in (1, -1)])
-            for own in (in_nup, ~in_nup)
+            np.array([sums_by(site[chosen], np.log1p(sign * allele[chosen]), chains.sites) for sign in (1, -1)])
+            for chosen in (in_nup, ~in_nup)
         )
         # Duplicates and mapping bias make one-sided reads far commoner at real heterozygotes than coin flips would.
         logs = of_nups + np.minimum(of_reads, _IMBALANCE * np.log1p(np.maximum(of_reads, 0) / _IMBALANCE))
@@ -41,10 +40,10 @@ class FalseSites:
 
     def chances(self) -> Floats:
         """Per way and site."""
-        return self._odds * (self.chains.belief[:, 2] / self.chains.false_odds)
+        return self._odds * (self.chains.belief[:, FALSE] / self.chains.false_odds)
 
     def flagged(self) -> Bools:
-        return self.chains.belief[:, 2] > _FLAGGED
+        return self.chains.belief[:, FALSE] > _FLAGGED
 
     def with_noise(self, wrong: Floats) -> Floats:
         """The chance of a wrong phase at a heterozygote, given that it is a coin flip where the reads are noise."""

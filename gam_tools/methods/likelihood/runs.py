@@ -1,4 +1,4 @@
-"""Observations in the form that the kernel reads."""
+"""Observations in the form that the kernel reads: one run of them for each hidden chain."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,8 +8,8 @@ import numpy as np
 from gam_tools.methods.forest import components, summed
 from gam_tools.methods.likelihood.emissions import ALT_SIDE_KIND, observation_kinds
 from gam_tools.methods.likelihood.transitions import ALT_SIDE, ROWS, link_rows
+from gam_tools.methods.traits import HAS_MATES
 from gam_tools.model.arrays import Bools, Ints, starts_of_runs
-from gam_tools.model.assay import Assay
 from gam_tools.model.edges import Edges
 from gam_tools.model.observations import Observations
 
@@ -26,16 +26,11 @@ class Runs:
     molecules: int  # the chains after these are those of the ALT-side prior
 
     @classmethod
-    def of_molecules(cls, found: Observations) -> "Runs":
-        assay = found.molecules.assay[found.molecule]
-        distance = np.diff(found.sites.pos[found.site], prepend=0)
-        if len(hic := np.flatnonzero(assay == Assay.HIC)):
-            insert = found.molecules.insert_size[found.molecule[hic]]
-            crosses = found.part[hic] != found.part[hic - 1]
-            distance[hic] = np.where(crosses, np.maximum(np.where(insert > 0, insert, distance[hic]), 2), 0)
-        allele = found.commoner_allele()
-        link = link_rows(assay, distance, found.start[:-1])
-        return cls(found.start, found.site, allele, link, observation_kinds(found, assay), len(found.molecules))
+    def of_molecules(cls, observations: Observations) -> "Runs":
+        assay = observations.molecules.assay[observations.molecule]
+        link = link_rows(assay, _link_distances(observations, assay), observations.start[:-1])
+        allele, kind = observations.commoner_allele(), observation_kinds(observations, assay)
+        return cls(observations.start, observations.site, allele, link, kind, len(observations.molecules))
 
     def with_alt_side(self, pos: Ints, site: Ints, block: Ints) -> "Runs":
         """One more chain per block, which sees ALT at each of these sites. They are sorted by block."""
@@ -55,8 +50,9 @@ class Runs:
         """The observations, less those of the ALT-side prior."""
         return slice(self.start[self.molecules])
 
-    def is_of(self, assay: Assay) -> Bools:
-        return (self.link >= assay * ROWS) & (self.link < (assay + 1) * ROWS)
+    def has(self, trait: Bools) -> Bools:
+        """Whether each observation's assay has a trait, given as a column of methods/traits.py."""
+        return np.repeat(np.append(trait, False), ROWS)[self.link]
 
     @cached_property
     def followers(self) -> Ints:
@@ -72,9 +68,9 @@ class Runs:
 
     def neighbours(self) -> tuple[Ints, Ints]:
         """Pairs of observations that follow each other in a molecule, with ties passed over."""
-        told = np.flatnonzero(self.allele[self.observed])
-        together = np.diff(self.chain[told]) == 0
-        return told[:-1][together], told[1:][together]
+        informative = np.flatnonzero(self.allele[self.observed])
+        together = np.diff(self.chain[informative]) == 0
+        return informative[:-1][together], informative[1:][together]
 
     def blocks(self, sites: int) -> Ints:
         """A label that sites share if molecules link them.
@@ -82,8 +78,19 @@ class Runs:
         Hi-C links that contradict each other one for one join nothing; other molecules reach past such a tie.
         """
         left, right = self.neighbours()
-        one, other, is_hic = self.site[left], self.site[right], self.is_of(Assay.HIC)[right]
-        stays = (self.allele[left] * self.allele[right])[is_hic]
-        votes = summed(sites, one[is_hic], other[is_hic], stays.astype(float))
-        one, other = np.append(one[~is_hic], votes.left), np.append(other[~is_hic], votes.right)
+        one, other, is_contact = self.site[left], self.site[right], self.has(HAS_MATES)[right]
+        same_allele = (self.allele[left] * self.allele[right])[is_contact]
+        votes = summed(sites, one[is_contact], other[is_contact], same_allele.astype(float))
+        one, other = np.append(one[~is_contact], votes.left), np.append(other[~is_contact], votes.right)
         return components(sites, Edges(one, other, np.ones(len(one))))[0]
+
+
+def _link_distances(observations: Observations, assay: Ints) -> Ints:
+    """From each observation back to the one before. With mates: the insert size between them, and 0 inside one."""
+    distance = np.diff(observations.sites.pos[observations.site], prepend=0)
+    mated = np.flatnonzero(HAS_MATES[assay])
+    insert_size = observations.molecules.insert_size[observations.molecule[mated]]
+    between_mates = np.maximum(np.where(insert_size > 0, insert_size, distance[mated]), 2)
+    changes_mate = observations.part[mated] != observations.part[mated - 1]
+    distance[mated] = np.where(changes_mate, between_mates, 0)
+    return distance

@@ -14,11 +14,11 @@ from gam_tools.model.arrays import Bools, Floats, best_of_each
 from gam_tools.model.edges import Edges
 from gam_tools.model.observations import Observations
 
-_SPACING = 3000
-_FALSE_ODDS = 0.01
-_SURE = 3  # log-odds
+_SPACING = 3000  # bases: several patches of reads
+_FALSE_ODDS = 0.01  # before any are learned
+_SURE = 3  # log-odds, or 95%
 _WINDOW_TRUST = 100  # a window's edge stands for all its molecules, so it outweighs any single link
-_WINDOW_ROUNDS, _CONTIG_ROUNDS = 2, 12
+_WINDOW_ROUNDS, _CONTIG_ROUNDS = 2, 12  # of switches; the contig mends what a window leaves
 
 
 def phase_scaffold_of_window(window: Observations) -> Edges:
@@ -26,9 +26,11 @@ def phase_scaffold_of_window(window: Observations) -> Edges:
     chosen = _scaffold_sites(window)
     switches = _solved(window, chosen, Edges.joined([]), _WINDOW_ROUNDS, threads=1)
     sign = switches.chains.likelier_sign()[switches.order]
-    strength = -np.log(switches.chains.doubt()[switches.order])
+    strength = -np.log(switches.chains.error_probability()[switches.order])
     right = np.flatnonzero(~switches.is_first)
-    left = np.maximum.accumulate(np.where(switches.is_first | (strength > _SURE), np.arange(len(sign)), 0))[right - 1]
+    is_on_path = switches.is_first | (strength > _SURE)
+    last_on_path = np.maximum.accumulate(np.where(is_on_path, np.arange(len(sign)), 0))
+    left = last_on_path[right - 1]
     site = np.flatnonzero(chosen).astype(np.int32)[switches.order]
     weight = np.copysign(np.minimum(strength[left], strength[right]), sign[left] * sign[right])
     return Edges(site[left], site[right], weight)
@@ -48,17 +50,18 @@ def join_scaffolds(evidence: Observations, edges: Edges, threads: int) -> Floats
     return sign
 
 
-def _scaffold_sites(found: Observations) -> Bools:
+def _scaffold_sites(observations: Observations) -> Bools:
     """Reads link their sites surely enough for all of them to belong."""
-    of_nups = found.start[found.molecules.nups]
-    chosen = np.zeros(len(found.sites), bool)
-    chosen[best_of_each(found.sites.pos // _SPACING, np.bincount(found.site[:of_nups], minlength=len(chosen)))] = True
-    chosen[found.site[of_nups:]] = True
+    of_nups = observations.start[observations.molecules.nups]
+    chosen = np.zeros(len(observations.sites), bool)
+    nups_per_site = np.bincount(observations.site[:of_nups], minlength=len(chosen))
+    chosen[best_of_each(observations.sites.pos // _SPACING, nups_per_site)] = True
+    chosen[observations.site[of_nups:]] = True
     return chosen
 
 
-def _solved(found: Observations, chosen: Bools, given: Edges, rounds: int, threads: int) -> Switches:
-    scaffold = found.select(chosen[found.site])
+def _solved(observations: Observations, chosen: Bools, given: Edges, rounds: int, threads: int) -> Switches:
+    scaffold = observations.select(chosen[observations.site])
     runs = Runs.of_molecules(scaffold)
     chains = Chains(runs, runs.blocks(int(chosen.sum())), threads)
     chains.false_odds[:] = _FALSE_ODDS

@@ -3,11 +3,12 @@
 import numpy as np
 
 from gam_tools.methods.likelihood.chains import Chains
+from gam_tools.methods.traits import IS_UNBREAKABLE
 from gam_tools.model.arrays import Bools, Floats, Ints, best_of_each, offsets, starts_of_runs, sums_by
-from gam_tools.model.assay import Assay
 
-_LEAST_GAIN, _CLEARLY_RIGHT = 0.5, -10  # natural log units
-_FIRM = 0.7
+_LEAST_GAIN = 0.5  # natural log units; gains are approximate, so a near tie would swing to and fro
+_CLEARLY_RIGHT = -10
+_FIRM = 0.7  # an expected sign that is right 85 times in 100
 
 
 class Switches:
@@ -28,7 +29,7 @@ class Switches:
         block = chains.block[chains.runs.site]
         self._links = links[block[links] == block[links - 1]]
         self._from, self._to = place[self._links - 1] + 1, place[self._links] + 1
-        self._is_in_phase_set = self._spread(chains.runs.is_of(Assay.PHASED)[self._links]) > 0
+        self._is_in_phase_set = self._spread(chains.runs.has(IS_UNBREAKABLE)[self._links]) > 0
 
     def gains(self) -> Floats:
         """The log-likelihood ratio for a switch at each place, from the links that cross it."""
@@ -50,9 +51,9 @@ class Switches:
         hypothesis of its own: their beliefs already allow for it.
         """
         runs = self.chains.runs
-        own = runs.observed
+        observed = runs.observed
         firm = np.ones(self.chains.sites, bool)
-        firm[runs.site[own][np.abs(self.chains.site_sign[own]) < _FIRM]] = False
+        firm[runs.site[observed][np.abs(self.chains.site_sign[observed]) < _FIRM]] = False
         return firm[self.order]
 
     def repair(self, rounds: int) -> None:

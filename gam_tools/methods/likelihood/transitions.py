@@ -1,132 +1,159 @@
-"""How a molecule's hidden state changes from one observation to the next, by assay and distance."""
+"""How a molecule's hidden state changes from one observation to the next. See "Transitions" in docs/likelihood.md."""
 
 from functools import cache
 from typing import Any
 
 import numpy as np
 
+from gam_tools.methods.traits import HAS_MATES, IS_MEASURED, IS_SLICE, READ_CHANGE_RATE, TRAITS, Traits
 from gam_tools.model.arrays import Bools, Floats, Ints
 from gam_tools.model.assay import Assay
 
 # Where a patch of GAM reads lies: in a stretch of one homolog, deep in the slice or at its edge; in a stretch that
 # holds both; or astray in a stretch of the other homolog. Other assays stay in the first context.
 DEEP, EDGE, MIXED, STRAY = range(4)
+KEEPS, CHANGES = range(2)  # the homolog
 
-BINS = 60  # of half a doubling each
+BINS = 60  # of half a doubling each, which reaches 1 Gb
 DISTANCES = 2 ** ((np.arange(BINS) + 0.5) / 2)
 FIRST = BINS  # the link into a molecule's first observation
 ROWS = BINS + 1
 ALT_SIDE = len(Assay)  # the chain of the ALT-side prior has its rows after those of the assays
-# By chain type. Panels and old phase sets are no measurements, and their qualities are taken as they state them.
-LEARNED = ~np.isin(np.arange(ALT_SIDE + 1), (Assay.PANEL, Assay.PHASED, ALT_SIDE))
+LEARNED = np.append(IS_MEASURED, False)  # by assay, and then for that chain
 
-# Starting values for the chance of a change of homolog between neighbouring observations.
-_CHANGE = {Assay.LINKED: 1e-3, Assay.STRANDSEQ: 1e-3, Assay.PANEL: 1e-5, Assay.PHASED: 1e-4}
-_READ_CHANGE = 2e-4
-_LEAST_CHANGE = 1e-5
-_PATCH_BASES = 300
+_LEAST_CHANGE = 1e-5  # single precision resolves no less
+_PRIOR_LINKS = 8  # the weight of the starting table: enough only to fill the distances that have no data
+_NEIGHBOUR_SHARE = 0.5  # of its counts, what a bin of distance lends to each neighbour
+
+# Rough starting values for NuPs, which learning replaces.
+_PATCH_BASES = 300  # an amplified fragment
 _STRETCH_BASES = (1e6, 1.5e5, 2e5, 5e5)  # by context
-_PRIOR_LINKS = 8
-LOOSENESS = -np.expm1(-np.append(DISTANCES, np.inf) / (3 * _PATCH_BASES)).astype(np.float32)
+_STRAY_SHARE, _MIXED_SHARE = 0.01, 0.15
+_TERRITORY_BASES = 1e6  # a new stretch this near is still likely to be of the same homolog
+
+# By row, the chance that a link leaves its patch. Patches vary in length, so this allows three times the usual.
+BETWEEN_PATCHES = -np.expm1(-np.append(DISTANCES, np.inf) / (3 * _PATCH_BASES)).astype(np.float32)
 
 
-def link_rows(chain: Ints, distance: Ints, first: Ints | Bools) -> Ints:
+def link_rows(assay: Ints, distance: Ints, first: Ints | Bools) -> Ints:
     """The row of the tables for each observation, from its assay and its distance to the one before."""
-    bins = np.minimum(2 * np.log2(np.maximum(distance, 1), dtype=np.float32), BINS - 1).astype(np.uint16)
+    half_doublings = 2 * np.log2(np.maximum(distance, 1), dtype=np.float32)
+    bins = np.minimum(half_doublings, BINS - 1).astype(np.uint16)
     bins[first] = FIRST
-    return chain.astype(np.uint16) * ROWS + bins
+    return assay.astype(np.uint16) * ROWS + bins
 
 
-def _one_context(change: Floats | float) -> Floats:
+def _one_context(change_rate: Floats | float) -> Floats:
     table = np.zeros((ROWS, 2, 4, 4))
-    table[:BINS, 1, :, DEEP] = np.reshape(change, (-1, 1))
-    table[FIRST, 1, :, DEEP] = 0.5
-    table[:, 0, :, DEEP] = 1 - table[:, 1, :, DEEP]
+    table[:BINS, CHANGES, :, DEEP] = np.reshape(change_rate, (-1, 1))
+    table[FIRST, CHANGES, :, DEEP] = 0.5
+    table[:, KEEPS, :, DEEP] = 1 - table[:, CHANGES, :, DEEP]
     return table
 
 
-def _gam_table() -> Floats:
-    """A rough physical model to start from: stretches that end with distance, and patches drawn from them."""
+def _slice_table() -> Floats:
+    """The next observation lies in the same patch, in a new patch of the same stretch, or in a new stretch."""
     distance = np.append(DISTANCES, np.inf)[:, None, None, None]
-    stray, mixed = 0.01, 0.15
-    draws = np.zeros((4, 2, 4))  # from a context, a new patch of the same stretch: [keeps or changes homolog, context]
-    draws[DEEP, 0, DEEP] = draws[EDGE, 0, EDGE] = draws[STRAY, 1, DEEP] = 1 - stray
-    draws[DEEP, 1, STRAY] = draws[EDGE, 1, STRAY] = draws[STRAY, 0, STRAY] = stray
-    draws[MIXED, :, MIXED] = 0.5
-    shares = np.array([0.5, 0.5 - mixed - stray, mixed, stray])
-    same_homolog = 0.5 + 0.4 / (1 + distance / 1e6)
-    anew = np.concatenate([same_homolog, 1 - same_homolog], axis=1) * shares
-    lasts = 1 / (1 + distance / np.array(_STRETCH_BASES)[:, None])
-    same_patch = np.exp(-distance / _PATCH_BASES)
-    stays = np.stack([np.eye(4), np.zeros((4, 4))])
-    return same_patch * stays + (1 - same_patch) * (lasts * draws.transpose(1, 0, 2) + (1 - lasts) * anew)
+    same_patch = np.stack([np.eye(4), np.zeros((4, 4))])
+
+    new_patch = np.zeros((2, 4, 4))
+    new_patch[KEEPS, DEEP, DEEP] = new_patch[KEEPS, EDGE, EDGE] = 1 - _STRAY_SHARE
+    new_patch[CHANGES, DEEP, STRAY] = new_patch[CHANGES, EDGE, STRAY] = _STRAY_SHARE
+    new_patch[CHANGES, STRAY, DEEP], new_patch[KEEPS, STRAY, STRAY] = 1 - _STRAY_SHARE, _STRAY_SHARE
+    new_patch[:, MIXED, MIXED] = 0.5
+
+    context_shares = np.array([0.5, 0.5 - _MIXED_SHARE - _STRAY_SHARE, _MIXED_SHARE, _STRAY_SHARE])
+    same_homolog = 0.5 + 0.4 / (1 + distance / _TERRITORY_BASES)
+    new_stretch = np.concatenate([same_homolog, 1 - same_homolog], axis=1) * context_shares
+
+    patch_lasts = np.exp(-distance / _PATCH_BASES)
+    stretch_lasts = 1 / (1 + distance / np.array(_STRETCH_BASES)[:, None])
+    beyond_patch = stretch_lasts * new_patch + (1 - stretch_lasts) * new_stretch
+    return patch_lasts * same_patch + (1 - patch_lasts) * beyond_patch
+
+
+def _table_of(traits: Traits) -> Floats:
+    if traits.is_slice:
+        return _slice_table()
+    if traits.has_mates:
+        # The trans rate rises with insert size (Edge et al. 2017). Links inside one mate have distance 0.
+        trans_rate = np.minimum(0.005 + 0.1 * np.sqrt(DISTANCES / 40e6), 0.4)
+        return _one_context(np.where(DISTANCES < 2, READ_CHANGE_RATE, trans_rate))
+    return _one_context(traits.change_rate)
 
 
 @cache
 def _starting_table() -> Floats:
-    tables = [_one_context(_CHANGE.get(assay, _READ_CHANGE)) for assay in Assay] + [_one_context(0.5)]
-    tables[Assay.GAM] = _gam_table()
-    trans = np.minimum(0.005 + 0.1 * np.sqrt(DISTANCES / 40e6), 0.4)
-    tables[Assay.HIC] = _one_context(np.where(DISTANCES < 2, _READ_CHANGE, trans))
-    return np.stack(tables)
+    return np.stack([*(_table_of(TRAITS[assay]) for assay in Assay), _one_context(0.5)])
 
 
 class Transitions:
     """
     Attributes:
-        table: Chances by [assay, row, keeps (0) or changes (1) homolog, context before, context after].
+        table: Chances by [assay, row, KEEPS or CHANGES, context before, context after].
         counts: The links of each kind that the last step of learning expected.
-        looseness: By flat row, how far a NuP's link weight applies: not at all inside a patch.
+        between_patches: By flat row, how far a NuP's link weight applies: not at all inside a patch.
     """
 
     def __init__(self) -> None:
         self.table = _starting_table().copy()
         self.counts = np.zeros_like(self.table)
-        self.looseness = np.tile(LOOSENESS, len(self.table))
+        self.between_patches = np.tile(BETWEEN_PATCHES, len(self.table))
         self._matrices: tuple[Floats, Floats] | None = None
-        self._change: Floats | None = None
+        self._change_rate: Floats | None = None
 
     def matrices(self) -> tuple[Floats, Floats]:
         """For the kernel: keep + change and keep - change by flat row, and their transposes."""
         if self._matrices is None:
             keep, change = self.table.reshape(-1, 2, 4, 4).transpose(1, 0, 2, 3)
-            forward = np.stack([keep + change, (keep - change) * (1 - 2 * _LEAST_CHANGE)], axis=1).astype(np.float32)
-            forward[np.abs(forward) < 1e-9] = 0
+            difference = (keep - change) * (1 - 2 * _LEAST_CHANGE)
+            forward = np.stack([keep + change, difference], axis=1).astype(np.float32)
+            forward[np.abs(forward) < 1e-9] = 0  # denormal floats are slow
             self._matrices = forward, np.ascontiguousarray(forward.transpose(0, 1, 3, 2))
         return self._matrices
 
     def learn(self, sums: Floats) -> None:
         """One step of expectation-maximisation. Neighbouring distances share their counts."""
-        total, lean = np.moveaxis(sums.reshape(self.table.shape), 2, 0)
-        self.counts = self.table * np.maximum(np.stack([total + lean, total - lean], axis=2), 0)
-        shared = self.counts.copy()
-        shared[:, 1 : BINS - 1] += 0.5 * self.counts[:, 2:BINS]
-        shared[:, 2:BINS] += 0.5 * self.counts[:, 1 : BINS - 1]
-        shared += _PRIOR_LINKS * _starting_table()
-        self.table[LEARNED] = (shared / shared.sum(axis=(2, 4), keepdims=True))[LEARNED]
-        self._matrices = self._change = None
+        total, difference = np.moveaxis(sums.reshape(self.table.shape), 2, 0)
+        keeps_and_changes = np.stack([total + difference, total - difference], axis=2)
+        self.counts = self.table * np.maximum(keeps_and_changes, 0)
+        smoothed = self.counts.copy()
+        smoothed[:, 1 : BINS - 1] += _NEIGHBOUR_SHARE * self.counts[:, 2:BINS]
+        smoothed[:, 2:BINS] += _NEIGHBOUR_SHARE * self.counts[:, 1 : BINS - 1]
+        smoothed += _PRIOR_LINKS * _starting_table()
+        self.table[LEARNED] = (smoothed / smoothed.sum(axis=(2, 4), keepdims=True))[LEARNED]
+        self._matrices = self._change_rate = None
+
+    def forget_at_first_links(self) -> None:
+        """Where a chain goes on into another block, that block's orientation says nothing of the homolog."""
+        first = self.table[:, FIRST]
+        first[:] = first.mean(axis=1, keepdims=True)
+        self._matrices = self._change_rate = None
 
     def set_alt_side(self, length: float) -> None:
         """The ALT alleles keep to one homolog over about this many bases."""
         self.table[ALT_SIDE] = _one_context(-np.expm1(-DISTANCES / length) / 2)
-        self._matrices = self._change = None
+        self._matrices = self._change_rate = None
 
-    def change(self) -> Floats:
+    def change_rate(self) -> Floats:
         """By flat row, the chance of a change of homolog from a typical context."""
-        if self._change is None:
-            weight = self.counts.sum(axis=(2, 4)) + self.table[:, FIRST, :, 0].sum(axis=1)[:, None]
-            self._change = (np.sum(weight * self.table[:, :, 1].sum(axis=3), axis=2) / weight.sum(axis=2)).ravel()
-        return self._change
+        if self._change_rate is None:
+            starting_shares = self.table[:, FIRST, :, 0].sum(axis=1)[:, None]
+            context_weight = self.counts.sum(axis=(2, 4)) + starting_shares
+            by_context = self.table[:, :, CHANGES].sum(axis=3)
+            rate = np.sum(context_weight * by_context, axis=2) / context_weight.sum(axis=2)
+            self._change_rate = rate.ravel()
+        return self._change_rate
 
     def decay(self) -> dict[str, Any]:
         """What was learned, for the report."""
         curves = {}
-        for assay in (Assay.GAM, Assay.HIC):
+        for assay in map(Assay, np.flatnonzero(IS_SLICE | HAS_MATES).tolist()):
             links = self.counts[assay, :BINS].sum(axis=(1, 2, 3))
             if len(seen := np.flatnonzero(links[1:] >= 1) + 1):
                 curves[assay.label] = {
                     "distance": DISTANCES[seen].round().tolist(),
-                    "same_homolog": (1 - self.change()[assay * ROWS + seen]).round(5).tolist(),
+                    "same_homolog": (1 - self.change_rate()[assay * ROWS + seen]).round(5).tolist(),
                     "links": links[seen].round().tolist(),
                 }
         return curves

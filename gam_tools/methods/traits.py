@@ -1,0 +1,59 @@
+"""All that the methods know about each assay. A new source of observations is one more row of `TRAITS`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from gam_tools.model.assay import Assay
+
+# A change of homolog inside one read is a chimera, which is rare.
+READ_CHANGE_RATE = 2e-4
+
+
+@dataclass(frozen=True)
+class Traits:
+    """
+    Attributes:
+        change_rate: The chance of a change of homolog between two neighbouring observations, before learning.
+        is_slice: A molecule is a NuP. It holds patches of both homologs, and read counts grade its alleles.
+        has_mates: A molecule joins distant parts, which lie on different homologs at a rate set by their distance.
+        is_measured: Its alleles were sequenced. Others assume that a site is heterozygous, and state their quality.
+        is_unbreakable: A molecule is a phase set, which the result must keep whole.
+        is_population: It comes from other people's haplotypes, so it is right locally and drifts with distance.
+        spans_chromosome: Its molecules link places many megabases apart.
+    """
+
+    change_rate: float = READ_CHANGE_RATE
+    is_slice: bool = False
+    has_mates: bool = False
+    is_measured: bool = True
+    is_unbreakable: bool = False
+    is_population: bool = False
+    spans_chromosome: bool = False
+
+
+TRAITS = {
+    Assay.GAM: Traits(is_slice=True, spans_chromosome=True),
+    Assay.HIC: Traits(has_mates=True, spans_chromosome=True),
+    Assay.LINKED: Traits(change_rate=1e-3),  # two molecules may share a barcode
+    Assay.LONG: Traits(),
+    Assay.PAIRED: Traits(),
+    Assay.STRANDSEQ: Traits(change_rate=1e-3, spans_chromosome=True),  # an exchange may have been missed
+    Assay.PANEL: Traits(change_rate=1e-5, is_measured=False, is_population=True),
+    Assay.PHASED: Traits(change_rate=1e-4, is_measured=False, is_unbreakable=True),
+}
+
+
+def _by_assay(trait: Callable[[Traits], bool | float]) -> np.ndarray:
+    return np.array([trait(TRAITS[assay]) for assay in Assay])
+
+
+# The columns of the table, to be indexed with an array of assays.
+CHANGE_RATE = _by_assay(lambda traits: traits.change_rate)
+IS_SLICE = _by_assay(lambda traits: traits.is_slice)
+HAS_MATES = _by_assay(lambda traits: traits.has_mates)
+IS_MEASURED = _by_assay(lambda traits: traits.is_measured)
+IS_UNBREAKABLE = _by_assay(lambda traits: traits.is_unbreakable)
+IS_POPULATION = _by_assay(lambda traits: traits.is_population)
+SPANS_CHROMOSOME = _by_assay(lambda traits: traits.spans_chromosome)
