@@ -14,6 +14,7 @@ from gam_tools.evaluation.completeness import Blocks, Metrics, completeness
 from gam_tools.formats.source import Source
 from gam_tools.formats.vcf.file import VcfFile
 from gam_tools.formats.vcf.reader import read_variants
+from gam_tools.model.arrays import Bools, Ints
 from gam_tools.model.contigs import match_contigs
 from gam_tools.model.phasing import Phasing
 from gam_tools.model.regions import Regions
@@ -22,6 +23,8 @@ from gam_tools.model.variants import ContigVariants, Variants
 from gam_tools.parallel import ordered_map
 
 log = logging.getLogger(__name__)
+
+_NEARLY_ALL = 0.98  # of the phased sites; with fewer compared, the summary says so
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,8 +48,10 @@ class Evaluation:
         overall = self.overall
         text = "{phased:,} of {sites:,} sites ({phased_percent:.1f}%) are phased in {blocks:,} block"
         text += "s" * (overall["blocks"] != 1)
-        if overall.get("compared_sites"):
+        if compared := overall.get("compared_sites"):
             text += "; switch error rate {switch_percent:.2f}%, global agreement {global_agreement_percent:.2f}%"
+            if compared < _NEARLY_ALL * (overall["phased"] or 0):
+                text += "; only {compared_sites:,} of the {phased:,} phased sites could be compared with the truth"
         return text.format_map(overall)
 
 
@@ -119,7 +124,10 @@ def evaluate_phasing(variants: Variants, truth: Variants | None = None, threads:
         sites, phasing = counted_sites(variants, contig)
         if not len(sites):
             return contig, None, None
-        comparison = compare(sites.pos, phasing, _true_phase(sites, true_contigs.get(contig))) if truth else None
+        comparison = None
+        if truth:
+            span = variants.contigs[contig].span[_is_counted(variants, contig)]
+            comparison = compare(sites.pos, phasing, _true_phase(sites, span, true_contigs.get(contig)))
         return contig, Blocks.of(sites.pos, phasing), comparison
 
     results = list(ordered_map(evaluated, variants.contigs, threads))
@@ -131,11 +139,8 @@ def evaluate_phasing(variants: Variants, truth: Variants | None = None, threads:
 
 
 def counted_sites(variants: Variants, contig: str) -> tuple[Sites, Phasing]:
-    """The sites inside the regions that pass FILTER or are phased all the same. One alone in its block is unphased."""
-    own = variants.contigs[contig]
-    counted = own.usable | own.phasing.phased
-    if variants.regions:
-        counted &= variants.regions.cover(contig, own.sites.pos)
+    """The sites that count, and their phase. One alone in its block is unphased."""
+    own, counted = variants.contigs[contig], _is_counted(variants, contig)
     phasing = own.phasing
     if counted.all() and np.all(phasing.block_sizes() > 1):
         return own.sites, phasing
@@ -144,13 +149,23 @@ def counted_sites(variants: Variants, contig: str) -> tuple[Sites, Phasing]:
     )
 
 
-def _true_phase(sites: Sites, truth: ContigVariants | None) -> Phasing:
+def _is_counted(variants: Variants, contig: str) -> Bools:
+    """The sites inside the regions that pass FILTER or are phased all the same."""
+    own = variants.contigs[contig]
+    counted = own.usable | own.phasing.phased
+    return counted & variants.regions.cover(contig, own.sites.pos) if variants.regions else counted
+
+
+def _true_phase(sites: Sites, span: Ints, truth: ContigVariants | None) -> Phasing:
     if truth is None:
         return Phasing.unphased(len(sites))
     place, turn = truth.sites.find(sites), np.ones(len(sites), np.int8)
     if len(missing := np.flatnonzero(place < 0)):  # the two ALTs of a 1/2 call may be listed the other way round
         place[missing] = truth.sites.find(Sites(sites.pos, sites.alt, sites.ref)[missing])
         turn[missing] = -1
+    # Alleles that differ alike may still be other alleles: 1/2 for two insertions, against 0/1 for a shorter one.
+    true_ref = np.where(turn > 0, truth.sites.ref[place], truth.sites.alt[place])
+    place[np.strings.str_len(sites.ref) - span != np.strings.str_len(true_ref) - truth.span[place]] = -1
     return Phasing(
         np.append(truth.phasing.haplotype, np.int8(0))[place] * turn,
         np.append(truth.phasing.block, np.int32(-1))[place],

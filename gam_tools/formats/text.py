@@ -18,10 +18,11 @@ _MARKS = {
 }
 
 
-def text_chunks(source: Source) -> Iterator[tuple[int, bytes]]:
+def text_chunks(source: Source, last_end: bytes = b"\n") -> Iterator[tuple[int, bytes]]:
     """Runs of whole lines, each line ending in a line feed, with the number of the run's first line.
 
     UTF-16 and UTF-32 are recoded. Other bytes come as they are, so that a VCF's lines can be copied exactly.
+    A last line that has no end comes alone, and gets `last_end`.
     """
     number, rest = 1, b""
     for data in _recoded(source):
@@ -35,8 +36,8 @@ def text_chunks(source: Source) -> Iterator[tuple[int, bytes]]:
             number += lines.count(b"\n")
         if len(rest) > MAX_LINE_BYTES:
             raise DataError(source, f"the line is longer than the limit of {MAX_LINE_BYTES >> 20} MiB", number)
-    if rest := rest.rstrip(b"\r\x1a"):
-        yield number, _plain(rest) + b"\n"
+    if line := rest.rstrip(b"\r\x1a"):
+        yield number, _plain(line) + (last_end if line == rest else b"\n")
 
 
 def text_lines(source: Source) -> Iterator[tuple[int, bytes]]:

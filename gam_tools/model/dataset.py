@@ -15,7 +15,7 @@ class Provenance:
     """Where data came from. Tables of observations know no sample and no variants."""
 
     sample: str | None = None
-    variants: dict[str, str] = field(default_factory=dict)  # per contig, the fingerprint of the VCF's sites
+    variants: dict[str, str] = field(default_factory=dict)  # per contig, the fingerprints of the VCF's sites
     include_filtered: bool = False
     settings: dict[str, Any] = field(default_factory=dict)  # options that later steps need, as JSON values
     commands: tuple[str, ...] = ()
@@ -62,7 +62,7 @@ def shared_provenance(datasets: Sequence[Dataset[Any]]) -> Provenance:
     for dataset in datasets:
         for contig, fingerprint in dataset.provenance.variants.items():
             other = first_with.setdefault(contig, dataset)
-            if other.provenance.variants[contig] != fingerprint:
+            if set(other.provenance.variants[contig].split()).isdisjoint(fingerprint.split()):
                 raise DataError(dataset.name, f"was made from other variants on {contig} than {other.name}")
     return Provenance(
         named[0].provenance.sample if named else None,

@@ -1,7 +1,7 @@
 """Parts of the genome that a user picks."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +11,10 @@ from gam_tools.limits import MAX_POSITION
 from gam_tools.model.arrays import Bools, Ints
 from gam_tools.model.contigs import plain_name
 
-_RANGE = re.compile(r"(.+):([0-9][0-9,]{0,20})(?:-([0-9][0-9,]{0,20})?)?")
+_NUMBER = r"[0-9]{1,20}(?:(?:,[0-9]{2}){0,4}(?:,[0-9]{3}){1,6})?"  # with commas, in threes or as in India
+_RANGE = rf"(?::(?P<first>{_NUMBER})(?:-(?P<last>{_NUMBER})?)?)?"
+_REGION = re.compile(rf"(?:\{{(?P<braced>[^{{}}]+)\}}|(?P<name>[^,]+?)){_RANGE}(?=,|$)")
+_REGION_WITH_COMMAS = re.compile(rf"(?:\{{(?P<braced>[^{{}}]+)\}}|(?P<name>.+?)){_RANGE}")
 
 
 @dataclass(frozen=True)
@@ -26,15 +29,15 @@ class Regions:
 
     @classmethod
     def parse(cls, text: str) -> "Regions":
-        """Regions separated by spaces, since contig names and numbers may hold commas."""
+        """Regions separated by spaces or commas. A name may hold colons and commas, so each reading is kept."""
         ranges: dict[str, list[tuple[int, int]]] = {}
         for word in text.split():
-            ranges.setdefault(plain_name(word), []).append((0, MAX_POSITION))  # a contig's name may hold a colon
-            if found := _RANGE.fullmatch(word):
-                first, last = (int((number or str(MAX_POSITION)).replace(",", "")) for number in found.group(2, 3))
-                if first > last:
-                    raise UsageError(f"region {word} ends before it starts")
-                ranges.setdefault(plain_name(found[1]), []).append((min(first, MAX_POSITION), min(last, MAX_POSITION)))
+            regions = {region[0]: region for region in _REGION.finditer(word)}
+            if regions and (whole := _REGION_WITH_COMMAS.fullmatch(word)):
+                regions.setdefault(word, whole)
+            for region in regions.values():
+                for contig, bounds in _readings(region):
+                    ranges.setdefault(contig, []).append(bounds)
         if not ranges:
             raise UsageError("the region is empty; write it as chr1 or chr1:1,000-2,000")
         return cls(text, ranges)
@@ -46,10 +49,29 @@ class Regions:
     def unknown(self, contigs: Iterable[str]) -> list[str]:
         """The regions, as typed, that lie on none of these contigs."""
         names = set(map(plain_name, contigs))
-        return [word for word in self.text.split() if names.isdisjoint(Regions.parse(word).ranges)]
+
+        def is_known(region: re.Match[str] | None) -> bool:
+            return region is not None and any(contig in names for contig, _ in _readings(region))
+
+        lists = [word for word in self.text.split() if not is_known(_REGION_WITH_COMMAS.fullmatch(word))]
+        return [region[0] for word in lists for region in _REGION.finditer(word) if not is_known(region)]
 
     def cover(self, contig: str, pos: Ints) -> Bools:
         inside = np.zeros(len(pos), bool)
         for first, last in self.on(contig):
             inside |= (pos >= first) & (pos <= last)
         return inside
+
+
+def _readings(region: re.Match[str]) -> Iterator[tuple[str, tuple[int, int]]]:
+    """The contig and range that a region may mean. Only braces tell a range from the end of a name."""
+    name = plain_name(region["braced"] or region["name"])
+    if region["first"] is None:
+        yield name, (0, MAX_POSITION)
+        return
+    if not region["braced"]:
+        yield plain_name(region[0]), (0, MAX_POSITION)
+    first, last = (int((region[end] or str(MAX_POSITION)).replace(",", "")) for end in ("first", "last"))
+    if first > last:
+        raise UsageError(f"region {region[0]} ends before it starts")
+    yield name, (min(first, MAX_POSITION), min(last, MAX_POSITION))

@@ -1,12 +1,13 @@
 """Heterozygous sites."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from gam_tools.limits import MAX_ALLELE_BYTES
-from gam_tools.model.arrays import Bools, Ints, Texts, fingerprint, narrowed, starts_of_runs
+from gam_tools.model.arrays import Bools, Ints, Texts, fingerprint, joined_tables, narrowed, starts_of_runs
+from gam_tools.model.changes import placements, trimmed
 
 UNSEEN = b"N"  # the ALT in GAMIBHEAR's tables where only REF was seen
 
@@ -61,18 +62,66 @@ class Sites:
         return sites, np.split(index, np.cumsum([len(table) for table in tables[:-1]], dtype=np.int64))
 
     def find(self, others: "Sites") -> Ints:
-        """The index here of each of the other sites, or -1.
+        """The index here of each of the other sites, or -1. Bases that pad both alleles make no difference.
 
         An ALT that is UNSEEN finds the only SNV with its position and REF, unless another of the sites does.
         """
         index = self._find_exactly(others)
-        if len(unseen := np.flatnonzero((index < 0) & (others.alt == UNSEEN))) and self.is_snv().any():
-            snvs = np.flatnonzero(self.is_snv())
-            places, place = self[snvs].without_alts()
+        missing = np.flatnonzero(index < 0)
+        ours, our_site = self._placements(np.flatnonzero(_is_near(self.pos, others.pos[missing])))
+        theirs, their_site = others._placements(missing[_is_near(others.pos[missing], self.pos)])
+        place = ours._find_exactly(theirs)
+        index[their_site[place >= 0]] = our_site[place[place >= 0]]
+
+        if len(unseen := np.flatnonzero((index < 0) & (others.alt == UNSEEN))) and ours.is_snv().any():
+            snvs = our_site[ours.is_snv()]
+            places, place = ours[ours.is_snv()].without_alts()
             only = np.full(len(places) + 1, -1)  # the last is for those not found
             only[place] = np.where((np.bincount(place)[place] == 1) & ~np.isin(snvs, index), snvs, -1)
             index[unseen] = only[places._find_exactly(others[unseen])]
         return index
+
+    def first_spellings(self) -> Ints:
+        """For each site, the first that is the same variant."""
+        first = np.arange(len(self))
+        if not self.is_snv().all():
+            rows, site = self._placements(first)
+            changes, change = Sites.distinct(rows.pos, rows.ref, rows.alt)
+            first_of_change = np.full(len(changes), len(self))
+            np.minimum.at(first_of_change, change, site)
+            np.minimum.at(first, site, first_of_change[change])
+        return first
+
+    def _placements(self, chosen: Ints) -> tuple["Sites", Ints]:
+        """A row for each placement of these sites, in no order, and the site of each row."""
+        is_snv = self[chosen].is_snv()
+        snvs, longer = chosen[is_snv], chosen[~is_snv]
+        rows = [
+            (site, *change)
+            for site, alleles in zip(longer.tolist(), self[longer].rows(), strict=True)
+            for change in placements(*alleles)
+        ]
+        if not rows:
+            return self[snvs], snvs
+        site, *columns = map(np.array, zip(*rows, strict=True))
+        return joined_tables([self[snvs], Sites(*columns)]), np.concatenate([snvs, site])
+
+    def rows(self) -> Iterator[tuple[int, bytes, bytes]]:
+        return zip(self.pos.tolist(), self.ref.tolist(), self.alt.tolist(), strict=True)
+
+    def is_padded(self) -> Bools:
+        """Whether a VCF could spell the site with fewer bases."""
+        is_padded = (np.strings.str_len(self.ref) > 1) & (np.strings.str_len(self.alt) > 1)
+        is_padded[is_padded] = [trimmed(ref, alt)[1] != ref for _, ref, alt in self[is_padded].rows()]
+        return is_padded
+
+    def trimmed(self) -> tuple["Sites", Ints]:
+        """The sites in their shortest spelling, and where each went."""
+        pos, ref, alt = self.pos.copy(), self.ref.copy(), self.alt.copy()
+        for site in np.flatnonzero(self.is_padded()).tolist():
+            shift, ref[site], alt[site] = trimmed(ref[site], alt[site])
+            pos[site] += shift
+        return Sites.distinct(pos, ref, alt)
 
     def without_alts(self) -> tuple["Sites", Ints]:
         """Each position and REF once, with an UNSEEN ALT, and which of them each site has."""
@@ -88,4 +137,12 @@ class Sites:
         return (np.strings.str_len(self.ref) == 1) & (np.strings.str_len(self.alt) == 1)
 
     def fingerprint(self) -> str:
-        return fingerprint(self.pos, self.ref, self.alt)
+        """If any site is padded, a second checksum follows after a space: that of the trimmed sites."""
+        spellings = [self, self.trimmed()[0]] if self.is_padded().any() else [self]
+        return " ".join(fingerprint(sites.pos, sites.ref, sites.alt) for sites in spellings)
+
+
+def _is_near(pos: Ints, others: Ints) -> Bools:
+    """Whether a site at each position could be a site at one of the others, spelled another way."""
+    others = np.sort(others, kind="stable")
+    return others.searchsorted(pos - MAX_ALLELE_BYTES) < others.searchsorted(pos + MAX_ALLELE_BYTES, "right")

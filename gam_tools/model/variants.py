@@ -11,7 +11,7 @@ from gam_tools.model.phasing import Phasing
 from gam_tools.model.regions import Regions
 from gam_tools.model.sites import Sites
 
-NO_RIVALS: Ints = np.zeros((0, 2), np.int32)
+NO_RIVALS: Ints = np.zeros((0, 3), np.int32)
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,7 @@ class ContigVariants:
     records: Records
     phasing: Phasing
     phase_sets: tuple[str, ...]  # the PS of each block; "." for calls with `|` and no PS
-    rivals: Ints  # a row for each two sites whose ALTs cannot lie on one haplotype
+    rivals: Ints  # rows of two sites, and the product of their `haplotype` that puts exclusive ALTs together
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +47,7 @@ class Variants:
     other_hets: int  # heterozygous calls that cannot be phased: symbolic or very long alleles
     regions: Regions | None = None
     include_filtered: bool = False
+    format_keys: frozenset[bytes] = frozenset()  # that the records of the chosen contigs use
 
     def provenance(self) -> Provenance:
         fingerprints = {contig: variants.sites.fingerprint() for contig, variants in self.contigs.items()}

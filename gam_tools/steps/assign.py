@@ -148,8 +148,10 @@ def _assigned(
 
 def _outranked(phasing: Phasing, rivals: Ints) -> Bools:
     """The weaker of each two rivals whose ALTs came out on one haplotype."""
-    one, other = rivals.T
-    clash = (phasing.block[one] == phasing.block[other]) & (phasing.haplotype[one] == phasing.haplotype[other])
+    one, other, product = rivals.T
+    clash = (phasing.block[one] == phasing.block[other]) & (
+        phasing.haplotype[one] * phasing.haplotype[other] == product
+    )
     weaker = np.where(phasing.quality[one] < phasing.quality[other], one, other)
     return np.bincount(weaker[clash], minlength=len(phasing)) > 0
 

@@ -14,6 +14,7 @@ from gam_tools.model.contigs import natural_order, plain_name
 from gam_tools.model.dataset import Dataset, by_contig, shared_provenance
 from gam_tools.model.observations import Observations
 from gam_tools.model.regions import Regions
+from gam_tools.steps.known_sites import with_one_spelling
 
 log = logging.getLogger(__name__)
 
@@ -70,6 +71,9 @@ def pool_evidence(
         parts = [dataset.load(contig, threads) for dataset in holders[contig]]
         pooled = Observations.pool(parts)
         pooled = pooled.with_unseen_alts_resolved() if len(parts) > 1 else pooled
+        fingerprints = {dataset.provenance.variants.get(contig) for dataset in holders[contig]}
+        if None in fingerprints or len(fingerprints) > 1:
+            pooled = with_one_spelling(pooled)
         kept = _filtered(pooled, contig, options, regions)
         with lock:
             if contig not in met.kept:

@@ -9,7 +9,7 @@ from gam_tools.model.arrays import Bools, Ints
 from gam_tools.model.contigs import match_contigs, plain_name
 from gam_tools.model.dataset import Dataset
 from gam_tools.model.observations import Observations
-from gam_tools.model.sites import Sites
+from gam_tools.model.sites import UNSEEN, Sites
 from gam_tools.model.variants import ContigVariants, Variants
 
 log = logging.getLogger(__name__)
@@ -31,15 +31,25 @@ def on_known_sites(dataset: Dataset[Observations], variants: Variants) -> list[D
 
         def load(contig: str, threads: int) -> Observations:
             found = dataset.load(theirs[contig], threads)
-            place, is_exact = _places(found.sites, variants.contigs[contig].sites)
+            place, has_our_alt = _places(found.sites, variants.contigs[contig].sites)
             if (place < 0).any() and first_warning.acquire(blocking=False):
                 message = "%s: left out sites that are not heterozygous calls of %s, such as %s of the %s on %s"
                 log.warning(message, dataset.name, variants.name, f"{np.sum(place < 0):,}", f"{len(place):,}", contig)
-            return _moved(found, place, is_exact, variants.contigs[contig])
+            return _moved(found, place, has_our_alt, variants.contigs[contig])
 
         return Dataset(dataset.name, dataset.provenance, tuple(theirs), load)
 
     return [renamed(ours_of) for ours_of in spellings if ours_of]
+
+
+def with_one_spelling(observations: Observations) -> Observations:
+    """Where no VCF says how a variant is spelled, its several spellings become one site."""
+    first = observations.sites.first_spellings()
+    if np.all(first == np.arange(len(first))):
+        return observations
+    values = (observations.ref_count, observations.alt_count, observations.quality, observations.part)
+    rows = observations.molecule, first[observations.site], *values
+    return Observations.from_rows(observations.sites, observations.molecules, *rows)
 
 
 def _places(theirs: Sites, ours: Sites) -> tuple[Ints, Bools]:
@@ -48,22 +58,26 @@ def _places(theirs: Sites, ours: Sites) -> tuple[Ints, Bools]:
     A table that was made without the VCF has ALT N where only REF was seen, and may have a misread base as ALT.
     """
     place = np.minimum(np.searchsorted(ours.pos, theirs.pos), len(ours) - 1)
-    is_exact = (ours.pos[place] == theirs.pos) & (ours.ref[place] == theirs.ref) & (ours.alt[place] == theirs.alt)
-    if len(rest := np.flatnonzero(~is_exact)):
+    has_our_alt = _is_spelled_alike(theirs, ours[place])
+    if len(rest := np.flatnonzero(~has_our_alt)):
         unsure = theirs[rest]
         place[rest] = ours.find(unsure)
-        is_exact[rest] = (place[rest] >= 0) & (ours.alt[place[rest]] == unsure.alt)
+        has_our_alt[rest] = (place[rest] >= 0) & (unsure.alt != UNSEEN)
         if len(misread := rest[(place[rest] < 0) & unsure.is_snv()]):
             without_alts, which = theirs[misread].without_alts()
             place[misread] = ours.find(without_alts)[which]
-    return place, is_exact
+    return place, has_our_alt
 
 
-def _moved(found: Observations, place: Ints, is_exact: Bools, contig: ContigVariants) -> Observations:
+def _is_spelled_alike(one: Sites, other: Sites) -> Bools:
+    return (one.pos == other.pos) & (one.ref == other.ref) & (one.alt == other.alt)
+
+
+def _moved(found: Observations, place: Ints, has_our_alt: Bools, contig: ContigVariants) -> Observations:
     is_kept = (place >= 0) & contig.usable[place]
-    if is_exact[is_kept].all():
+    if _is_spelled_alike(found.sites, contig.sites[place])[is_kept].all():
         return found if is_kept.all() else found.select(is_kept[found.site])
     row = np.flatnonzero(is_kept[found.site])
     site = found.site[row]
-    values = (found.ref_count[row], found.alt_count[row] * is_exact[site], found.quality[row], found.part[row])
+    values = (found.ref_count[row], found.alt_count[row] * has_our_alt[site], found.quality[row], found.part[row])
     return Observations.from_rows(contig.sites, found.molecules, found.molecule[row], place[site], *values)

@@ -13,7 +13,7 @@ from gam_tools.formats.tables.genetic_map import ANY_CONTIG, ContigMap, map_of, 
 from gam_tools.formats.vcf.file import VcfFile
 from gam_tools.formats.vcf.genotypes import Genotypes, read_genotypes
 from gam_tools.formats.vcf.panel import PanelFile, PanelRecord, open_panel
-from gam_tools.limits import MAX_POSITION
+from gam_tools.limits import MAX_ALLELE_BYTES, MAX_POSITION
 from gam_tools.model.arrays import Bools, Ints
 from gam_tools.model.contigs import (
     MITOCHONDRION,
@@ -28,7 +28,7 @@ from gam_tools.model.edges import Edges
 from gam_tools.model.observations import Observations
 from gam_tools.model.variants import Variants
 from gam_tools.panel.copying import Region, regions, sample_region
-from gam_tools.panel.matching import Locus, Matcher
+from gam_tools.panel.matching import CalledBases, Locus, Matcher
 from gam_tools.panel.options import PanelOptions
 from gam_tools.panel.pseudoreads import candidate_links, chow_liu_forest, pseudo_reads
 from gam_tools.panel.review import Review, warn_of_unknown_samples
@@ -94,6 +94,7 @@ def _records_by_contig(
 ) -> Iterator[tuple[str, Iterator[PanelRecord]]]:
     """The panel's records that can bear on the calls, under the VCF's contig names."""
     ours = {plain_name(contig): contig for contig in variants.contigs if plain_name(contig) != MITOCHONDRION}
+    called = {name: CalledBases(genotypes[contig], variants.regions, contig) for name, contig in ours.items()}
     bounds = {}
     for name, contig in ours.items():
         pos = genotypes[contig].pos
@@ -101,17 +102,17 @@ def _records_by_contig(
         bounds[name] = int(max(first.min(), pos[0], 1)), int(min(last.max(), pos[-1]))
     bounds = {name: (first, last) for name, (first, last) in bounds.items() if first <= last}
 
-    def wanted(theirs: str, pos: Ints) -> Bools:
+    def wanted(theirs: str, pos: Ints, length: Ints) -> Bools:
         name = plain_name(theirs)
         if name not in bounds:
             return np.zeros(len(pos), bool)
-        keep = (pos >= bounds[name][0]) & (pos <= bounds[name][1])
+        is_inside = (pos >= bounds[name][0]) & (pos <= bounds[name][1])
         if variants.regions:
-            keep &= variants.regions.cover(name, pos)
-        listed = genotypes[ours[name]].pos
-        return keep & (absent_as_ref | (listed.take(listed.searchsorted(pos), mode="clip") == pos))
+            is_inside &= variants.regions.cover(name, pos)
+        return (is_inside & absent_as_ref) | called[name].touch(pos, length)
 
-    return itertools.groupby(file.records(wanted, bounds), lambda record: ours[plain_name(record.contig)])
+    reach = {name: (max(first - 1, 1), last + MAX_ALLELE_BYTES) for name, (first, last) in bounds.items()}
+    return itertools.groupby(file.records(wanted, reach), lambda record: ours[plain_name(record.contig)])
 
 
 class _Maps:

@@ -8,6 +8,7 @@ from gam_tools.formats.source import Source
 from gam_tools.formats.text import decoded
 from gam_tools.formats.vcf.file import VcfFile
 from gam_tools.formats.vcf.reader import read_variants
+from gam_tools.formats.vcf.writer import missing_declarations
 from gam_tools.limits import MAX_POSITION
 from gam_tools.model.regions import Regions
 from gam_tools.model.variants import Variants
@@ -37,8 +38,7 @@ def split_vcf(
     """
     file = VcfFile(Source(vcf))
     variants = read_variants(file, sample, region, include_filtered)
-    undeclared = [f"##contig=<ID={contig}>".encode() for contig in variants.lengths if contig not in file.lengths]
-    header = b"\n".join([*file.meta_lines, *undeclared, file.column_line, b""])
+    header = b"\n".join([*file.meta_lines, *missing_declarations(file, variants), file.column_line, b""])
     parts = _Parts(variants, group_length)
     runs = ((contig, text) for contig, text in _runs(file) if region is None or region.on(contig))
     for number, own in itertools.groupby(runs, key=lambda run: parts.number_of(run[0])):

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -13,8 +13,15 @@ from gam_tools.model.arrays import Bools, Floats, Ints
 
 PHASE_KEYS = (b"PS", b"PQ", b"HP", b"PSL", b"PSO", b"PSQ")  # the last three are VCF 4.4's lists
 GENOTYPE = re.compile(rb"(?:[/|]?(?:[0-9]+|\.)(?:[/|](?:[0-9]+|\.))*)?")
-_DIPLOID = re.compile(rb"[/|]?([0-9]{1,4})([/|])([0-9]{1,4})")  # VCF 4.4 allows the leading mark
+_DIPLOID = re.compile(rb"[/|]?([0-9]{1,4})[/|]([0-9]{1,4})")  # VCF 4.4 allows the leading mark
 _HP = re.compile(rb"([^,]+)-([12]),\1-(?!\2)[12]")
+
+
+class PhaseSet(NamedTuple):
+    """The sets that a call's two alleles are in. PS names one for both; PSL may name two, or one for either allele."""
+
+    first: bytes
+    second: bytes
 
 
 class Het(NamedTuple):
@@ -27,14 +34,14 @@ class Het(NamedTuple):
 def heterozygous(genotype: bytes) -> Het | None:
     """The value of GT, if it is diploid, complete and heterozygous."""
     found = _DIPLOID.fullmatch(genotype.strip())
-    if not found or int(found[1]) == int(found[3]):
+    if not found or int(found[1]) == int(found[2]):
         return None
-    return Het(int(found[1]), int(found[3]), found[2] == b"|")
+    return Het(int(found[1]), int(found[2]), b"|" in genotype)  # to phase one allele of two is to phase both
 
 
 def is_homozygous_alt(genotype: bytes) -> bool:
     found = _DIPLOID.fullmatch(genotype.strip())
-    return found is not None and int(found[1]) == int(found[3]) > 0
+    return found is not None and int(found[1]) == int(found[2]) > 0
 
 
 def value_of(key: bytes, keys: bytes, call: bytes) -> bytes:
@@ -54,7 +61,9 @@ def values_of(key: bytes, keys: Spans, calls: Spans) -> Spans:
     return Spans(calls.text, start, end).stripped()
 
 
-def stated_phase(keys: Spans, calls: Spans, has_bar: Bools, label: Callable[[bytes], int]) -> tuple[Ints, Ints, Floats]:
+def stated_phase(
+    keys: Spans, calls: Spans, has_bar: Bools, label: Callable[[PhaseSet], int]
+) -> tuple[Ints, Ints, Floats]:
     """The phase of heterozygous calls, by `|` and a phase set, or by GATK's older HP.
 
     Returns:
@@ -68,24 +77,32 @@ def stated_phase(keys: Spans, calls: Spans, has_bar: Bools, label: Callable[[byt
     qualities, which_quality = values_of(b"PQ", keys, calls).distinct()
     tags = [_HP.fullmatch(text) for text in tag_texts]
 
-    def numbered(names: list[bytes]) -> Ints:
-        return np.array([label(name or b".") for name in names], np.int32)
+    set_labels = np.array([label(phase_set) for phase_set in sets], np.int32)
+    tag_labels = np.array([label(_named(tag[1] if tag else b".")) for tag in tags], np.int32)
 
     tag_side = np.array([{b"1": 1, b"2": -1}[tag[2]] if tag else 0 for tag in tags], np.int8)
     return (
         np.where(has_bar, np.int8(1), tag_side[which_tag]),
-        np.where(has_bar, numbered(sets)[which_set], numbered([tag[1] if tag else b"" for tag in tags])[which_tag]),
+        np.where(has_bar, set_labels[which_set], tag_labels[which_tag]),
         np.array([_quality(text) for text in qualities], np.float32)[which_quality],
     )
 
 
-def _phase_sets(keys: Spans, calls: Spans) -> tuple[list[bytes], Ints]:
-    """Labels, and which of them each call has. PSL names a set per allele; for a diploid, one will do."""
-    sets, which_set = values_of(b"PS", keys, calls).distinct()
+def _phase_sets(keys: Spans, calls: Spans) -> tuple[list[PhaseSet], Ints]:
+    """Those of PS and of PSL, and which of them each call has."""
+    names, which_name = values_of(b"PS", keys, calls).distinct()
     lists, which_list = values_of(b"PSL", keys, calls).distinct()
-    listed = [next((name for name in text.split(b",") if name != b"."), b"") for text in lists]
-    has_set = np.array([text not in (b"", b".") for text in sets])[which_set]
-    return sets + listed, np.where(has_set, which_set, len(sets) + which_list)
+    has_name = np.array([text not in (b"", b".") for text in names])[which_name]
+    return [*map(_named, names), *map(_listed, lists)], np.where(has_name, which_name, len(names) + which_list)
+
+
+def _named(name: bytes) -> PhaseSet:
+    return PhaseSet(name, name)
+
+
+def _listed(text: bytes) -> PhaseSet:
+    first, second, *_ = (name or b"." for name in (text + b",").split(b","))
+    return PhaseSet(first, second)
 
 
 def _quality(text: bytes) -> float:
@@ -95,13 +112,18 @@ def _quality(text: bytes) -> float:
         return math.nan
 
 
-def rewritten(keys: bytes, call: bytes, new: dict[bytes, bytes]) -> tuple[bytes, bytes]:
-    """FORMAT and the call with old phase cleared and new values set.
+def rewritten(
+    keys: bytes, call: bytes, new: dict[bytes, bytes], swapped: Collection[bytes] = ()
+) -> tuple[bytes, bytes]:
+    """FORMAT and the call with old phase cleared, new values set, and the two values of each `swapped` key exchanged.
 
     New keys go last, where the specification lets other samples leave them out.
     """
     names, values = keys.split(b":"), call.rstrip().split(b":")
     values = [b"." if name in PHASE_KEYS else value for name, value in zip(names, values, strict=False)]
+    for at, value in enumerate(values):
+        if names[at] in swapped and value.count(b",") == 1:
+            values[at] = b",".join(reversed(value.split(b",")))
     for name, value in new.items():
         if name not in names:
             names.append(name)

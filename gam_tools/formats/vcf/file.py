@@ -1,6 +1,7 @@
 """A VCF or BCF as a header and numbered lines of text, and those lines as cyvcf2 parses them."""
 
 import itertools
+import logging
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -14,15 +15,15 @@ from gam_tools.formats.scratch import scratch_path
 from gam_tools.formats.source import Source
 from gam_tools.formats.spans import Spans
 from gam_tools.formats.text import decoded, first_lines, text_chunks
+from gam_tools.formats.vcf.header import declarations, declared_lengths
 from gam_tools.limits import MAX_HEADER_BYTES
 from gam_tools.model.arrays import Ints
 
+log = logging.getLogger(__name__)
+
 FORMAT_COLUMN = 8
 _SITES_HEADER = b"##fileformat=VCFv4.2\n#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\n"
-_CONTIG_ID = re.compile(rb"##contig=< *(?:.*?, *)??ID=([^,>]+)")
-_CONTIG_LENGTH = re.compile(rb"[<,] *length=([0-9]{1,18})[,>]")
-_PLACEHOLDER_LENGTHS = (2**31 - 3, 2**31 - 1)
-_QUOTED_CELL = re.compile(rb'(?<![^\t\n])"((?:[^"\t\n]|"")*+)"(?=[\t\n])')
+_QUOTED_CELL = re.compile(rb'(?<![^\t\n])"((?:[^"\t\n]|"")*+)"(?![^\t\n])')
 _COLUMN_LINE = re.compile(rb"#(?=CHROM)|(?:X\.)?(?=CHROM\tPOS\tID\t)")  # pandas users drop the mark; R writes X.
 _EXPONENT = re.compile(rb"e\+[0-9]{2}\t")
 _SCIENTIFIC_POS = re.compile(rb"^([^#\t\n][^\t\n]*\t)([0-9](?:\.[0-9]+)?e\+[0-9]{2})(?=\t)", re.MULTILINE)
@@ -44,16 +45,19 @@ class VcfFile:
         column_line: The #CHROM line.
         samples: The names in it.
         lengths: The contigs that the header declares.
+        formats: What it declares of each FORMAT key.
     """
 
     def __init__(self, source: Source) -> None:
         self.source = source
         self.is_bcf = source.head(4) == b"BCF\2"
         self.meta_lines: list[bytes] = []
+        self._is_end_checked = False
         self._parsed: dict[SiteText, ParsedSite] = {}
         self._column_line_number, self.column_line = self._read_header()
         self.samples = [decoded(name).strip() for name in self.column_line.split(b"\t")[FORMAT_COLUMN + 1 :]]
-        self.lengths = _declared_lengths(self.meta_lines)
+        self.lengths = declared_lengths(self.meta_lines)
+        self.formats = declarations(self.meta_lines, b"FORMAT")
 
     def _read_header(self) -> tuple[int, bytes]:
         size = 0
@@ -77,7 +81,7 @@ class VcfFile:
             return self._bcf_chunks()
         if self.source.head(4) in (b"BAM\1", b"CRAM", b"PK\3\4"):
             raise DataError(self.source, "is not a VCF or BCF, but alignments or an NPZ")
-        chunks = text_chunks(self.source)
+        chunks = text_chunks(self.source, last_end=b"")
         if any(line.startswith((b'"#', b'"CHROM"', b'"X.CHROM"')) for line in first_lines(self.source)):  # Excel or R
             chunks = ((number, _QUOTED_CELL.sub(_unquoted, chunk)) for number, chunk in chunks)
         return ((number, _with_plain_positions(chunk)) for number, chunk in chunks)
@@ -99,12 +103,24 @@ class VcfFile:
 
     def batches(self) -> Iterator[tuple[Ints, Spans]]:
         """The line numbers and the text of the data lines, some thousands at a time."""
+        earlier = Spans.of([])
         for first, chunk in self._chunks():
-            lines = Spans.lines(chunk)
+            is_ended = chunk.endswith(b"\n")
+            lines = Spans.lines(chunk if is_ended else chunk + b"\n")
             numbers = first + np.arange(len(lines))
             is_data = (numbers > self._column_line_number) & (lines.stripped().lengths() > 0)
             if is_data.any():
-                yield numbers[is_data], lines[is_data]
+                if not is_ended and not self._is_end_checked:
+                    self._check_unended(int(numbers[-1]), lines.at(-1), earlier)
+                earlier = lines[is_data]
+                yield numbers[is_data], earlier
+
+    def _check_unended(self, number: int, line: bytes, earlier: Spans) -> None:
+        """Some editors save a last line without its end; a failed copy leaves one too."""
+        if _is_cut_short(line, earlier.tolist()):
+            raise DataError(self.source, "is cut short inside its last call; copy the file again", number)
+        log.warning("%s: its last line has no line end; was the file cut short?", self.source)
+        self._is_end_checked = True
 
     def placed_batches(self) -> Iterator[tuple[int, Ints, Spans]]:
         """Each batch after the 0-based place of its first line among all data lines."""
@@ -156,16 +172,21 @@ class VcfFile:
         return sites
 
 
-def _declared_lengths(meta_lines: list[bytes]) -> dict[str, int | None]:
-    """PLINK makes a length up from the last variant, and some programs write the largest number they can."""
-    is_made_up = any(line.startswith(b"##source=PLINK") for line in meta_lines)
-    lengths: dict[str, int | None] = {}
-    for line in meta_lines:
-        if contig := _CONTIG_ID.match(line):
-            stated = _CONTIG_LENGTH.search(line)
-            length = int(stated[1]) if stated and not is_made_up else None
-            lengths[decoded(contig[1])] = None if length in _PLACEHOLDER_LENGTHS else length
-    return lengths
+def _is_cut_short(line: bytes, earlier: list[bytes]) -> bool:
+    """Whether the last call stops at a separator, or has fewer values than every earlier call of its kind."""
+    columns = line.rstrip().split(b"\t")
+    if len(columns) <= FORMAT_COLUMN + 1:
+        return False
+
+    def kind(columns: list[bytes]) -> list[bytes]:
+        return [columns[0], *columns[FORMAT_COLUMN : FORMAT_COLUMN + 1]]
+
+    def size(call: bytes) -> int:
+        return len(re.split(rb"[:,/|]", call))
+
+    rows = (other.rstrip().split(b"\t") for other in earlier)
+    usual = min((size(row[-1]) for row in rows if kind(row) == kind(columns)), default=0)
+    return columns[-1].endswith((b":", b",", b"/", b"|")) or size(columns[-1]) < usual
 
 
 def _unquoted(cell: re.Match[bytes]) -> bytes:

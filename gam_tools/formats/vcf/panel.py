@@ -19,7 +19,7 @@ from gam_tools.model.arrays import Bools, Floats, Ints
 from gam_tools.model.contigs import plain_name
 
 _PANEL_FILES = FileKind("VCF or BCF file", re.compile(r"(?i)\.(vcf|bcf)(\.b?gz)?$"), is_variant_file)
-Wanted = Callable[[str, Ints], Bools]  # of positions on one of the panel's contigs
+Wanted = Callable[[str, Ints, Ints], Bools]  # of records on one of the panel's contigs, by POS and the length of REF
 Bounds = Mapping[str, tuple[int, int]]  # by plain contig name, the first and last position that may be wanted
 _Batch = list[tuple[int, Any]]  # cyvcf2's records with their positions, since its own POS wraps at 2^31
 _BATCH_GENOTYPES = 500_000
@@ -134,7 +134,8 @@ class PanelFile:
                 for contig, own in itertools.groupby(records, lambda record: record.CHROM):
                     for batch in _batches(own, self._batch_size):
                         pos = np.array([record.POS for record in batch])
-                        yield list(itertools.compress(zip(pos.tolist(), batch, strict=True), wanted(contig, pos)))
+                        keep = wanted(contig, pos, np.array([len(record.REF) for record in batch]))
+                        yield list(itertools.compress(zip(pos.tolist(), batch, strict=True), keep))
         except Exception as error:  # cyvcf2 raises the bare class
             cause = f", or {index.name} is not its index" if index else f" ({error})"
             raise DataError(self.source, f"is a truncated or damaged BCF{cause}") from error
@@ -143,7 +144,7 @@ class PanelFile:
         """Lines are chosen and checked here: most are not worth parsing, and cyvcf2 crashes on a blank one."""
         index = self._index()
         for lines in self._indexed_lines(index, bounds) if index else (lines for _, lines in self._file.batches()):
-            (chrom, pos_text), columns = lines.stripped().split(b"\t", [0, 1])
+            (chrom, pos_text, ref), columns = lines.stripped().split(b"\t", [0, 1, 3])
             pos = pos_text.integers()
             for bad in np.flatnonzero((columns != FORMAT_COLUMN + 1 + len(self._file.samples)) | (pos < 0))[:1]:
                 raise DataError(
@@ -153,7 +154,8 @@ class PanelFile:
             keep = np.zeros(len(lines), bool)
             for number, contig in enumerate(map(decoded, names)):
                 self.contigs.setdefault(contig)
-                keep[contig_of == number] = wanted(contig, pos[contig_of == number])
+                rows = contig_of == number
+                keep[rows] = wanted(contig, pos[rows], ref[rows].lengths())
             if keep.any():
                 yield list(zip(pos[keep].tolist(), self._parsed(lines[keep].stripped()), strict=True))
 

@@ -13,7 +13,15 @@ from gam_tools import limits
 from gam_tools.errors import DataError, examples, quoted
 from gam_tools.formats.spans import Spans
 from gam_tools.formats.text import decoded
-from gam_tools.formats.vcf.calls import GENOTYPE, Het, heterozygous, is_homozygous_alt, stated_phase, values_of
+from gam_tools.formats.vcf.calls import (
+    GENOTYPE,
+    Het,
+    PhaseSet,
+    heterozygous,
+    is_homozygous_alt,
+    stated_phase,
+    values_of,
+)
 from gam_tools.formats.vcf.file import FORMAT_COLUMN, VcfFile
 from gam_tools.formats.vcf.records import HetRecords, contig_variants
 from gam_tools.model.arrays import Ints, joined_tables, starts_of_runs
@@ -47,6 +55,7 @@ class _Batch(NamedTuple):
 class _Alleles(NamedTuple):
     """What HetRecords keeps of a record's REF, ALT, FILTER and GT. The span is 0 if it cannot be phased."""
 
+    reference: bytes = b""
     ref: bytes = b""
     alt: bytes = b""
     span: int = 0
@@ -78,7 +87,15 @@ def read_variants(
             contigs[contig] = contig_variants(records, usable[is_plain], reader.phase_sets)
     lengths = vcf.lengths | {contig: vcf.lengths.get(contig) for contig in reader.seen}
     variants = Variants(
-        vcf.source.name, reader.sample, lengths, contigs, reader.count, other_hets, regions, include_filtered
+        vcf.source.name,
+        reader.sample,
+        lengths,
+        contigs,
+        reader.count,
+        other_hets,
+        regions,
+        include_filtered,
+        frozenset(reader.format_keys),
     )
     if not allow_empty:
         _require_sites(variants)
@@ -118,8 +135,9 @@ class _Reader:
     def __init__(self, vcf: VcfFile, sample: str, regions: Regions | None) -> None:
         self.vcf, self.sample, self.column, self.regions = vcf, sample, vcf.column_of(sample), regions
         self.count = self.homozygous_alts = 0
-        self.phase_sets: list[str] = []
-        self._labels: dict[bytes, int] = {}  # the place of each in phase_sets
+        self.format_keys: set[bytes] = set()
+        self.phase_sets: list[PhaseSet] = []
+        self._labels: dict[PhaseSet, int] = {}  # the place of each in phase_sets
         self.seen: dict[str, int] = {}  # the last position on each contig
         self._lock = threading.Lock()
 
@@ -171,11 +189,11 @@ class _Reader:
             raise DataError(self.vcf.source, cause, numbers[bad])
         self.seen[contig] = int(pos[-1])
 
-    def _label(self, phase_set: bytes) -> int:
+    def _label(self, phase_set: PhaseSet) -> int:
         with self._lock:
             if phase_set not in self._labels:
                 self._labels[phase_set] = len(self.phase_sets)
-                self.phase_sets.append(decoded(phase_set))
+                self.phase_sets.append(phase_set)
             return self._labels[phase_set]
 
     def _het_records(self, run: _Lines) -> tuple[HetRecords, int]:
@@ -198,10 +216,12 @@ class _Reader:
             kind = kind * len(values) + code
         _, example, kind = np.unique(kind, return_index=True, return_inverse=True)
         texts = zip(*(column[chosen[example]].stripped().tolist() for column in site_columns), strict=True)
+        format_keys = b":".join(keys.distinct()[0]).split(b":")
         with self._lock:
+            self.format_keys.update(format_keys)
             parsed = self.vcf.parse_sites(run.numbers[chosen[example]].tolist(), list(texts))
         kinds = [_alleles(hets[own], *site) for own, site in zip(genotype[example].tolist(), parsed, strict=True)]
-        types: tuple[DTypeLike, ...] = ("S", "S", np.uint8, np.uint16, np.uint16, bool)
+        types: tuple[DTypeLike, ...] = ("S", "S", "S", np.uint8, np.uint16, np.uint16, bool)
         alleles = {
             field: np.array([getattr(one, field) for one in kinds], dtype)[kind]
             for field, dtype in zip(_Alleles._fields, types, strict=True)
@@ -225,5 +245,5 @@ def _alleles(het: Het, reference: str, alts: list[str], passes: bool) -> _Allele
     if high <= len(alts):
         replaced, ref, alt = ([reference, *alts][number].upper().encode() for number in (0, low, high))
         if ref != alt and all(map(is_plain_allele, (replaced, ref, alt))):
-            return _Alleles(ref, alt, len(replaced), low, high, passes)
+            return _Alleles(replaced, ref, alt, len(replaced), low, high, passes)
     return _Alleles()

@@ -1,24 +1,29 @@
 """From a contig's heterozygous records to its sites, which differ where records repeat or split one call."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from gam_tools.formats.vcf.calls import PhaseSet
+from gam_tools.formats.vcf.phase_sets import stated_blocks
 from gam_tools.limits import MAX_ALLELE_BYTES
 from gam_tools.model.arrays import Bools, Floats, Ints, Texts, starts_of_runs
+from gam_tools.model.changes import Change, exclude_each_other, placements
 from gam_tools.model.phasing import Phasing
 from gam_tools.model.sites import Sites
-from gam_tools.model.variants import NO_RIVALS, ContigVariants, Records
+from gam_tools.model.variants import ContigVariants, Records
 
 _MOST_RIVALS = 8  # records at one position that are compared; a diploid has two or three
+_CHANGED_BY_JOINING = ("span", "ref_number", "alt_number", "haplotype")
 
 
 @dataclass(frozen=True, eq=False)
 class HetRecords:
     """One entry per record, in file order. Fields are as in Sites, Records and Phasing."""
 
+    reference: Texts  # the REF column, which is `ref` unless the call is 1/2
     ref: Texts
     alt: Texts
     span: Ints
@@ -36,42 +41,56 @@ class HetRecords:
         return HetRecords(*(column[chosen] for column in vars(self).values()))
 
 
-def contig_variants(records: HetRecords, usable: Bools, labels: Sequence[str]) -> ContigVariants:
-    records = _with_split_calls_joined(records)
+def contig_variants(records: HetRecords, usable: Bools, sets: Sequence[PhaseSet]) -> ContigVariants:
+    as_written, records = records, _with_split_calls_joined(records)
     sites, site = Sites.distinct(records.pos, records.ref, records.alt)
     by_site = np.lexsort((records.haplotype == 0, ~usable, site))
     chief = by_site[starts_of_runs(site[by_site])]  # of a site's records, a usable and phased one speaks for it
     phasing = Phasing.unphased(len(sites))
     phase_sets: tuple[str, ...] = ()
     if records.haplotype.any():
-        phasing = Phasing.of_blocks(records.haplotype[chief], records.label[chief], records.quality[chief], smallest=1)
-        phase_sets = tuple(labels[label] for label in records.label[chief][phasing.first_sites()].tolist())
+        stated = records.haplotype[chief], records.label[chief], records.quality[chief]
+        phasing, phase_sets = stated_blocks(*stated, sets)
     written = usable == usable[chief][site]  # a filtered twin of a passing record stays as it is
     kept = Records(records.index[written], site[written], records.ref_number[written], records.alt_number[written])
-    return ContigVariants(sites, records.span[chief], usable[chief], kept, phasing, phase_sets, _rivals(records, site))
+    rivals = _rivals(as_written, records.alt_number, site)
+    return ContigVariants(sites, records.span[chief], usable[chief], kept, phasing, phase_sets, rivals)
 
 
-def _rivals(records: HetRecords, site: Ints) -> Ints:
-    """Pairs of sites whose ALTs cannot share a haplotype, though they are no single site.
+def _rivals(records: HetRecords, alt_number: Ints, site: Ints) -> Ints:
+    """As in ContigVariants. `alt_number` is the number in each record's GT that stands for its site's `alt`.
 
-    Either one deletes a base that the other changes, or they are written as the halves of a split call. That mark
-    goes when the calls are phased, so it must not decide what a site is.
+    Two ALTs are rivals if they change one base, or are written as the halves of a split call. That mark goes when
+    the calls are phased, so it must not decide what a site is.
     """
-    pairs = [NO_RIVALS]
+    is_plain = (records.ref_number == 0) & (records.alt_number == alt_number)
+    rows = []
+    for one, other in _overlapping(records):
+        if site[one] == site[other]:
+            continue
+        marks = records.alt_written_first[one], records.alt_written_first[other]
+        is_split = records.pos[one] == records.pos[other] and marks[0] != marks[1] and is_plain[one] and is_plain[other]
+        for (first, ours), (second, theirs) in itertools.product(_alts(records, one), _alts(records, other)):
+            if exclude_each_other(ours, theirs) or (is_split and set(ours).isdisjoint(theirs)):
+                is_alike = (first == alt_number[one]) == (second == alt_number[other])
+                rows.append((site[one], site[other], 1 if is_alike else -1))
+    return np.array(rows, np.int32).reshape(-1, 3)
+
+
+def _overlapping(records: HetRecords) -> Iterator[tuple[int, int]]:
+    """Each record with those that start inside its REF."""
     for lag in range(1, _MOST_RIVALS):
         one = np.flatnonzero(records.pos[lag:] - records.pos[:-lag] < records.span[:-lag])
         if not len(one):
             break
-        other = one + lag
-        distance = records.pos[other] - records.pos[one]
-        is_marked = (distance == 0) & (records.alt_written_first[one] != records.alt_written_first[other])
-        is_deletion = (np.strings.str_len(records.alt[one]) == 1) & (distance > 0)
-        keeps_first_base = records.ref[other].astype("S1") == records.alt[other].astype("S1")
-        is_deleted = is_deletion & (distance + keeps_first_base < records.span[one])
-        pairs.append(site[np.column_stack([one, other])[is_marked | is_deleted]])
-    if not len(found := np.concatenate(pairs)):
-        return NO_RIVALS
-    return found[(found[:, 0] != found[:, 1]) & ~np.isin(found, site[records.ref_number != 0]).any(axis=1)]
+        yield from zip(one.tolist(), (one + lag).tolist(), strict=True)
+
+
+def _alts(records: HetRecords, record: int) -> list[tuple[int, list[Change]]]:
+    """The number and the placements of each called ALT."""
+    pos, reference = int(records.pos[record]), records.reference[record]
+    called = (records.ref_number[record], records.ref[record]), (records.alt_number[record], records.alt[record])
+    return [(number, placements(pos, reference, allele)) for number, allele in called if number]
 
 
 def _with_split_calls_joined(records: HetRecords) -> HetRecords:
@@ -83,6 +102,7 @@ def _with_split_calls_joined(records: HetRecords) -> HetRecords:
     for record in np.flatnonzero(shares_position & (records.ref_number == 0)).tolist():
         crowded.setdefault(int(records.pos[record]), []).append(record)
     ref, alt = (texts.astype(f"S{MAX_ALLELE_BYTES}") for texts in (records.ref, records.alt))
+    records = replace(records, **{name: getattr(records, name).copy() for name in _CHANGED_BY_JOINING})
     for group in crowded.values():
         for one, other in itertools.combinations(group[:_MOST_RIVALS], 2):
             if alleles := _joined_alts(records, one, other):

@@ -1,7 +1,7 @@
 """A VCF's data lines with one sample's old phase cleared and a new one set."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -22,16 +22,20 @@ class NewCalls(NamedTuple):
     labels: list[bytes]
 
 
-def rewritten_lines(lines: Spans, column: int, new: NewCalls, keep: Bools) -> bytes:
-    """Most calls only need GT replaced and two keys appended, which is done for all at once. The rest go one by one."""
+def rewritten_lines(lines: Spans, column: int, new: NewCalls, keep: Bools, per_allele: Collection[bytes] = ()) -> bytes:
+    """Most calls only need GT replaced and two keys appended, which is done for all at once. The rest go one by one.
+
+    The `per_allele` keys have a value for each allele of GT, in its order.
+    """
     (keys, calls), _ = lines.split(b"\t", [FORMAT_COLUMN, column])
     (first_value,), value_count = calls.split(b":", [0])
     layouts, layout = keys.distinct()
     names = [text.split(b":") for text in layouts]
     has_phase_key = np.array([not set(own).isdisjoint(PHASE_KEYS) for own in names])[layout]
+    has_per_allele_key = np.array([not set(own).isdisjoint(per_allele) for own in names])[layout]
     is_regular = value_count == np.array([len(own) if own[0] == b"GT" else 0 for own in names])[layout]
     is_new = new.phase_set >= 0
-    at_once = is_new & is_regular & ~has_phase_key & (calls.stripped().end == calls.end)
+    at_once = is_new & is_regular & ~has_phase_key & ~has_per_allele_key & (calls.stripped().end == calls.end)
     alone = np.flatnonzero(~at_once & (is_new | _has_old_phase(keys, calls, has_phase_key)))
 
     past_genotype = np.where(at_once, first_value.end, calls.start)
@@ -39,7 +43,8 @@ def rewritten_lines(lines: Spans, column: int, new: NewCalls, keep: Bools) -> by
     cuts[:, alone] = 0
     to_keys, to_call, _, rest_of_call, rest = (Spans(lines.text, *ends) for ends in itertools.pairwise(cuts))
     new_keys, genotype, phase_set, quality = _insertions(new, at_once)
-    whole = _placed(list(_one_by_one(lines, column, new, alone)), np.arange(len(alone)), alone, len(lines))
+    texts = list(_one_by_one(lines, column, new, alone, per_allele))
+    whole = _placed(texts, np.arange(len(alone)), alone, len(lines))
     pieces = [to_keys, new_keys, to_call, genotype, rest_of_call, phase_set, quality, rest, whole]
     return joined_lines(pieces if keep.all() else [piece[keep] for piece in pieces])
 
@@ -70,15 +75,18 @@ def _placed(texts: list[bytes], which: Ints, rows: Ints | Bools, count: int) -> 
     return Spans.of([*texts, b""])[place]
 
 
-def _one_by_one(lines: Spans, column: int, new: NewCalls, rows: Ints) -> Iterator[bytes]:
+def _one_by_one(lines: Spans, column: int, new: NewCalls, rows: Ints, per_allele: Collection[bytes]) -> Iterator[bytes]:
     numbers = (own[rows].tolist() for own in (new.phase_set, new.first, new.second, new.quality))
     for line, phase_set, first, second, quality in zip(lines[rows].tolist(), *numbers, strict=True):
         fields = line.split(b"\t", column + 1)
         keys, call, values = fields[FORMAT_COLUMN], fields[column], {}
+        old = heterozygous(value_of(b"GT", keys, call))
         if phase_set >= 0:
             values = {b"GT": b"%d|%d" % (first, second), b"PS": new.labels[phase_set]}
             values |= {b"PQ": b"%d" % quality} if quality >= 0 else {}
-        elif b"|" in (genotype := value_of(b"GT", keys, call)) and (het := heterozygous(genotype)):
-            values = {b"GT": b"%d/%d" % tuple(sorted(het[:2]))}
-        fields[FORMAT_COLUMN], fields[column] = rewritten(keys, call, values)
+        elif old and old.phased:
+            first, second = sorted(old[:2])
+            values = {b"GT": b"%d/%d" % (first, second)}
+        is_swapped = old and values and first != old.first
+        fields[FORMAT_COLUMN], fields[column] = rewritten(keys, call, values, per_allele if is_swapped else ())
         yield b"\t".join(fields)

@@ -12,19 +12,21 @@ from gam_tools.formats.bgzf import END_OF_FILE, bgzf_blocks
 from gam_tools.formats.output import is_bgzipped, is_stream, open_text_output, remove_when_done, staged
 from gam_tools.formats.spans import Spans
 from gam_tools.formats.text import decoded
-from gam_tools.formats.vcf.file import VcfFile
+from gam_tools.formats.vcf.calls import heterozygous, values_of
+from gam_tools.formats.vcf.file import FORMAT_COLUMN, VcfFile
 from gam_tools.formats.vcf.rewriting import NewCalls, rewritten_lines
 from gam_tools.model.arrays import Bools, Ints, places_by_value
 from gam_tools.model.regions import Regions
 from gam_tools.model.variants import ContigVariants, Variants
 from gam_tools.parallel import ordered_map
 
-_KEYS = {
-    b"GT": b'Number=1,Type=String,Description="Genotype"',
-    b"PS": b'Number=1,Type=Integer,Description="Phase set"',
-    b"PQ": b'Number=1,Type=Integer,Description="Phred-scaled chance that the phase is wrong within its phase set"',
+_DESCRIPTIONS = {
+    b"GT": b"Genotype",
+    b"PS": b"Phase set",
+    b"PQ": b"Phred-scaled chance that the phase is wrong within its phase set",
 }
-_FORMAT_ID = re.compile(rb"##FORMAT=< *(?:.*?, *)??ID=([^,>]+)")
+_INTEGER = re.compile(rb"[-+]?[0-9]{1,10}")
+_DECIMAL = re.compile(rb"[-+]?[0-9]+\.[0-9]*")
 _TBI_LIMIT = 1 << 29
 
 
@@ -54,13 +56,45 @@ def write_phased_vcf(
 def _header(vcf: VcfFile, variants: Variants, command: str | None) -> bytes:
     version = next((line for line in vcf.meta_lines if line.startswith(b"##fileformat=")), b"##fileformat=VCFv4.2")
     lines = [version, *(line for line in vcf.meta_lines if line != version)]  # htslib wants it first
-    lines += [f"##contig=<ID={contig}>".encode() for contig in variants.lengths if contig not in vcf.lengths]
-    declared = {found[1] for found in map(_FORMAT_ID.match, lines) if found}
-    lines += [b"##FORMAT=<ID=%s,%s>" % (key, meaning) for key, meaning in _KEYS.items() if key not in declared]
+    lines += missing_declarations(vcf, variants)
     lines.append(f"##gam_tools_version={__version__}".encode())
     if command:
         lines.append(b"##gam_tools_command=" + command.encode("unicode_escape"))  # a line break stays text
     return b"\n".join([*lines, vcf.column_line, b""])
+
+
+def missing_declarations(vcf: VcfFile, variants: Variants) -> list[bytes]:
+    """Header lines for the contigs, and for the keys that phasing writes."""
+    lines = [f"##contig=<ID={contig}>".encode() for contig in variants.lengths if contig not in vcf.lengths]
+    for key, description in _DESCRIPTIONS.items():
+        if key not in vcf.formats:
+            kind = b"String" if key == b"GT" else _type_of(key, vcf, variants)
+            lines.append(b'##FORMAT=<ID=%s,Number=1,Type=%s,Description="%s">' % (key, kind, description))
+    return lines
+
+
+def _type_of(key: bytes, vcf: VcfFile, variants: Variants) -> bytes:
+    """htslib takes an undeclared key for text. To declare it a number, every value that is copied must be one."""
+    kind = b"Integer"
+    for value in _copied_values(key, vcf, variants.sample) if key in variants.format_keys else ():
+        if key == b"PQ" and _DECIMAL.fullmatch(value):  # a Float would round a PS
+            kind = b"Float"
+        elif not (_INTEGER.fullmatch(value) and abs(int(value)) < 1 << 31):
+            return b"String"
+    return kind
+
+
+def _copied_values(key: bytes, vcf: VcfFile, sample: str) -> Iterator[bytes]:
+    """Those of the other samples, and of this one's calls that are not heterozygous."""
+    columns = range(FORMAT_COLUMN, FORMAT_COLUMN + 1 + len(vcf.samples))
+    for _, lines in vcf.batches():
+        (keys, *samples), _ = lines.split(b"\t", columns)
+        for name, calls in zip(vcf.samples, samples, strict=True):
+            values = values_of(key, keys, calls)
+            if name == sample:
+                genotypes, genotype = values_of(b"GT", keys, calls).distinct()
+                values = values[np.array([heterozygous(text) is None for text in genotypes])[genotype]]
+            yield from set(values.distinct()[0]) - {b"", b"."}
 
 
 def _records(
@@ -68,12 +102,13 @@ def _records(
 ) -> Iterator[bytes]:
     column, contigs = vcf.column_of(variants.sample), list(variants.contigs.values())
     last_places = np.array([contig.records.index[-1] for contig in contigs], np.int64)
+    per_allele = {key for key, values in vcf.formats.items() if values.get(b"Number") == b"P"}
 
     def text(batch: tuple[int, Ints, Spans]) -> bytes:
         start, _, lines = batch
         first, last = np.searchsorted(last_places, [start, start + len(lines)])
         new = _new_calls(contigs[first : last + 1], start, len(lines))
-        return packed(rewritten_lines(lines, column, new, _inside(lines, variants.regions)))
+        return packed(rewritten_lines(lines, column, new, _inside(lines, variants.regions), per_allele))
 
     return ordered_map(text, vcf.placed_batches(), threads)
 

@@ -1,0 +1,30 @@
+"""The structured lines of a VCF's header, such as ##contig=<ID=1,length=100>."""
+
+import re
+
+from gam_tools.formats.text import decoded
+
+_PAIR = re.compile(rb'[<,]\s*([^\s=,<>"]+)\s*=\s*(?:"((?:[^"\\]|\\.)*+)"|([^,>]*))')
+_PLACEHOLDER_LENGTHS = (2**31 - 3, 2**31 - 1)
+
+
+def declarations(meta_lines: list[bytes], kind: bytes) -> dict[bytes, dict[bytes, bytes]]:
+    """The keys and values of each line of a kind, by its ID. As in htslib, the first of two lines holds."""
+    by_id: dict[bytes, dict[bytes, bytes]] = {}
+    for line in meta_lines:
+        if line.startswith(b"##%s=<" % kind):
+            values = {key: quoted or plain.strip() for key, quoted, plain in reversed(_PAIR.findall(line))}
+            if b"ID" in values:
+                by_id.setdefault(values[b"ID"], values)
+    return by_id
+
+
+def declared_lengths(meta_lines: list[bytes]) -> dict[str, int | None]:
+    """PLINK makes a length up from the last variant, and some programs write the largest number they can."""
+    is_made_up = any(line.startswith(b"##source=PLINK") for line in meta_lines)
+    lengths: dict[str, int | None] = {}
+    for contig, values in declarations(meta_lines, b"contig").items():
+        stated = values.get(b"length", b"")
+        length = int(stated) if stated.isdigit() and len(stated) <= 18 and not is_made_up else None
+        lengths[decoded(contig)] = None if length in _PLACEHOLDER_LENGTHS else length
+    return lengths

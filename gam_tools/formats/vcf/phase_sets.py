@@ -1,0 +1,55 @@
+"""From the phase sets that calls name to blocks. VCF 4.4's PSL names a set for each allele: a piece of one homolog."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from gam_tools.formats.text import decoded
+from gam_tools.formats.vcf.calls import PhaseSet
+from gam_tools.model.arrays import Floats, Ints
+from gam_tools.model.phasing import Phasing
+
+
+def stated_blocks(
+    haplotype: Ints, label: Ints, quality: Floats, sets: Sequence[PhaseSet]
+) -> tuple[Phasing, tuple[str, ...]]:
+    """The phase of sites whose `label` is a place in `sets`, and each block's name.
+
+    The two sets of one call lie on opposite haplotypes, so they are one block. A block's first call keeps the order
+    of its GT. A block whose calls contradict each other is left unphased.
+    """
+    labels, first_site = np.unique(label[haplotype != 0], return_index=True)
+    labels = labels[np.argsort(first_site)].tolist()
+    sides = {number: _sides(sets[number]) for number in labels}
+    labels_of: dict[bytes, list[int]] = {}
+    for number in labels:
+        for name in sides[number]:
+            labels_of.setdefault(name, []).append(number)
+
+    block, turn = np.zeros(len(sets), np.int32), np.zeros(len(sets), np.int8)
+    contradicted = set()
+    for root in (number for number in labels if not turn[number]):
+        block[root], turn[root], waiting = root, 1, [root]
+        while waiting:
+            number = waiting.pop()
+            for name, side in sides[number].items():
+                for other in labels_of.pop(name, []):
+                    other_turn = turn[number] * side * sides[other][name]
+                    if not turn[other]:
+                        block[other], turn[other] = root, other_turn
+                        waiting.append(other)
+                    elif turn[other] != other_turn:
+                        contradicted.add(root)
+    turn[np.isin(block, list(contradicted))] = 0
+
+    phasing = Phasing.of_blocks(haplotype * turn[label], block[label], quality, smallest=1)
+    roots = block[label[phasing.first_sites()]].tolist()
+    return phasing, tuple(decoded(next(iter(sides[root]))) for root in roots)
+
+
+def _sides(phase_set: PhaseSet) -> dict[bytes, int]:
+    """+1 for the name of GT's first allele, and -1 for another name of its second."""
+    first, second = phase_set
+    if first == second:
+        return {first: 1}
+    return {name: side for name, side in ((first, 1), (second, -1)) if name != b"."}
