@@ -10,6 +10,7 @@
 gam-eval
 variants.vcf
 @SAMPLE@
+$by_parent
 @TRUTH@
 @REGION@
 $as_json
@@ -19,6 +20,7 @@ $as_json
     <inputs>
         <param name="vcf" type="data" format="@VCF_FORMATS@" label="Phased variants" help="A phased VCF or BCF, from gam-phase or any other program."/>
         <expand macro="sample"/>
+        <expand macro="by_parent"/>
         <expand macro="truth"/>
         <expand macro="selection">
             <expand macro="truth_sample"/>
@@ -65,6 +67,9 @@ The columns to read first:
 
 The last two need the known phase. Read them together: one switch in the middle of a chromosome hardly moves the switch
 rate, but puts half of the sites on the wrong haplotype.
+
+If the VCF is phased by parent, ``right_parent_percent`` is the share of sites whose paternal allele is that of the
+known phase, which must have the father's allele first too.
     ]]></help>
     <citations>
         <expand macro="cite_gam"/>

@@ -43,6 +43,10 @@
 #end if
     ]]></token>
 
+    <xml name="by_parent">
+        <param argument="--by-parent" type="boolean" truevalue="--by-parent" falsevalue="" label="Another program phased this VCF with the father's allele first" help="As WhatsHap does with a pedigree. It holds for the largest phase set of each chromosome. A VCF from gam-phase says so itself."/>
+    </xml>
+
     <xml name="truth">
         <param argument="--truth" type="data" format="@VCF_FORMATS@" optional="true" label="Known phase to compare with" help="A phased VCF that you trust, from the parents or a simulation. It serves only to measure the accuracy, and never changes the phasing."/>
     </xml>

@@ -2,6 +2,7 @@
     <!-- The options of each step, shared with gam-phase -->
 
     <xml name="extracting">
+        <expand macro="parents"/>
         <expand macro="reference" help="Needed only for CRAM files and for indels; it also makes long reads more accurate."/>
         <expand macro="selection">
             <expand macro="include_filtered"/>
@@ -19,6 +20,7 @@
 sheet.csv
 --vcf variants.vcf
 @SAMPLE@
+@PARENTS@
 @REFERENCE@
 @REGION@
 $selection.include_filtered
@@ -30,6 +32,32 @@ $selection.use_phase
 #if $reading.max_insert
     --max-insert $reading.max_insert
 #end if
+    ]]></token>
+
+    <xml name="parents">
+        <section name="family" title="Parents, to tell the father's homolog from the mother's" help="Name either parent or both. The result then has the father's allele first on every chromosome.">
+            <expand macro="quoted_text" argument="--father" label="Father" help="His sample name, or that of the paternal strain, such as CAST_EiJ."/>
+            <expand macro="quoted_text" argument="--mother" label="Mother" help="Her sample name, or that of the maternal strain."/>
+            <param argument="--ped" type="data" format="tabular,tsv,csv,txt" optional="true" label="Pedigree, instead of the two names" help="A PED or FAM file: family, individual, father, mother, sex."/>
+            <param argument="--parents" type="data" format="@VCF_FORMATS@" optional="true" label="Variants of the parents" help="Only if they are not samples of the individual's VCF."/>
+            <param argument="--parents-absent-as-ref" type="boolean" truevalue="--parents-absent-as-ref" falsevalue="" label="Assume the reference genotype (0/0) at sites missing from the parents' VCF" help="Right for a whole-genome VCF of all their variant sites. Otherwise such a site says nothing."/>
+        </section>
+    </xml>
+    <token name="@PARENTS@"><![CDATA[
+#import shlex
+#if $family.father
+    --father=${shlex.quote(str($family.father))}
+#end if
+#if $family.mother
+    --mother=${shlex.quote(str($family.mother))}
+#end if
+#if $family.ped
+    --ped '$family.ped'
+#end if
+#if $family.parents
+    --parents '$family.parents'
+#end if
+$family.parents_absent_as_ref
     ]]></token>
 
     <xml name="pooling">

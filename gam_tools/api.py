@@ -21,13 +21,15 @@ from gam_tools.steps.assign import AssignOptions, assign_phase
 from gam_tools.steps.evidence import EvidenceOptions
 from gam_tools.steps.extract import ExtractOptions
 from gam_tools.steps.panel import PanelOptions
+from gam_tools.steps.parents import ParentOptions
 from gam_tools.steps.phase import check_panel_options, solve
 
 FileName = str | os.PathLike[str]
-_FILE_OPTIONS = ("reference", "strand_regions")
+_FILE_OPTIONS = ("reference", "strand_regions", "ped", "parents")
 _LIST_OPTIONS = ("exclude", "panel_exclude")
 _GROUPS = {
     "extracting": ExtractOptions,
+    "inheriting": ParentOptions,
     "pooling": EvidenceOptions,
     "phasing": PhasingOptions,
     "copying": PanelOptions,
@@ -84,9 +86,11 @@ def evaluate(
     truth_sample: str | None = None,
     region: str | Iterable[str] | None = None,
     threads: int = 1,
+    by_parent: bool = False,
 ) -> dict[str, Any]:
     """The metrics of a phased VCF, as `gam-eval --json` gives them."""
-    return metrics_as_json(evaluate_files(Path(phased), _path(truth), sample, truth_sample, _regions(region), threads))
+    evaluation = evaluate_files(Path(phased), _path(truth), sample, truth_sample, _regions(region), threads, by_parent)
+    return metrics_as_json(evaluation)
 
 
 def _grouped(options: dict[str, Any]) -> dict[str, Any]:

@@ -11,7 +11,7 @@ LAYERS = [
     {"kernels"},
     {"formats"},
     {"assays", "methods"},
-    {"panel"},
+    {"inheritance", "panel"},
     {"steps"},
     {"evaluation", "homologs"},
     {"simulation"},

@@ -12,6 +12,7 @@ from gam_tools.formats.vcf.file import VcfFile
 from gam_tools.formats.vcf.reader import read_variants
 from gam_tools.model.regions import Regions
 from gam_tools.steps.extract import Counted, ExtractOptions, extract_observations
+from gam_tools.steps.parents import ParentOptions, inherited_observations
 
 from .cli import Command, Output, command_line, log
 
@@ -25,6 +26,7 @@ def extract(
     region: Regions | None = None,
     include_filtered: bool = False,
     extracting: ExtractOptions = ExtractOptions(),
+    inheriting: ParentOptions = ParentOptions(),
     allow_empty: bool = False,
     output: Output = STDOUT,
     format: Format | None = None,
@@ -46,8 +48,10 @@ def extract(
     """
     if vcf == STDIN and not inputs:
         raise UsageError("only one input can be standard input")
-    variants = read_variants(VcfFile(Source(vcf)), sample, region, include_filtered, allow_empty, threads)
-    found = Counted(extract_observations(inputs, variants, extracting, threads, allow_empty))
+    file = VcfFile(Source(vcf))
+    variants = read_variants(file, sample, region, include_filtered, allow_empty, threads)
+    inherited = inherited_observations(file, variants, inheriting, allow_empty)
+    found = Counted(extract_observations(inputs, variants, extracting, threads, allow_empty, inherited))
     format = format or ("tsv" if wants_table(output) else "fragments" if format_suffix(output) == ".frags" else "npz")
     if format == "npz":
         OBSERVATIONS.write(output, found.dataset, threads, command_line())

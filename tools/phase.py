@@ -15,6 +15,7 @@ from gam_tools.steps.deliver import write_assignment
 from gam_tools.steps.evidence import EvidenceOptions
 from gam_tools.steps.extract import ExtractOptions
 from gam_tools.steps.panel import PanelOptions
+from gam_tools.steps.parents import ParentOptions
 from gam_tools.steps.phase import check_panel_options, solve
 
 from .cli import Command, Output, command_line, log
@@ -35,6 +36,7 @@ def phase(
     solution: Output | None = None,
     threads: int = 1,
     extracting: ExtractOptions = ExtractOptions(),
+    inheriting: ParentOptions = ParentOptions(),
     pooling: EvidenceOptions = EvidenceOptions(),
     phasing: PhasingOptions = PhasingOptions(),
     assigning: AssignOptions = AssignOptions(),
@@ -83,6 +85,7 @@ def phase(
         panel=panel,
         genetic_map=genetic_map,
         copying=copying,
+        inheriting=inheriting,
         threads=threads,
     )
     if solution:

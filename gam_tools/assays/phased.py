@@ -4,10 +4,12 @@ import logging
 
 import numpy as np
 
+from gam_tools.model.arrays import joined_tables
 from gam_tools.model.assay import Assay
 from gam_tools.model.dataset import Dataset
 from gam_tools.model.observations import Molecules, Observations
-from gam_tools.model.variants import ContigVariants, Variants
+from gam_tools.model.parentage import PATERNAL_MOLECULE
+from gam_tools.model.variants import Variants
 
 log = logging.getLogger(__name__)
 
@@ -31,19 +33,26 @@ def warn_of_local_phase(variants: Variants) -> None:
 def phase_set_observations(variants: Variants) -> Dataset[Observations]:
     warn_of_local_phase(variants)
     contigs = tuple(name for name, contig in variants.contigs.items() if contig.phase_sets)
-    return Dataset(variants.name, variants.provenance(), contigs, lambda name, _: _molecules(variants.contigs[name]))
+    provenance = variants.provenance()
+    if variants.parental_blocks is not None:
+        provenance = provenance.with_settings(parents={})
+    return Dataset(variants.name, provenance, contigs, lambda name, _: _molecules(variants, name))
 
 
-def _molecules(contig: ContigVariants) -> Observations:
+def _molecules(variants: Variants, name: str) -> Observations:
+    """A set that is paternal|maternal stands for the parents, so that the result is phased by parent too."""
+    contig = variants.contigs[name]
     phasing = contig.phasing
+    phase_sets = Molecules.named([f"PS:{label}" for label in contig.phase_sets], Assay.PHASED)
+    molecule = np.where(variants.is_parental(name), len(phase_sets), phasing.block)
     site = np.flatnonzero(phasing.phased & contig.usable)
     site = site[np.bincount(phasing.block[site])[phasing.block[site]] > 1]
     is_alt = phasing.haplotype[site] < 0
     quality = np.clip(np.nan_to_num(phasing.quality[site], nan=_UNSTATED_QUALITY), _LOWEST_QUALITY, _HIGHEST_QUALITY)
     return Observations.from_rows(
         contig.sites,
-        Molecules.named([f"PS:{label}" for label in contig.phase_sets], Assay.PHASED),
-        phasing.block[site],
+        joined_tables([phase_sets, Molecules.named([PATERNAL_MOLECULE], Assay.INHERITED)]),
+        molecule[site],
         site,
         (~is_alt).view(np.uint8),
         is_alt.view(np.uint8),

@@ -28,6 +28,8 @@ class Comparison:
     global_agreeing: int
     pairs: Ints  # per range of distances
     right_pairs: Ints
+    parent_sites: int
+    right_parent: int
 
     @classmethod
     def total(cls, contigs: Sequence["Comparison"]) -> "Comparison":
@@ -49,11 +51,14 @@ class Comparison:
             "hamming_percent": percent(self.hamming, self.sites),
             "global_agreement_percent": percent(self.global_agreeing, self.sites),
             **dict(zip(PAIRWISE_METRICS, pairwise, strict=True)),
+            "parent_sites": self.parent_sites,
+            "right_parent_percent": percent(self.right_parent, self.parent_sites),
         }
 
 
-def compare(pos: Ints, phasing: Phasing, truth: Phasing) -> Comparison:
-    """Both phasings are of the sites at `pos`."""
+def compare(pos: Ints, phasing: Phasing, truth: Phasing, is_parental: Bools | bool = False) -> Comparison:
+    """Both phasings are of the sites at `pos`. Where `is_parental`, both claim that the father's allele is first."""
+    parent_sign = phasing.haplotype * truth.haplotype * is_parental
     site, first = _shared_blocks(phasing, truth)
     sign = phasing.haplotype[site] * truth.haplotype[site]
     switch = starts_of_runs(sign) & ~first
@@ -67,6 +72,8 @@ def compare(pos: Ints, phasing: Phasing, truth: Phasing) -> Comparison:
         int(len(site) - np.abs(balance).sum()) // 2,
         int(len(site) + np.abs(np.bincount(truth.block[site], sign)).sum()) // 2,
         *_pairs_by_distance(pos[site], sign, first, size),
+        int(np.sum(parent_sign != 0)),
+        int(np.sum(parent_sign > 0)),
     )
 
 

@@ -52,6 +52,8 @@ class Evaluation:
             text += "; switch error rate {switch_percent:.2f}%, global agreement {global_agreement_percent:.2f}%"
             if compared < _NEARLY_ALL * (overall["phased"] or 0):
                 text += "; only {compared_sites:,} of the {phased:,} phased sites could be compared with the truth"
+        if overall.get("parent_sites"):
+            text += "; {right_parent_percent:.2f}% of {parent_sites:,} are given to the right parent"
         return text.format_map(overall)
 
 
@@ -106,19 +108,24 @@ def evaluate_files(
     truth_sample: str | None,
     regions: Regions | None,
     threads: int,
+    by_parent: bool = False,
 ) -> Evaluation:
     variants, true = read_with_truth(VcfFile(Source(phased)), sample, truth, truth_sample, regions, threads)
-    evaluation = evaluate_phasing(variants, true, threads)
+    evaluation = evaluate_phasing(variants.declared_by_parent(by_parent), true, threads)
     if true and evaluation.overall["phased"] and not evaluation.overall["compared_sites"]:
         raise DataError(true.name, f"phases no two sites that {variants.name} does; is it of another sample or build?")
     return evaluation
 
 
 def evaluate_phasing(variants: Variants, truth: Variants | None = None, threads: int = 1) -> Evaluation:
+    """A truth is taken as paternal|maternal if the variants are."""
     true_contigs: dict[str, ContigVariants] = {}
+    true_parental: dict[str, int] = {}
     if truth:
         names = match_contigs(truth.lengths, truth.name, variants.lengths, variants.name)
         true_contigs = {names[name]: contig for name, contig in truth.contigs.items() if name in names}
+        parental = truth.declared_by_parent(variants.parental_blocks is not None).parental_blocks or {}
+        true_parental = {names[name]: block for name, block in parental.items() if name in names}
 
     def evaluated(contig: str) -> tuple[str, Blocks | None, Comparison | None]:
         sites, phasing = counted_sites(variants, contig)
@@ -126,8 +133,10 @@ def evaluate_phasing(variants: Variants, truth: Variants | None = None, threads:
             return contig, None, None
         comparison = None
         if truth:
-            span = variants.contigs[contig].span[_is_counted(variants, contig)]
-            comparison = compare(sites.pos, phasing, _true_phase(sites, span, true_contigs.get(contig)))
+            counted = _is_counted(variants, contig)
+            true = _true_phase(sites, variants.contigs[contig].span[counted], true_contigs.get(contig))
+            is_parental = variants.is_parental(contig)[counted] & (true.block == true_parental.get(contig, -1))
+            comparison = compare(sites.pos, phasing, true, is_parental)
         return contig, Blocks.of(sites.pos, phasing), comparison
 
     results = list(ordered_map(evaluated, variants.contigs, threads))

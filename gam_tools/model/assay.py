@@ -14,6 +14,7 @@ class Assay(IntEnum):
     STRANDSEQ = 5
     PANEL = 6  # a pseudo-read from a population panel
     PHASED = 7  # a phase set that the input VCF already had
+    INHERITED = 8  # the paternal haplotype, as far as the parents' genotypes tell it
 
     @property
     def label(self) -> str:

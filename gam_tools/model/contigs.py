@@ -10,6 +10,7 @@ log = logging.getLogger(__name__)
 
 Lengths = Mapping[str, int | None]
 MITOCHONDRION = "M"  # its plain name
+_STRAY_CLASHES = 3  # so few say nothing against a file
 
 
 def plain_name(contig: str) -> str:
@@ -30,6 +31,17 @@ def share_a_contig(theirs: Iterable[str], ours: Iterable[str]) -> bool:
 def no_shared_contig(theirs: Iterable[str], source: object, ours: Iterable[str], own_source: str) -> DataError:
     contigs = f"here {examples(theirs) or 'none'}; there {examples(ours)}"
     return DataError(source, f"shares no contig with {own_source} ({contigs})")
+
+
+def other_build(source: object, own_source: str, clashing: int, agreeing: int) -> DataError:
+    cause = f"REF differs from {own_source} at {clashing:,} of {clashing + agreeing:,} shared positions"
+    return DataError(source, f"{cause}: different genome builds")
+
+
+def refuse_other_build(source: object, own_source: str, clashing: int, agreeing: int) -> None:
+    """On another build positions meet by chance, and then about half or more have another reference base."""
+    if clashing > _STRAY_CLASHES + agreeing / 4:
+        raise other_build(source, own_source, clashing, agreeing)
 
 
 def match_contigs(theirs: Lengths, source: str, ours: Lengths, own_source: str, notice: bool = True) -> dict[str, str]:

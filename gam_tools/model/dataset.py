@@ -1,5 +1,6 @@
 """Genome-wide data that is held, or worked out, one contig at a time."""
 
+from collections import ChainMap
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Generic, TypeVar
@@ -8,6 +9,7 @@ from gam_tools.errors import DataError
 from gam_tools.parallel import ordered_map, progress
 
 Content = TypeVar("Content")
+_PARENTS = "parents"
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,14 @@ class Provenance:
 
     def with_settings(self, **settings: Any) -> "Provenance":
         return replace(self, settings=self.settings | settings)
+
+    @property
+    def parents(self) -> dict[str, dict[str, Any]] | None:
+        """By contig, how well the parents fit. None unless the data is to be phased by parent."""
+        checks = self.settings.get(_PARENTS)
+        if not isinstance(checks, dict):
+            return None
+        return {contig: own for contig, own in checks.items() if isinstance(own, dict)}
 
 
 @dataclass(frozen=True)
@@ -68,8 +78,15 @@ def shared_provenance(datasets: Sequence[Dataset[Any]]) -> Provenance:
         named[0].provenance.sample if named else None,
         {contig: dataset.provenance.variants[contig] for contig, dataset in first_with.items()},
         any(dataset.provenance.include_filtered for dataset in datasets),
-        commands=tuple(dict.fromkeys(command for dataset in datasets for command in dataset.provenance.commands)),
+        _checks_of_parents(datasets),
+        tuple(dict.fromkeys(command for dataset in datasets for command in dataset.provenance.commands)),
     )
+
+
+def _checks_of_parents(datasets: Sequence[Dataset[Any]]) -> dict[str, Any]:
+    """The one setting that passes through every step."""
+    known = [checks for dataset in datasets if (checks := dataset.provenance.parents) is not None]
+    return {_PARENTS: dict(ChainMap(*known))} if known else {}
 
 
 def by_contig(datasets: Sequence[Dataset[Content]]) -> dict[str, list[Dataset[Content]]]:

@@ -57,10 +57,10 @@ class Phasing:
         """The other sites unphased, and any site that this leaves alone in its block."""
         return Phasing.of_blocks(np.where(keep, self.haplotype, 0), self.block, self.quality)
 
-    def ref_first(self) -> "Phasing":
-        """Each block turned so that it starts with 0|1."""
-        turn = np.append(self.haplotype[self.first_sites()], np.int8(0))
-        return Phasing(self.haplotype * turn[self.block], self.block, self.quality)
+    def ref_first(self, keep: Bools | bool = False) -> "Phasing":
+        """Each block turned so that it starts with 0|1, but for those whose sites are in `keep`."""
+        turn = np.append(self.haplotype[self.first_sites()], np.int8(0))[self.block]
+        return Phasing(np.where(keep, self.haplotype, self.haplotype * turn), self.block, self.quality)
 
     def moved(self, place: Ints, sites: int) -> "Phasing":
         """The same phase on another table of sites, given where each phased site stands in it."""

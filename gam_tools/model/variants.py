@@ -1,12 +1,13 @@
 """One sample's heterozygous calls, tied to the VCF records that hold them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from gam_tools.model.arrays import Bools, Ints
 from gam_tools.model.contigs import Lengths, plain_name
 from gam_tools.model.dataset import Provenance
+from gam_tools.model.parentage import PARENTAL_PHASE_SET
 from gam_tools.model.phasing import Phasing
 from gam_tools.model.regions import Regions
 from gam_tools.model.sites import Sites
@@ -48,6 +49,31 @@ class Variants:
     regions: Regions | None = None
     include_filtered: bool = False
     format_keys: frozenset[bytes] = frozenset()  # that the records of the chosen contigs use
+    parental_blocks: dict[str, int] | None = None  # by contig, the block that is paternal|maternal; None if arbitrary
+
+    def phased_by_parent(self) -> "Variants":
+        """With the phase set that we keep for it taken as paternal|maternal."""
+        blocks = {
+            name: contig.phase_sets.index(PARENTAL_PHASE_SET)
+            for name, contig in self.contigs.items()
+            if PARENTAL_PHASE_SET in contig.phase_sets
+        }
+        return replace(self, parental_blocks=blocks)
+
+    def declared_by_parent(self, by_parent: bool) -> "Variants":
+        """For another program's VCF. Such programs join all that they orient into each contig's largest set."""
+        if not by_parent or self.parental_blocks is not None:
+            return self
+        phased = {name: contig.phasing for name, contig in self.contigs.items() if contig.phase_sets}
+        return replace(self, parental_blocks={name: int(one.block_sizes().argmax()) for name, one in phased.items()})
+
+    def is_parental(self, contig: str) -> Bools:
+        """The sites whose first allele is the father's."""
+        phasing = self.contigs[contig].phasing
+        return phasing.phased & (phasing.block == (self.parental_blocks or {}).get(contig, -1))
+
+    def parental_sites(self) -> int:
+        return sum(int(self.is_parental(contig).sum()) for contig in self.parental_blocks or ())
 
     def provenance(self) -> Provenance:
         fingerprints = {contig: variants.sites.fingerprint() for contig, variants in self.contigs.items()}

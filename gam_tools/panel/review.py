@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 
 from gam_tools.errors import DataError, examples
 from gam_tools.formats.vcf.panel import PanelFile
-from gam_tools.model.contigs import no_shared_contig, share_a_contig
+from gam_tools.model.contigs import no_shared_contig, other_build, refuse_other_build, share_a_contig
 from gam_tools.model.observations import Observations
 from gam_tools.model.variants import Variants
 from gam_tools.panel.matching import CallCounts
@@ -15,7 +15,6 @@ log = logging.getLogger(__name__)
 
 # Over fewer sites, strangers can share both haplotypes. Siblings share about two thirds of heterozygous sites.
 _TWIN_SITES, _TWIN_SHARE = 300, 0.95
-_STRAY_CLASHES = 3  # so few say nothing against a panel
 
 
 class Review:
@@ -28,10 +27,8 @@ class Review:
         self._contigs: dict[str, int | None] = {}
 
     def add(self, panel: PanelFile, tally: CallCounts) -> None:
-        """On another build positions meet by chance, and then about half or more have another reference base."""
         found = tally.heterozygous + tally.homozygous
-        if tally.clashing > _STRAY_CLASHES + found / 4:
-            raise self._other_build(panel.source, tally.clashing, found)
+        refuse_other_build(panel.source, self._variants.name, tally.clashing, found)
         self._found, self._clashing = self._found + found, self._clashing + tally.clashing
         self._heterozygous += tally.heterozygous
         self._contigs |= panel.contigs
@@ -48,13 +45,9 @@ class Review:
             }
         )
 
-    def _other_build(self, source: object, clashing: int, found: int) -> DataError:
-        cause = f"REF differs from {self._variants.name} at {clashing:,} of {clashing + found:,} shared positions"
-        return DataError(source, f"{cause}: different genome builds")
-
     def refuse_misfit(self, allow_empty: bool) -> None:
         if self._clashing > self._found:
-            raise self._other_build(self._name, self._clashing, self._found)
+            raise other_build(self._name, self._variants.name, self._clashing, self._found)
         if self._heterozygous or allow_empty:
             return
         variants = self._variants

@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 
 from gam_tools.errors import DataError, UsageError, examples
+from gam_tools.inheritance.kinship import Kinship, refuse_or_warn
 from gam_tools.model.arrays import Bools, Ints
 from gam_tools.model.contigs import match_contigs
 from gam_tools.model.dataset import Dataset, by_contig, shared_provenance
+from gam_tools.model.parentage import PARENTAL_PHASE_SET, Orientation
 from gam_tools.model.phasing import Phasing
 from gam_tools.model.solution import NupCounts, Solution
 from gam_tools.model.variants import ContigVariants, Variants
@@ -51,13 +53,17 @@ class Assignment:
     fates: dict[str, int]  # heterozygous sites, by the keys of FATES
     nups: list[NupQuality]
     fits: dict[str, dict[str, Any]]  # what the method learned on each contig
+    kinship: Kinship | None = None  # how well the parents fit, if it is phased by parent
 
     def summary(self) -> str:
         total, phased = sum(self.fates.values()), self.fates["phased"]
         blocks = sum(len(contig.phase_sets) for contig in self.variants.contigs.values())
         rest = [f"{count:,} {FATES[fate]}" for fate, count in self.fates.items() if count and fate != "phased"]
         text = f"phased {phased:,} of {total:,} heterozygous sites in {blocks:,} block{'s' * (blocks != 1)}"
-        return f"{text}; left {', '.join(rest)}" if rest else text
+        parts = [text, f"left {', '.join(rest)}"] if rest else [text]
+        if self.kinship:
+            parts += [f"{self.variants.parental_sites():,} are paternal|maternal", self.kinship.summary()]
+        return "; ".join(parts)
 
 
 def assign_phase(
@@ -75,19 +81,22 @@ def assign_phase(
     }
     fates: Counter[str] = Counter(unsupported=variants.other_hets)
     nups: list[NupCounts] = []
-    fits, strangers = {}, 0
+    fits, parental, strangers = {}, {}, 0
     for name, solution in solved.items(threads):
         place = contigs[name].sites.find(solution.sites)
         strangers += int(np.sum(place < 0))
-        contigs[name] = _assigned(contigs[name], solution, place, options, fates)
+        contigs[name], parental[name] = _assigned(contigs[name], solution, place, options, fates)
         nups.append(solution.nups)
         fits[name] = solution.fit
+    kinship = Kinship.of(solved.provenance.parents, fits)
+    for name, block in parental.items():
+        contigs[name] = _with_phase_sets(contigs[name], block, by_parent=kinship is not None)
     usable = sum(int(contig.usable.sum()) for contig in contigs.values())
     fates["unseen"] = usable + variants.other_hets - fates.total()
     fates["filtered"] = sum(_inside(variants, name) for name in contigs) - usable
-    result = Assignment(
-        replace(variants, contigs=contigs), {fate: fates[fate] for fate in FATES}, nup_quality(nups), fits
-    )
+    phased = replace(variants, contigs=contigs, parental_blocks=None)
+    phased = phased.phased_by_parent() if kinship else phased
+    result = Assignment(phased, {fate: fates[fate] for fate in FATES}, nup_quality(nups), fits, kinship)
     mismatch = f"{strangers:,} observed sites are not heterozygous sites of {variants.sample} in {variants.name}"
     if not fates["phased"] and not allow_empty:
         raise DataError(solved.name, f"nothing was phased: {mismatch if strangers else result.summary()}")
@@ -96,6 +105,8 @@ def assign_phase(
     if not allow_empty:  # a small scaffold is seen by few NuPs
         warn_of_few_nups(len(result.nups))
     warn_of_poor_nups(result.nups)
+    if kinship:
+        refuse_or_warn(variants.name, kinship.problems_of_molecules())
     return result
 
 
@@ -121,7 +132,8 @@ def _on_contigs_of(variants: Variants, solutions: Sequence[Dataset[Solution]]) -
 
 def _assigned(
     contig: ContigVariants, solution: Solution, place: Ints, options: AssignOptions, fates: Counter[str]
-) -> ContigVariants:
+) -> tuple[ContigVariants, int]:
+    """The contig with its new blocks, which have no names yet; and the block that is paternal|maternal, or -1."""
     known = (place >= 0) & contig.usable[place]
     phasing = solution.phasing.only(known)
     phasing = replace(phasing, quality=np.minimum(np.rint(phasing.quality), MAX_QUALITY))
@@ -142,8 +154,10 @@ def _assigned(
     if options.main_block_only and phasing.phased.any():
         phasing = kept(phasing.block == phasing.block_sizes().argmax(), "minor_block")
     fates["phased"] += int(phasing.phased.sum())
-    placed = phasing.ref_first().moved(place, len(contig.sites))
-    return replace(contig, phasing=placed, phase_sets=_phase_sets(contig.sites.pos[placed.first_sites()]))
+    orientation = Orientation.of_fit(solution.fit, solution.phasing)
+    placed = phasing.ref_first(keep=orientation.is_parental | orientation.is_given).moved(place, len(contig.sites))
+    parental = phasing.block[orientation.is_parental].max(initial=-1)
+    return replace(contig, phasing=placed), int(parental)
 
 
 def _outranked(phasing: Phasing, rivals: Ints) -> Bools:
@@ -156,11 +170,14 @@ def _outranked(phasing: Phasing, rivals: Ints) -> Bools:
     return np.bincount(weaker[clash], minlength=len(phasing)) > 0
 
 
-def _phase_sets(first_positions: Ints) -> tuple[str, ...]:
+def _with_phase_sets(contig: ContigVariants, parental_block: int, by_parent: bool) -> ContigVariants:
     """Each block's first position, or the next free number where that is taken or too large."""
-    taken: dict[int, None] = {}
-    for number in (first_positions % _MAX_PHASE_SET).tolist():
+    taken = {int(PARENTAL_PHASE_SET)} if by_parent else set()
+    first_positions = contig.sites.pos[contig.phasing.first_sites()]
+    labels = []
+    for block, number in enumerate((first_positions % _MAX_PHASE_SET).tolist()):
         while number in taken:
             number = (number + 1) % _MAX_PHASE_SET
-        taken[number] = None
-    return tuple(map(str, taken))
+        taken.add(number)
+        labels.append(PARENTAL_PHASE_SET if block == parental_block else str(number))
+    return replace(contig, phase_sets=tuple(labels))

@@ -32,6 +32,7 @@ def extract_observations(
     options: ExtractOptions = ExtractOptions(),
     threads: int = 1,
     allow_empty: bool = False,
+    inherited: Dataset[Observations] | None = None,
 ) -> Dataset[Observations]:
     """Every input is read at once, but a contig's molecules are put together only when it is loaded."""
     listed = list_inputs(inputs, ASSAY_BY_LABEL[options.assay] if options.assay else None)
@@ -43,7 +44,8 @@ def extract_observations(
         if one.kind is not Kind.ALIGNMENTS
         for dataset in _made_earlier(one, variants, options)
     ]
-    provenance = replace(datasets[0].provenance, commands=shared_provenance(datasets).commands)
+    earlier = shared_provenance(datasets)
+    provenance = replace(datasets[0].provenance, settings=earlier.settings, commands=earlier.commands)
     why_empty = f"no observation is at a usable heterozygous site of {variants.name}"
     if alignments := [one for one in listed if one.kind is Kind.ALIGNMENTS]:
         reading = AlignmentPass(variants, options)
@@ -53,12 +55,13 @@ def extract_observations(
     found = replace(_pooled(datasets), name=name, provenance=provenance)
     if not allow_empty:
         found = _not_empty(found, threads, why_empty)
+    stated = [inherited] if inherited else []
     if options.use_phase:
         phase_sets = phase_set_observations(variants)
         if not phase_sets.contigs and not allow_empty:
             log.warning("%s has no phased call of %s for --use-phase to build on", variants.name, variants.sample)
-        found = _pooled([found, phase_sets])
-    return found
+        stated.append(phase_sets)
+    return replace(_pooled([found, *stated]), provenance=shared_provenance([found, *stated]))
 
 
 def _made_earlier(one: Input, variants: Variants, options: ExtractOptions) -> list[Dataset[Observations]]:

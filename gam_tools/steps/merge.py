@@ -6,6 +6,7 @@ from dataclasses import asdict
 import numpy as np
 
 from gam_tools.errors import DataError, UsageError, examples
+from gam_tools.inheritance.orientation import method_evidence, oriented
 from gam_tools.methods import load_method
 from gam_tools.methods.options import PhasingOptions
 from gam_tools.model.contigs import natural_order
@@ -29,13 +30,16 @@ def merge_windows(shards: Sequence[Dataset[PhasedWindows]]) -> Dataset[Solution]
     method = load_method(options.method)
 
     def load(contig: str, threads: int) -> Solution:
-        evidence, edges = _gathered(contig, holders[contig], threads)
+        whole, edges = _gathered(contig, holders[contig], threads)
+        evidence = method_evidence(whole, options.method)
         sites = len(evidence.sites)
+        if edges.right.max(initial=-1) >= sites:
+            raise DataError(holders[contig][0].name, f"is damaged: on {contig}, a site index is out of range")
         estimate = method.merge(evidence, edges, options, threads) if sites > 1 else Estimate(Phasing.unphased(sites))
         false_het = np.zeros(sites, bool) if estimate.false_het is None else estimate.false_het
         phasing = estimate.phasing.only(~false_het).ref_first()
         nups = count_nups(evidence, phasing, estimate.molecule_weight)
-        return Solution(evidence.sites, phasing, false_het, nups, estimate.fit)
+        return oriented(Solution(evidence.sites, phasing, false_het, nups, estimate.fit), whole, evidence)
 
     name = examples((shard.name for shard in shards), 2)
     return Dataset(name, provenance.with_settings(phasing=asdict(options)), natural_order(holders), load)
@@ -75,7 +79,5 @@ def _gathered(contig: str, held: list[Dataset[PhasedWindows]], threads: int) -> 
     if len(carried) != 1:
         raise DataError(held[0].name, f"the shards of {contig} were not all made from one evidence file")
     edges = Edges.joined([part.edges for part in parts])
-    if edges.right.max(initial=-1) >= len(carried[0].sites):
-        raise DataError(held[0].name, f"is damaged: on {contig}, a site index is out of range")
     order = np.argsort(np.concatenate([part.window for part in parts]), kind="stable")
     return carried[0], edges[order]

@@ -13,6 +13,7 @@ from gam_tools.steps.evidence import EvidenceOptions, Tally, pool_evidence
 from gam_tools.steps.extract import ExtractOptions, extract_observations
 from gam_tools.steps.merge import merge_windows
 from gam_tools.steps.panel import PanelOptions, panel_observations
+from gam_tools.steps.parents import ParentOptions, inherited_observations
 from gam_tools.steps.phase_window import phase_windows
 
 
@@ -32,10 +33,12 @@ def solve(
     panel: Path | None = None,
     genetic_map: Path | None = None,
     copying: PanelOptions = PanelOptions(),
+    inheriting: ParentOptions = ParentOptions(),
     threads: int = 1,
 ) -> Dataset[Solution]:
-    """The panel is read first, so that a wrong one is refused before the alignments are."""
+    """The parents and the panel are read first, so that a wrong one is refused before the alignments are."""
+    inherited = inherited_observations(vcf, variants, inheriting)
     observations = [panel_observations(vcf, variants, panel, genetic_map, copying, threads)] if panel else []
-    observations.append(extract_observations(inputs, variants, extracting, threads))
+    observations.append(extract_observations(inputs, variants, extracting, threads, inherited=inherited))
     evidence = pool_evidence(observations, pooling, variants.regions, Tally(allow_empty=False))
     return merge_windows([phase_windows(evidence, phasing)])

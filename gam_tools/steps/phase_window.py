@@ -5,6 +5,7 @@ from dataclasses import asdict
 import numpy as np
 
 from gam_tools.errors import DataError
+from gam_tools.inheritance.orientation import method_evidence
 from gam_tools.methods import load_method
 from gam_tools.methods.options import PhasingOptions
 from gam_tools.model.arrays import offsets
@@ -26,14 +27,15 @@ def phase_windows(
 
     def load(contig: str, threads: int) -> PhasedWindows:
         whole = evidence.load(contig, threads)
-        by_site, first_of_site = np.argsort(whole.site, kind="stable"), offsets(np.bincount(whole.site))
+        solved = method_evidence(whole, options.method)
+        by_site, first_of_site = np.argsort(solved.site, kind="stable"), offsets(np.bincount(solved.site))
 
         def phase(sites: range) -> Edges:
-            window = whole.select(np.sort(by_site[first_of_site[sites.start] : first_of_site[sites.stop]]))
+            window = solved.select(np.sort(by_site[first_of_site[sites.start] : first_of_site[sites.stop]]))
             edges = method.phase_window(window, options)
             return Edges(edges.left + sites.start, edges.right + sites.start, edges.weight)
 
-        ranges = window_ranges(len(whole.sites), size) if len(whole.sites) > 1 else []
+        ranges = window_ranges(len(solved.sites), size) if len(solved.sites) > 1 else []
         own = [window for window in range(len(ranges)) if shard.owns(contig_index[contig], window)]
         forests = list(ordered_map(phase, [ranges[window] for window in own], threads, ahead=threads))
         return PhasedWindows(

@@ -74,7 +74,6 @@ def stated_phase(
         return np.zeros(len(keys), np.int8), np.zeros(len(keys), np.int32), np.full(len(keys), np.nan, np.float32)
     sets, which_set = _phase_sets(keys, calls)
     tag_texts, which_tag = values_of(b"HP", keys, calls).distinct()
-    qualities, which_quality = values_of(b"PQ", keys, calls).distinct()
     tags = [_HP.fullmatch(text) for text in tag_texts]
 
     set_labels = np.array([label(phase_set) for phase_set in sets], np.int32)
@@ -84,7 +83,7 @@ def stated_phase(
     return (
         np.where(has_bar, np.int8(1), tag_side[which_tag]),
         np.where(has_bar, set_labels[which_set], tag_labels[which_tag]),
-        np.array([_quality(text) for text in qualities], np.float32)[which_quality],
+        stated_qualities(values_of(b"PQ", keys, calls)),
     )
 
 
@@ -103,6 +102,12 @@ def _named(name: bytes) -> PhaseSet:
 def _listed(text: bytes) -> PhaseSet:
     first, second, *_ = (name or b"." for name in (text + b",").split(b","))
     return PhaseSet(first, second)
+
+
+def stated_qualities(values: Spans) -> Floats:
+    """NaN where a value is missing or no Phred score."""
+    texts, which = values.distinct()
+    return np.array([_quality(text) for text in texts], np.float32)[which]
 
 
 def _quality(text: bytes) -> float:

@@ -15,8 +15,9 @@ from gam_tools.formats.scratch import scratch_path
 from gam_tools.formats.source import Source
 from gam_tools.formats.spans import Spans
 from gam_tools.formats.text import decoded, first_lines, text_chunks
+from gam_tools.formats.vcf.calls import GENOTYPE, values_of
 from gam_tools.formats.vcf.header import declarations, declared_lengths
-from gam_tools.limits import MAX_HEADER_BYTES
+from gam_tools.limits import MAX_HEADER_BYTES, MAX_POSITION
 from gam_tools.model.arrays import Ints
 
 log = logging.getLogger(__name__)
@@ -128,6 +129,29 @@ class VcfFile:
         for numbers, lines in self.batches():
             yield place, numbers, lines
             place += len(lines)
+
+    def located(self, numbers: Ints, lines: Spans) -> tuple[Spans, Ints]:
+        """CHROM and POS of a batch, each of whose lines must have all columns."""
+        (chrom, pos_text), columns = Spans(lines.text, lines.start, lines.stripped().end).split(b"\t", [0, 1])
+        expected = FORMAT_COLUMN + 1 + len(self.samples)
+        for bad in np.flatnonzero(columns != expected)[:1]:
+            cause = f"has {columns[bad]} tab-separated columns where the header has {expected}"
+            if lines.at(bad).startswith(b"#"):
+                cause = "a header line stands among the records; join VCFs with bcftools concat"
+            raise DataError(self.source, cause, numbers[bad])
+        pos = pos_text.stripped().integers()
+        for bad in np.flatnonzero((pos < 0) | (pos > MAX_POSITION))[:1]:
+            cause = f"POS {quoted(pos_text.at(bad))} is not a whole number from 0 to {MAX_POSITION:,}"
+            raise DataError(self.source, cause, numbers[bad])
+        return chrom, pos
+
+    def genotypes(self, numbers: Ints, keys: Spans, calls: Spans) -> tuple[list[bytes], Ints]:
+        """The distinct values of GT in one sample's column, and which of them each line has."""
+        genotypes, genotype = values_of(b"GT", keys, calls).distinct()
+        for bad in (at for at, text in enumerate(genotypes) if not GENOTYPE.fullmatch(text)):
+            cause = f"GT {quoted(genotypes[bad])} is not a genotype; was the file cut short, or saved by a spreadsheet?"
+            raise DataError(self.source, cause, numbers[np.argmax(genotype == bad)])
+        return genotypes, genotype
 
     def choose_sample(self, sample: str | None) -> str:
         if not self.samples:

@@ -3,6 +3,7 @@
 import re
 
 from gam_tools.formats.text import decoded
+from gam_tools.model.parentage import PARENTAL_PHASE_SET
 
 _PAIR = re.compile(rb'[<,]\s*([^\s=,<>"]+)\s*=\s*(?:"((?:[^"\\]|\\.)*+)"|([^,>]*))')
 _PLACEHOLDER_LENGTHS = (2**31 - 3, 2**31 - 1)
@@ -28,3 +29,9 @@ def declared_lengths(meta_lines: list[bytes]) -> dict[str, int | None]:
         length = int(stated) if stated.isdigit() and len(stated) <= 18 and not is_made_up else None
         lengths[decoded(contig)] = None if length in _PLACEHOLDER_LENGTHS else length
     return lengths
+
+
+def by_parent_line(sample: str) -> bytes:
+    """It names a phase set, so it claims nothing once another program has phased the file and copied the header."""
+    convention = f"GT is paternal|maternal where PS is {PARENTAL_PHASE_SET}, and in any order elsewhere"
+    return f"##gam_tools_phase_by_parent={convention}, for sample {sample}".encode()

@@ -13,16 +13,9 @@ from gam_tools import limits
 from gam_tools.errors import DataError, examples, quoted
 from gam_tools.formats.spans import Spans
 from gam_tools.formats.text import decoded
-from gam_tools.formats.vcf.calls import (
-    GENOTYPE,
-    Het,
-    PhaseSet,
-    heterozygous,
-    is_homozygous_alt,
-    stated_phase,
-    values_of,
-)
+from gam_tools.formats.vcf.calls import Het, PhaseSet, heterozygous, is_homozygous_alt, stated_phase
 from gam_tools.formats.vcf.file import FORMAT_COLUMN, VcfFile
+from gam_tools.formats.vcf.header import by_parent_line
 from gam_tools.formats.vcf.records import HetRecords, contig_variants
 from gam_tools.model.arrays import Ints, joined_tables, starts_of_runs
 from gam_tools.model.regions import Regions
@@ -97,6 +90,8 @@ def read_variants(
         include_filtered,
         frozenset(reader.format_keys),
     )
+    if by_parent_line(reader.sample) in vcf.meta_lines:
+        variants = variants.phased_by_parent()
     if not allow_empty:
         _require_sites(variants)
         _warn_if_inbred(variants, reader.homozygous_alts)
@@ -153,12 +148,7 @@ class _Reader:
 
     def _parsed(self, first_place: int, numbers: Ints, lines: Spans) -> _Batch:
         """All contigs of a batch together, or tiny scaffolds would each pay the fixed cost."""
-        (chrom, pos_text), columns = Spans(lines.text, lines.start, lines.stripped().end).split(b"\t", [0, 1])
-        self._check_columns(numbers, lines, columns)
-        pos = pos_text.stripped().integers()
-        for bad in np.flatnonzero((pos < 0) | (pos > limits.MAX_POSITION))[:1]:
-            cause = f"POS {quoted(pos_text.at(bad))} is not a whole number from 0 to {limits.MAX_POSITION:,}"
-            raise DataError(self.vcf.source, cause, numbers[bad])
+        chrom, pos = self.vcf.located(numbers, lines)
         starts = np.flatnonzero(starts_of_runs(chrom.distinct()[1]))
         contigs, bounds = [decoded(name) for name in chrom[starts].tolist()], np.append(starts, len(lines))
         is_chosen = [self.regions is None or bool(self.regions.on(contig)) for contig in contigs]
@@ -170,14 +160,6 @@ class _Reader:
             pieces = [records[start:stop] for start, stop in itertools.pairwise(edges)]
         runs = zip(contigs, np.split(pos, starts[1:]), np.split(numbers, starts[1:]), pieces, strict=True)
         return _Batch(list(runs), homozygous_alts)
-
-    def _check_columns(self, numbers: Ints, lines: Spans, columns: Ints) -> None:
-        expected = FORMAT_COLUMN + 1 + len(self.vcf.samples)
-        for bad in np.flatnonzero(columns != expected)[:1]:
-            cause = f"has {columns[bad]} tab-separated columns where the header has {expected}"
-            if lines.at(bad).startswith(b"#"):
-                cause = "a header line stands among the records; join VCFs with bcftools concat"
-            raise DataError(self.vcf.source, cause, numbers[bad])
 
     def _check_order(self, contig: str, pos: Ints, numbers: Ints) -> None:
         if contig.split() != [contig]:
@@ -199,10 +181,7 @@ class _Reader:
     def _het_records(self, run: _Lines) -> tuple[HetRecords, int]:
         """With the number of homozygous ALT calls."""
         (*site_columns, keys, calls), _ = run.lines.split(b"\t", [3, 4, 6, FORMAT_COLUMN, self.column])
-        genotypes, genotype = values_of(b"GT", keys, calls).distinct()
-        for bad in (at for at, text in enumerate(genotypes) if not GENOTYPE.fullmatch(text)):
-            cause = f"GT {quoted(genotypes[bad])} is not a genotype; was the file cut short, or saved by a spreadsheet?"
-            raise DataError(self.vcf.source, cause, run.numbers[np.argmax(genotype == bad)])
+        genotypes, genotype = self.vcf.genotypes(run.numbers, keys, calls)
         homozygous_alts = int(np.sum(np.array([is_homozygous_alt(text) for text in genotypes])[genotype]))
         hets = [heterozygous(text) or Het(0, 0, False) for text in genotypes]
         first, second, has_bar = np.array(hets).T

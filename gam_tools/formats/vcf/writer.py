@@ -14,6 +14,7 @@ from gam_tools.formats.spans import Spans
 from gam_tools.formats.text import decoded
 from gam_tools.formats.vcf.calls import heterozygous, values_of
 from gam_tools.formats.vcf.file import FORMAT_COLUMN, VcfFile
+from gam_tools.formats.vcf.header import by_parent_line
 from gam_tools.formats.vcf.rewriting import NewCalls, rewritten_lines
 from gam_tools.model.arrays import Bools, Ints, places_by_value
 from gam_tools.model.regions import Regions
@@ -55,8 +56,11 @@ def write_phased_vcf(
 
 def _header(vcf: VcfFile, variants: Variants, command: str | None) -> bytes:
     version = next((line for line in vcf.meta_lines if line.startswith(b"##fileformat=")), b"##fileformat=VCFv4.2")
-    lines = [version, *(line for line in vcf.meta_lines if line != version)]  # htslib wants it first
+    by_parent = by_parent_line(variants.sample)
+    lines = [version, *(line for line in vcf.meta_lines if line not in (version, by_parent))]  # htslib wants it first
     lines += missing_declarations(vcf, variants)
+    if variants.parental_blocks is not None:
+        lines.append(by_parent)
     lines.append(f"##gam_tools_version={__version__}".encode())
     if command:
         lines.append(b"##gam_tools_command=" + command.encode("unicode_escape"))  # a line break stays text

@@ -1,0 +1,1 @@
+"""What the parents' genotypes say of a child's phase. See docs/parents.md."""
