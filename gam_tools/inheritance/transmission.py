@@ -58,8 +58,8 @@ class Parent:
         wrong, compared = self.conflicts if trusts_conflicts else Rate()
         unstated_error = max(_ERRORS_PER_CONFLICT * wrong / (compared + _PRIOR_HOMOZYGOUS_CALLS), _LEAST_ERROR)
         # The fewer of its calls are homozygous, the more of those are errors: in the F1 parent of an F2, all are.
-        usual_homozygous = _USUAL_HOMOZYGOUS_SHARE * max(self.is_called.sum(), 1)
-        error = unstated_error * usual_homozygous / max(np.count_nonzero(self.passed_on), 1) + self.stated_error
+        usual_homozygous = _USUAL_HOMOZYGOUS_SHARE * max(int(self.is_called.sum()), 1)
+        error = unstated_error * usual_homozygous / max(int(np.sum(self.passed_on != 0)), 1) + self.stated_error
         return self.passed_on * np.log(1 / np.minimum(error, 0.5) - 1)
 
 
