@@ -27,8 +27,8 @@ def contacts(
     A rearranged homolog shows as many contacts of just one kind, of AA, AB, BA and BB, between distant bins.
 
     Args:
-        alignments: Paired Hi-C reads in any order, as BAM, SAM or CRAM files, folders of them, or sheets with a path
-            column. Default: standard input.
+        alignments: Hi-C mates or Pore-C monomers in any order, as BAM, SAM or CRAM files, folders of them, or sheets
+            with a path column. Default: standard input.
         vcf: Phased genotypes from any phaser, as VCF or BCF.
         resolution: The size of a bin in bases, for --counts and --plot.
         min_probability: Leave an end without a haplotype if that is less sure than this.
@@ -45,7 +45,7 @@ def contacts(
         write_tsv(counts, COLUMNS, found.rows())
     if plot:
         write_map(plot, reader, found)
-    log.info("%s", found.summary())
+    log.info("%s%s", found.summary(), reader.oddities())
 
 
 main = Command(contacts)

@@ -43,7 +43,7 @@ def copynumber(
 
         plot_copy_number(plot, result.bins, result.copies, result.phase_set, reader.phase.variants.sample)
     write_tsv(output, COLUMNS, result.rows())
-    log.info("%s", result.summary())
+    log.info("%s%s", result.summary(), reader.oddities())
 
 
 main = Command(copynumber)

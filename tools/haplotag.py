@@ -63,7 +63,7 @@ def haplotag(
         warn_of_leftovers(outdir, "*.bam")
     if summary:
         write_tsv(summary, tagging.TagCounts._fields, counts)
-    log.info("%s", tagging.summary(counts))
+    log.info("%s%s", tagging.summary(counts), reader.oddities())
 
 
 main = Command(haplotag)

@@ -43,6 +43,7 @@ class CalledReads:
 
 
 UNTAGGED = "untagged"  # the key in `counts` of reads that lack the tag that their assay needs
+INVALID_BARCODE = "invalid_barcode"
 
 
 class Extractor(ABC):

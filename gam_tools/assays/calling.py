@@ -2,10 +2,12 @@
 
 import logging
 import threading
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
 
+from gam_tools.assays import conversion
 from gam_tools.assays.realignment import Realigner
 from gam_tools.assays.sites import telling_bases
 from gam_tools.errors import DataError, examples
@@ -14,13 +16,13 @@ from gam_tools.formats.alignments.header import Header
 from gam_tools.formats.fasta import Reference
 from gam_tools.kernels import alleles as kernel
 from gam_tools.kernels.realign import error_rates
-from gam_tools.model.arrays import Bools, Ints, offsets
+from gam_tools.model.arrays import Bools, Ints, offsets, starts_of_runs
 from gam_tools.model.contigs import match_contigs
 from gam_tools.model.variants import ContigVariants, Variants
 
 log = logging.getLogger(__name__)
 
-_ALT, _NEITHER = 1, 2
+_REF, _ALT, _CONVERTED, _AS_IF_CONVERTED, _OTHER_BASE, _NO_BASE = range(6)  # what a read shows at a site
 _MOST_UNMATCHED = 0.01  # of the sites, since builds differ in their decoys and patches
 _NO_QUALITY = 255
 _UNSTATED_QUALITY = 20
@@ -30,15 +32,20 @@ _NO_TARGETS = (np.zeros(0, np.int32), np.zeros(0, np.int64), np.zeros((0, 3), np
 
 @dataclass(frozen=True, eq=False)
 class Calls:
-    """Alleles that pass the filters, by read and then by position."""
+    """Alleles that pass the filters, by read and then by position.
+
+    Attributes:
+        counts: Of these `calls`, and of the bases left out: those of `low_quality`; those that are `neither` allele,
+            or a gap, or too near a read's end to tell an indel; and what `conversion` counts.
+    """
 
     read: Ints  # the place in the batch
     contig: Ints  # int32: the place in `Variants.contigs`
     site: Ints  # int32: the place among that contig's sites
     is_alt: Bools
     quality: Ints  # uint8, above 0
-    low_quality: int = 0  # the number left out for their quality
-    neither: int = 0  # and for showing a third base or a gap, or for ending too near an indel
+    is_biased: Bools  # whether conversion would have hidden one of the site's alleles in this read
+    counts: Counter[str]
 
     def __len__(self) -> int:
         return len(self.read)
@@ -55,7 +62,7 @@ class AlleleCaller:
         self, variants: Variants, min_base_quality: int, reference: Reference | None = None, indels: bool = False
     ) -> None:
         self.variants, self.contigs = variants, list(variants.contigs)
-        self._min_quality, self._reference = min_base_quality, reference
+        self._min_quality, self._reference, self._indels = min_base_quality, reference, indels
         targets = [_targets(contig, indels) for contig in variants.contigs.values()]
         self._first = offsets(np.array([len(chosen) for chosen, _, _ in targets], np.int64))
         self._site, self._pos, self._bases = map(np.concatenate, zip(_NO_TARGETS, *targets, strict=True))
@@ -106,21 +113,29 @@ class AlleleCaller:
             noisy: Whether gaps are common errors, as in long reads, so that a CIGAR cannot be taken at its word.
         """
         read, site = kernel.overlaps(contig, reads.start, reads.end, self._first, self._pos)
-        allele, quality = kernel.aligned_alleles(reads.data, reads.offset, read, site, self._pos, self._bases)
+        over_sites, strand = read[starts_of_runs(read)], np.zeros(len(reads), np.uint8)
+        strand[over_sites] = conversion.converted_strands(reads[over_sites])
+        allele, quality = kernel.aligned_alleles(reads.data, reads.offset, read, site, self._pos, self._bases, strand)
+        converted, as_if_converted, other_bases = np.bincount(allele, None, _NO_BASE)[_CONVERTED:_NO_BASE].tolist()
         is_good = quality >= self._min_quality
         if noisy:
             is_good |= _temper(quality, reads, read)
         else:
             quality[quality == _NO_QUALITY] = _UNSTATED_QUALITY
         if self._reference and len(again := np.flatnonzero(noisy | (self._bases[site, 0] == 0))):
-            pair, ratio, sureness = self._realignment(self._reference, noisy).judge(reads, read[again], site[again])
+            again = again[allele[again] != _CONVERTED]
+            realigner = self._realignment(self._reference, noisy)
+            pair, ratio, sureness = realigner.judge(reads, strand, read[again], site[again])
             again = again[pair]  # the rest, at the very end of a read, stay as aligned
             allele[again], quality[again], is_good[again] = ratio < 0, sureness, sureness >= _LEAST_REALIGNED_QUALITY
-        is_called = allele != _NEITHER
-        keep = np.flatnonzero(is_called & is_good)
-        read, called = read[keep], int(np.count_nonzero(is_called))
-        columns = (contig[read], self._site[site[keep]], allele[keep] == _ALT, np.maximum(quality[keep], 1))
-        return Calls(read, *columns, low_quality=called - len(keep), neither=len(allele) - called)
+        is_called = allele <= _ALT
+        keep, called = np.flatnonzero(is_called & is_good), int(np.count_nonzero(is_called))
+        counts = conversion.composition(reads[over_sites[strand[over_sites] == 0]])
+        counts.update(calls=len(keep), low_quality=called - len(keep), neither=len(allele) - called - converted)
+        counts.update(converted=converted, as_if_converted=as_if_converted, other_bases=other_bases)
+        read, site = read[keep], site[keep]
+        columns = (contig[read], self._site[site], allele[keep] == _ALT, np.maximum(quality[keep], 1))
+        return Calls(read, *columns, conversion.is_biased(strand[read], site, self._bases), counts)
 
     def prepare(self, noisy: bool) -> None:
         """Do now what `call` would do when it first realigns, so that forked workers share it."""
@@ -131,7 +146,7 @@ class AlleleCaller:
         with self._lock:
             if self._realigner is None or (snvs and not self._realigns_snvs):
                 wanted = snvs | (self._bases[:, 0] == 0)
-                self._realigner = Realigner(reference, self.variants, self._first, self._site, wanted)
+                self._realigner = Realigner(reference, self.variants, self._first, self._site, wanted, self._indels)
                 self._realigns_snvs = snvs
             return self._realigner
 

@@ -1,18 +1,35 @@
-"""Hi-C: a molecule is both mates with their chimeric pieces, and may change haplotype at each ligation."""
+"""Hi-C and Pore-C: a molecule is both mates with their chimeric pieces, or the monomers of one long read.
+
+It may change haplotype at each ligation.
+"""
 
 import numpy as np
 
+from gam_tools.assays.base import Library
 from gam_tools.assays.paired import Paired
 from gam_tools.assays.reads import Alignments
-from gam_tools.model.arrays import Bools, Ints
+from gam_tools.formats.alignments.batch import Batch
+from gam_tools.model.arrays import Bools, Ints, Texts
 from gam_tools.model.assay import Assay
 
 _SAME_FRAGMENT = 1_000  # a chimeric piece this near the other mate is the same stretch of DNA, read from both ends
 
 
+def ligation_names(reads: Batch) -> Texts:
+    """A Pore-C monomer is named READ:START:END, with READ in MI. Any other MI may be a mere number, and is ignored."""
+    names, read = reads.pair_names(), reads.tag("MI")
+    if (read == b"").all():
+        return names
+    is_monomer = (read != b"") & np.strings.startswith(names, np.strings.add(read, b":"))
+    return np.where(is_monomer, read, names)
+
+
 class HiC(Paired):
     assay = Assay.HIC
     max_insert = 40_000_000
+
+    def molecule_names(self, library: Library, reads: Batch, contig: Ints) -> Texts:
+        return ligation_names(reads)
 
     def homolog_breaks(self, alignments: Alignments) -> Bools:
         return alignments.gaps() > _SAME_FRAGMENT

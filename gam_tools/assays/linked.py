@@ -2,39 +2,46 @@
 
 import numpy as np
 
-from gam_tools.assays.base import UNTAGGED, CalledReads, Library
+from gam_tools.assays.base import INVALID_BARCODE, UNTAGGED, CalledReads, Library
 from gam_tools.assays.reads import NO_SITE, Alignments, ReadExtractor
 from gam_tools.formats.alignments.batch import Batch
+from gam_tools.formats.barcodes import is_placeholder
 from gam_tools.formats.spill import Rows, joined
 from gam_tools.kernels.bam import hashes
 from gam_tools.model.arrays import Bools, Ints, Texts, starts_of_runs
 from gam_tools.model.assay import Assay
 
 
-def _barcodes(reads: Batch) -> Texts:
-    """BX, or else MI. Empty if a read has neither, or VX:i:0 marks its barcode as invalid."""
-    found = reads.tag("BX")
-    if (found == b"").any():
-        found = np.where(found == b"", reads.tag("MI"), found)
-    return np.where(reads.tag("VX") == b"0", b"", found)
+def barcodes(reads: Batch) -> tuple[Texts, Bools]:
+    """BX, or else MI; and whether it is a placeholder or has VX:i:0. It is empty then, as where a read has neither."""
+    barcode = reads.tag("BX")
+    if len(lacking := np.flatnonzero(barcode == b"")):
+        molecule = reads[lacking].tag("MI")
+        barcode = barcode.astype(np.result_type(barcode, molecule), copy=False)
+        barcode[lacking] = molecule
+    is_invalid = is_placeholder(barcode) | (reads.tag("VX") == b"0")
+    barcode[is_invalid] = b""
+    return barcode, is_invalid
 
 
 class Linked(ReadExtractor):
-    """Reads without a barcode count as ordinary pairs."""
+    """Reads without a valid barcode count as ordinary pairs."""
 
     assay = Assay.LINKED
     missing_tag = "BX or MI tag"
+    why_unjoined = "reads must share a valid barcode, in BX or MI, and lie within --molecule-gap"
 
     def breaks(self, alignments: Alignments) -> Bools:
         return alignments.gaps() > self.options.molecule_gap
 
     def molecule_names(self, library: Library, reads: Batch, contig: Ints) -> Texts:
-        barcode = _barcodes(reads)
+        barcode, _ = barcodes(reads)
         return np.where(barcode == b"", reads.pair_names(), barcode) if (barcode == b"").any() else barcode
 
     def rows(self, batch: CalledReads) -> Rows:
-        barcode = _barcodes(batch.reads)
-        batch.counts[UNTAGGED] += int(np.count_nonzero(barcode == b""))
+        barcode, is_invalid = barcodes(batch.reads)
+        batch.counts[INVALID_BARCODE] += int(np.count_nonzero(is_invalid))
+        batch.counts[UNTAGGED] += int(np.count_nonzero((barcode == b"") & ~is_invalid))
         return joined([super().rows(batch), self._stretches(batch, barcode)])
 
     def _stretches(self, batch: CalledReads, barcode: Texts) -> Rows:

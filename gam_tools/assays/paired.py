@@ -10,6 +10,10 @@ from gam_tools.model.assay import Assay
 class Paired(ReadExtractor):
     assay = Assay.PAIRED
     max_insert = 1_000
+    why_unjoined = (
+        "mates must share a name and lie within --max-insert, and if they are in two files, a sheet must give both "
+        "one name"
+    )
 
     def breaks(self, alignments: Alignments) -> Bools:
         longest = self.max_insert if self.options.max_insert is None else self.options.max_insert

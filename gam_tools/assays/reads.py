@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gam_tools.assays.base import CalledReads, Extractor, Library, consensus
+from gam_tools.assays.duplex import Duplexes
 from gam_tools.formats.alignments.batch import Batch
 from gam_tools.formats.spill import Rows
 from gam_tools.kernels.bam import hashes
@@ -25,15 +26,24 @@ class Alignments:
     start: Ints  # int64
     end: Ints  # int64
 
+    def reach(self) -> Ints:
+        """Where those before each alignment of its name end; 0 for the first."""
+        lift = np.cumsum(self.first) << 32  # so that one running maximum serves all names
+        return np.where(self.first, 0, np.roll(np.maximum.accumulate(self.end + lift), 1) - lift)
+
     def gaps(self) -> Ints:
         """The bases between each alignment and those before it of its name; -1 if it overlaps them or is the first."""
-        lift = np.cumsum(self.first) << 32  # so that one running maximum serves all names
-        reach = np.roll(np.maximum.accumulate(self.end + lift), 1) - lift
-        return np.where(self.first, -1, np.maximum(self.start - reach, -1))
+        return np.where(self.first, -1, np.maximum(self.start - self.reach(), -1))
 
 
 class ReadExtractor(Extractor):
-    """A molecule is named LIBRARY:NAME. If a name has several on a contig, the later ones add :POSITION."""
+    """A molecule is named LIBRARY:NAME. If a name has several on a contig, the later ones add :POSITION.
+
+    Attributes:
+        why_unjoined: The likely causes if hardly any molecule has several reads; empty if that is no fault.
+    """
+
+    why_unjoined = ""
 
     @abstractmethod
     def breaks(self, alignments: Alignments) -> Bools:
@@ -55,22 +65,30 @@ class ReadExtractor(Extractor):
     def molecule_names(self, library: Library, reads: Batch, contig: Ints) -> Texts:
         return reads.pair_names()
 
+    def duplexes(self, rows: Rows) -> Duplexes | None:
+        """The reads of a contig that are one molecule although their names differ."""
+        return None
+
     def rows(self, batch: CalledReads) -> Rows:
         """A row for each call."""
         calls = batch.calls
+        is_first = starts_of_runs(calls.read)
+        names = self.molecule_names(batch.library, batch.reads[calls.read[is_first]], calls.contig[is_first])
         return {
             "contig": calls.contig,
             "site": calls.site,
             "is_alt": calls.is_alt,
             "quality": calls.quality,
             "library": self.library_column(batch.library, len(calls)),
-            "name": self.molecule_names(batch.library, batch.reads[calls.read], calls.contig),
+            "name": names[np.cumsum(is_first) - 1],
             "start": batch.reads.start[calls.read].astype(np.int32),
             "end": np.minimum(batch.reads.end[calls.read], np.iinfo(np.int32).max).astype(np.int32),
         }
 
     def observations(self, rows: Rows, sites: Sites) -> Observations:
-        order, alignments = _sorted(rows)
+        if duplexes := self.duplexes(rows):
+            rows = duplexes.merged(rows)
+        order, alignments = sorted_alignments(rows, hashes(rows["name"]), rows["library"])
         first = alignments.first | self.breaks(alignments)
         molecule, site, is_alt = np.cumsum(first) - 1, rows["site"][order], rows["is_alt"][order]
         row, quality = consensus((site, molecule), is_alt, rows["quality"][order], self.options.min_base_quality)
@@ -90,10 +108,10 @@ class ReadExtractor(Extractor):
         return Observations.from_rows(sites, molecules, np.cumsum(is_lead) - 1, site[row], *counts, quality, part)
 
 
-def _sorted(rows: Rows) -> tuple[Ints, Alignments]:
-    key = hashes(rows["name"])  # sorts many times faster than the text
-    order = np.lexsort((rows["start"].astype(np.int64) << 32 | rows["end"], key, rows["library"]))
-    first = starts_of_runs(rows["library"][order], key[order])
+def sorted_alignments(rows: Rows, *keys: Ints) -> tuple[Ints, Alignments]:
+    """The order of rows by their keys, the last one first, and then by place. A name's hash sorts faster than it."""
+    order = np.lexsort((rows["start"].astype(np.int64) << 32 | rows["end"], *keys))
+    first = starts_of_runs(*(key[order] for key in keys))
     return order, Alignments(first, rows["start"][order].astype(np.int64), rows["end"][order].astype(np.int64))
 
 

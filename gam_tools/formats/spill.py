@@ -8,7 +8,7 @@ import numpy as np
 
 from gam_tools.errors import DataError
 from gam_tools.formats.spool import Spool, Spooled
-from gam_tools.model.arrays import Ints, offsets
+from gam_tools.model.arrays import Bools, Ints, offsets
 
 Rows = dict[str, np.ndarray]  # columns of equal length
 
@@ -17,6 +17,11 @@ _GROUP_BYTES = 64 << 20
 
 def joined(parts: Sequence[Rows]) -> Rows:
     return parts[0] if len(parts) == 1 else {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+
+def selected(rows: Rows, chosen: Ints | Bools) -> Rows:
+    places = chosen.nonzero()[0] if chosen.dtype == bool else chosen
+    return {name: column[places] for name, column in rows.items()}
 
 
 class _Group:

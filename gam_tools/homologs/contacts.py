@@ -1,4 +1,4 @@
-"""Hi-C pairs with the homolog of each end. Reads wait on disk, so a file may be of any size and in any order."""
+"""Hi-C or Pore-C pairs with the homolog of each end. Reads wait on disk, so a file may be of any size or order."""
 
 import logging
 from collections import Counter
@@ -7,21 +7,24 @@ from pathlib import Path
 
 import numpy as np
 
+from gam_tools.assays.hic import ligation_names
 from gam_tools.errors import DataError
 from gam_tools.formats.alignments.batch import Flag
 from gam_tools.formats.pairs import Ends, open_pairs
-from gam_tools.formats.spill import Rows, Spill
+from gam_tools.formats.spill import Rows, Spill, selected
 from gam_tools.homologs.bins import Bins
 from gam_tools.homologs.contact_counts import ContactCounts
 from gam_tools.homologs.reading import Reader, Scanned
 from gam_tools.kernels.bam import hashes
-from gam_tools.model.arrays import Ints, Texts, offsets, starts_of_runs
+from gam_tools.model.arrays import Ints, Texts, offsets, ranges, starts_of_runs
 
 log = logging.getLogger(__name__)
 
 _NAME_BUCKETS = 128
 _BUCKET_BASES = 10_000_000
 _ROWS_PER_WRITE = 100_000
+_MOST_SINGLE = 0.9  # of the reads; in a usual library, a fifth or so lose their mate to --min-mapq
+_WHY_SINGLE = "align the mates together, or let them share a name, and give their files one name in a sheet"
 
 
 def write_contacts(
@@ -34,11 +37,13 @@ def write_contacts(
     for pairs in _pairs(reader, min_probability, threads, tally):
         spill.add(pairs | {"contig": order.bucket(*_ends(pairs))})
     if not (buckets := spill.finish()):
-        cause = "has no pair with both mates usable; align the mates together, as bwa mem -5SP does"
-        raise DataError(reader.name, cause)
-    if not tally["alleles"]:
+        raise DataError(reader.name, f"has no pair with both mates usable; {_WHY_SINGLE}")
+    if not reader.counts(reader.libraries)["calls"]:
         raise reader.no_allele()
-    if tally["single"]:
+    if tally["single"] > _MOST_SINGLE * tally["ends"]:
+        share = 100 * tally["single"] / tally["ends"]
+        log.warning("%s: %.1f%% of the reads have no usable mate; %s", reader.name, share, _WHY_SINGLE)
+    elif tally["single"]:
         log.info("left out %s reads without a usable mate", f"{tally['single']:,}")
     with open_pairs(output, reader.genome.lengths, command) as writer:
         for bucket in buckets:
@@ -60,38 +65,56 @@ def write_map(output: Path, reader: Reader, counts: ContactCounts) -> None:
 
 def _pairs(reader: Reader, min_probability: float, threads: int, tally: Counter[str]) -> Iterator[Rows]:
     genome, lengths = reader.genome, np.array(list(reader.genome.lengths.values()))
+    file_number = {library: number for number, library in enumerate(reader.libraries)}
 
-    def mates(batch: Scanned) -> tuple[Rows, int]:
+    def ends_of(batch: Scanned) -> Rows:
         reads, tags = batch.called.reads, reader.own_tags(batch.called, min_probability)
-        names, is_reverse, contig = reads.pair_names(), reads.has(Flag.REVERSE), genome.contig_of(batch.called)
+        names, is_reverse, contig = ligation_names(reads), reads.has(Flag.REVERSE), genome.contig_of(batch.called)
         pos = np.clip(np.where(is_reverse, reads.end, reads.start + 1), 1, lengths[contig]).astype(np.int32)
         ends = Ends(contig, pos, is_reverse, tags.haplotype, reader.phase.number(tags.block))
-        rows = {"contig": (hashes(names) % _NAME_BUCKETS).astype(np.uint8), "name": names}
-        rows |= {"is_second": reads.has(Flag.SECOND_MATE), **_columns(ends, "end")}
-        is_mate = reads.has(Flag.PAIRED) & ~reads.has(Flag.SUPPLEMENTARY)
-        return {name: column[is_mate] for name, column in rows.items()}, len(batch.called.calls)
+        is_paired = reads.has(Flag.PAIRED)
+        rows = {
+            "contig": (hashes(names) % _NAME_BUCKETS).astype(np.uint8),
+            "name": names,
+            "piece": hashes(reads.names()).astype(np.uint32),
+            "mate": is_paired * (1 + reads.has(Flag.SECOND_MATE).view(np.uint8)),
+            # Mates that were aligned together are in one file, and another lane may repeat their name.
+            "file": is_paired * np.int32(file_number[batch.called.library]),
+            **_columns(ends, "end"),
+        }
+        return selected(rows, ~reads.has(Flag.SUPPLEMENTARY))
 
-    for library in reader.libraries:
+    for files in reader.by_name():
         spill = Spill(_NAME_BUCKETS)
-        for rows, alleles in reader.scan(library, mates, threads):
-            spill.add(rows)
-            tally["alleles"] += alleles
+        for library in files:
+            for rows in reader.scan(library, ends_of, threads):
+                spill.add(rows)
         for rows in map(spill.rows, spill.finish()):
-            pairs = _paired(rows)
-            tally["single"] += len(rows["name"]) - 2 * len(pairs["name"])
-            yield pairs
+            one, other = _contacts(rows)
+            contacts_of_end = np.bincount(np.concatenate([one, other]), minlength=len(rows["name"]))
+            tally.update(ends=len(contacts_of_end), single=int(np.count_nonzero(contacts_of_end == 0)))
+            yield _upper_triangle(rows, one, other)
 
 
-def _paired(mates: Rows) -> Rows:
-    """The names that have exactly one first and one second mate, with the earlier end first."""
-    order = np.lexsort((mates["is_second"], hashes(mates["name"])))
-    start = np.flatnonzero(starts_of_runs(mates["name"][order]))
-    start = start[np.diff(start, append=len(order)) == 2]
-    start = start[mates["is_second"][order[start]] != mates["is_second"][order[start + 1]]]
-    one, other, ends = order[start], order[start + 1], _end(mates, "end")
+def _contacts(rows: Rows) -> tuple[Ints, Ints]:
+    """Every two ends of one name: its mates, or any of its monomers. A name that has some end twice gives none."""
+    order = np.lexsort((rows["pos end"], rows["piece"], rows["mate"], rows["file"], hashes(rows["name"])))
+    is_first = starts_of_runs(rows["name"][order], rows["file"][order])
+    template = np.cumsum(is_first) - 1
+    size = np.bincount(template)[template]
+    is_repeat = ~(is_first | starts_of_runs(rows["piece"][order], rows["mate"][order]))
+    is_repeat &= (size > 2) | (rows["mate"][order] > 0)  # mates that were aligned apart may be alike in both
+    place = np.arange(len(order))
+    later = np.flatnonzero(is_first)[template] + size - place - 1
+    later[np.isin(template, template[is_repeat])] = 0
+    return order[np.repeat(place, later)], order[ranges(place + 1, later)]
+
+
+def _upper_triangle(rows: Rows, one: Ints, other: Ints) -> Rows:
+    ends = _end(rows, "end")
     place = ends.contig.astype(np.int64) << 32 | ends.pos
     first, second = np.where(place[one] <= place[other], [one, other], [other, one])
-    return {"name": mates["name"][first], **_columns(ends.select(first), "1"), **_columns(ends.select(second), "2")}
+    return {"name": rows["name"][first], **_columns(ends.select(first), "1"), **_columns(ends.select(second), "2")}
 
 
 def _columns(ends: Ends, side: str) -> Rows:

@@ -8,7 +8,8 @@ import numpy as np
 
 from gam_tools.errors import DataError
 from gam_tools.homologs.bins import Bins
-from gam_tools.homologs.reading import Reader, Scanned
+from gam_tools.homologs.depth import count_depth
+from gam_tools.homologs.reading import Reader
 from gam_tools.model.arrays import Floats, Ints
 
 log = logging.getLogger(__name__)
@@ -47,7 +48,7 @@ class CopyNumber:
 def copy_number(reader: Reader, resolution: int, threads: int = 1) -> CopyNumber:
     """Depth times the mean haplotype fraction at a bin's sites, in units of the median over bins and haplotypes."""
     bins = Bins(reader.genome.lengths, resolution)
-    bases, site_reads = _count(reader, bins, threads)
+    bases, site_reads = count_depth(reader, bins, threads)
     if not site_reads.any():
         raise reader.no_allele()
     site, site_bin = _voting_sites(reader, bins, np.flatnonzero(site_reads.any(axis=0)))
@@ -66,25 +67,6 @@ def copy_number(reader: Reader, resolution: int, threads: int = 1) -> CopyNumber
     phase_set = np.full(len(bins), -1)
     phase_set[site_bin] = reader.phase.number(reader.phase.block[site])
     return CopyNumber(bins, phase_set, sites, reads, depth, depth / one_copy, coverage / one_copy)
-
-
-def _count(reader: Reader, bins: Bins, threads: int) -> tuple[Ints, Ints]:
-    """The aligned bases in each bin, and the reads of each haplotype at each site."""
-    phase, genome = reader.phase, reader.genome
-
-    def count(batch: Scanned) -> tuple[Ints, Ints, Ints]:
-        reads, calls = batch.called.reads, batch.called.calls
-        site = phase.first_site[calls.contig] + calls.site
-        is_second = calls.is_alt == (phase.haplotype[site] > 0)
-        number, length = bins.overlaps(genome.contig_of(batch.called), reads.start, reads.end)
-        return number, length, is_second * len(phase.block) + site
-
-    bases, site_reads = np.zeros(len(bins), np.int64), np.zeros(2 * len(phase.block), np.int64)
-    for library in reader.libraries:
-        for number, length, allele in reader.scan(library, count, threads):
-            np.add.at(bases, number, length)
-            np.add.at(site_reads, allele, 1)
-    return bases, site_reads.reshape(2, -1)
 
 
 def _voting_sites(reader: Reader, bins: Bins, site: Ints) -> tuple[Ints, Ints]:

@@ -1,5 +1,6 @@
 """A pass over the reads, with the alleles that they show at a phased VCF's sites."""
 
+import threading
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
@@ -21,7 +22,7 @@ from gam_tools.model.arrays import Bools, Floats, Ints
 from gam_tools.model.assay import Assay
 from gam_tools.model.contigs import match_contigs
 from gam_tools.parallel import ordered_map, progress, thread_pool
-from gam_tools.steps.read_alignments import AlignmentPass
+from gam_tools.steps.read_alignments import AlignmentPass, oddities
 
 Result = TypeVar("Result")
 
@@ -43,17 +44,23 @@ class Reader:
         self.name = examples((library.source for library in libraries), 2)
         self.alignment_pass = AlignmentPass(phase.variants, options)
         self._has_failed = False
+        self._counts: dict[Library, Counter[str]] = {}
+
+    def by_name(self) -> list[list[Library]]:
+        """The files of each NuP or library, of which a sheet may list several, such as its lanes."""
+        files: dict[tuple[str, Assay | None], list[Library]] = {}
+        for library in self.libraries:
+            files.setdefault((library.name, library.assay), []).append(library)
+        return list(files.values())
 
     def for_each_name(self, work: Callable[[list[Library], int], Result], threads: int) -> list[Result]:
-        """Work on the files of each NuP or library, of which a sheet may list several, such as its lanes.
+        """Work on each group of `by_name`.
 
         Threads go to the names first, and what is over goes inside each. After a failure, the other threads are
         stopped and waited for, or one might start an output after the run has cleaned up.
         """
-        by_name: dict[tuple[str, Assay | None], list[Library]] = {}
-        for library in self.libraries:
-            by_name.setdefault((library.name, library.assay), []).append(library)
-        groups, workers = list(by_name.values()), min(threads, len(by_name))
+        groups = self.by_name()
+        workers = min(threads, len(groups))
         if workers == 1:
             return [work(files, threads) for files in progress(groups, groups, "file")]
         with thread_pool(workers) as pool:
@@ -76,21 +83,29 @@ class Reader:
         """The result of some work on each batch of a file, in order."""
         file = self.open(library)
         numbers = self.vcf_contigs(file)
-        bases = [(0, 0)]  # of each batch: those that are an allele, and those that are neither
+        counts, lock = Counter[str](), threading.Lock()
 
         def scanned(records: Batch) -> Result:
             if self._has_failed:
                 raise CancelledError
             is_usable = usable_reads(records, self.options.min_mapq)
-            reads = records[is_usable]
-            contig = numbers[reads.contig]
-            calls = self.alignment_pass.caller.call(reads, contig, noisy=library.assay is Assay.LONG)
-            bases.append((len(calls) + calls.low_quality, calls.neither))
-            return work(Scanned(records, is_usable, CalledReads(library, reads, contig, calls, Counter())))
+            called = self.alignment_pass.called(library, records[is_usable], numbers, library.assay is Assay.LONG)
+            result = work(Scanned(records, is_usable, called))
+            with lock:
+                counts.update(called.counts)
+            return result
 
         yield from ordered_map(scanned, file.batches(threads), threads)
+        self._counts.setdefault(library, counts)  # a second pass meets the same reads
         if library.assay is not Assay.GAM:  # NuPs are judged together, in their first pass
-            self.alignment_pass.warn_of_third_bases(library.source.name, *np.sum(bases, axis=0).tolist())
+            self.alignment_pass.warn_of_bases(library.source.name, counts)
+
+    def counts(self, files: Sequence[Library]) -> Counter[str]:
+        """The sum of `CalledReads.counts` in those of the files that have been scanned."""
+        return sum((self._counts.get(library, Counter()) for library in files), Counter())
+
+    def oddities(self) -> str:
+        return oddities(self.counts(self.libraries))
 
     def own_votes(self, called: CalledReads) -> tuple[Floats, Ints]:
         """The log-odds of haplotype 1 and the block, by each read's own alleles."""

@@ -5,7 +5,7 @@ import numpy as np
 
 from libc.stdint cimport int8_t, int16_t, int32_t, int64_t, uint8_t, uint16_t, uint64_t
 from libc.stdio cimport snprintf
-from libc.string cimport memcpy
+from libc.string cimport memchr, memcmp, memcpy
 
 from gam_tools.kernels.record cimport (
     FIXED_BYTES, Record, consumes_read, consumes_reference, find_tag, int32_at, operation, operation_length,
@@ -107,6 +107,57 @@ def tag_values(bytes text, const int64_t[::1] offset, uint8_t first, uint8_t sec
     return found.view(f"S{width}")[:, 0]
 
 
+def first_of_tags(bytes text, const int64_t[::1] offset, const uint8_t[:, ::1] wanted):
+    """Which of some tags each record has first, or -1. A row of `wanted` is a tag as BAM holds it, and then zeros."""
+    cdef const uint8_t* data = text
+    found = np.full(offset.shape[0], -1, np.int16)
+    cdef int16_t[::1] which = found
+    cdef uint8_t[:, ::1] types = np.zeros((256, 256), np.uint8)  # by a tag's two letters, a union of its wanted types
+    cdef Py_ssize_t row, one
+    cdef const uint8_t* tag
+    cdef const uint8_t* following
+    cdef Record record
+    with nogil:
+        for one in range(wanted.shape[0]):
+            types[wanted[one, 0], wanted[one, 1]] |= wanted[one, 2]
+        for row in range(offset.shape[0]):
+            record = record_at(data + offset[row])
+            tag, following = record.tags, tag_end(record.tags, record.end)
+            while following != NULL and which[row] < 0:
+                if types[tag[0], tag[1]] & tag[2] == tag[2] and following - tag <= wanted.shape[1]:
+                    for one in range(wanted.shape[0]):
+                        if memcmp(tag, &wanted[one, 0], following - tag) == 0:
+                            which[row] = one
+                tag, following = following, tag_end(following, record.end)
+    return found
+
+
+def aligned_blocks(bytes text, const int64_t[::1] offset):
+    """The stretches of the reference between each record's deletions and skips: their record, start and end."""
+    cdef const uint8_t* data = text
+    cdef int64_t row, index, at, length, room = 0, count = 0
+    cdef int kind
+    cdef Record record
+    with nogil:
+        for row in range(offset.shape[0]):
+            room += record_at(data + offset[row]).operations
+    columns = np.empty((3, room), np.int64)
+    cdef int64_t[:, ::1] block = columns
+    with nogil:
+        for row in range(offset.shape[0]):
+            record = record_at(data + offset[row])
+            at = record.start
+            for index in range(record.operations):
+                kind, length = operation(&record, index), operation_length(&record, index)
+                if consumes_reference(kind) and consumes_read(kind):
+                    if not (count and block[0, count - 1] == row and block[2, count - 1] == at):
+                        block[0, count], block[1, count] = row, at
+                        count += 1
+                    block[2, count - 1] = at + length
+                at += length * consumes_reference(kind)
+    return tuple(columns[:, :count])
+
+
 cdef inline long long _number(uint8_t kind, const uint8_t* at) noexcept nogil:
     if kind == b"c":
         return <int8_t>at[0]
@@ -121,19 +172,41 @@ cdef inline long long _number(uint8_t kind, const uint8_t* at) noexcept nogil:
     return uint32_at(at)
 
 
+def nameless(bytes text, const int64_t[::1] offset):
+    """The places of the records whose name is * or empty, and a hash of each one's alignment, bases and qualities."""
+    cdef const uint8_t* data = text
+    found = np.empty(offset.shape[0], np.int64), np.empty(offset.shape[0], np.uint64)
+    cdef int64_t[::1] place = found[0]
+    cdef uint64_t[::1] hashed = found[1]
+    cdef const uint8_t* at
+    cdef Py_ssize_t row, count = 0
+    with nogil:
+        for row in range(offset.shape[0]):
+            at = data + offset[row]
+            if at[12] == 1 or (at[12] == 2 and at[FIXED_BYTES] == b"*"):
+                place[count], hashed[count] = row, _hash(at + 4, record_at(at).tags - at - 4)
+                count += 1
+    return found[0][:count], found[1][:count]
+
+
+cdef inline uint64_t _hash(const uint8_t* letters, Py_ssize_t size) noexcept nogil:
+    """64-bit FNV-1a."""
+    cdef uint64_t state = 14695981039346656037ULL
+    cdef Py_ssize_t at
+    for at in range(size):
+        state = (state ^ letters[at]) * 1099511628211ULL
+    return state
+
+
 def hashes(texts):
-    """64-bit FNV-1a of each text, whatever the array's width."""
+    """Of each text, whatever the array's width."""
     cdef const uint8_t[:, ::1] letters = np.ascontiguousarray(texts).view(np.uint8).reshape(-1, texts.itemsize)
     found = np.empty(len(texts), np.uint64)
     cdef uint64_t[::1] hashed = found
-    cdef uint64_t state
-    cdef Py_ssize_t row, column
+    cdef Py_ssize_t row, width = letters.shape[1]
+    cdef const uint8_t* end
     with nogil:
         for row in range(letters.shape[0]):
-            state = 14695981039346656037ULL
-            for column in range(letters.shape[1]):
-                if not letters[row, column]:
-                    break
-                state = (state ^ letters[row, column]) * 1099511628211ULL
-            hashed[row] = state
+            end = <const uint8_t*>memchr(&letters[row, 0], 0, width)
+            hashed[row] = _hash(&letters[row, 0], width if end == NULL else end - &letters[row, 0])
     return found

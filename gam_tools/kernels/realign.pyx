@@ -5,10 +5,11 @@ import numpy as np
 
 from libc.math cimport log10, pow
 from libc.stdint cimport int64_t, uint8_t
+from libc.string cimport memchr
 
 from gam_tools.kernels.record cimport (
     ANY_BASE, DELETION, INSERTION, NO_QUALITY, SKIP, Record, base_at, consumes_read, consumes_reference, operation,
-    operation_length, record_at,
+    operation_length, record_at, unconverted,
 )
 
 cdef enum:
@@ -81,16 +82,18 @@ cdef Rates _rates(const Record* record) noexcept nogil:
 
 def log_ratios(bytes text, const int64_t[::1] offset, const int64_t[::1] end, const double[:, ::1] rates,
                const int64_t[::1] read, const int64_t[::1] site, const int64_t[:, ::1] window,
-               const uint8_t[::1] letters, int64_t slack):
+               const uint8_t[::1] letters, int64_t slack, const uint8_t[::1] strand=None):
     """log10 P(read | REF) / P(read | ALT) for each pair of a read and a site; NaN where the read falls short.
 
     A row of `window` holds its first and past-the-last position, then where in `letters` the reference, the REF
-    haplotype and the ALT haplotype begin, and where the last ends. A read may lack `slack` bases at either end.
+    haplotypes and the ALT haplotypes begin, and where the last ends. A 0 parts the haplotypes of one allele. A read
+    may lack `slack` bases at either end. `strand` has the bases that conversion makes in each read.
     """
     cdef const uint8_t* data = text
     found = np.full(read.shape[0], np.nan)
     cdef double[::1] ratio = found
     cdef int64_t pair, left, right
+    cdef uint8_t made
     cdef const int64_t* own
     cdef const Rates* rate
     cdef double with_ref, with_alt
@@ -104,15 +107,32 @@ def log_ratios(bytes text, const int64_t[::1] offset, const int64_t[::1] end, co
                 record = record_at(data + offset[read[pair]])
                 cursor = Cursor(0, record.start, 0)
             left, right = max(record.start - own[0], 0), max(own[1] - end[read[pair]], 0)
-            if max(left, right) > slack or max(own[4] - own[3], own[5] - own[4]) >= MOST_BASES or not record.bases:
+            if max(left, right) > slack or not record.bases:
                 continue
             _advance(&record, &cursor, own[0] + left)
-            if _cut(&record, cursor, own[0] + left, own[1] - right, &letters[own[2] + left], rate, &piece):
-                with_ref = _forward(&piece, &letters[own[3] + left], own[4] - own[3] - left - right, rate)
-                with_alt = _forward(&piece, &letters[own[4] + left], own[5] - own[4] - left - right, rate)
+            made = 0 if strand is None else strand[read[pair]]
+            if _cut(&record, cursor, own[0] + left, own[1] - right, &letters[own[2] + left], rate, made, &piece):
+                with_ref = _likeliest(&piece, &letters[own[3]], own[4] - own[3], left, right, rate)
+                with_alt = _likeliest(&piece, &letters[own[4]], own[5] - own[4], left, right, rate)
                 if with_ref > 0 and with_alt > 0:
                     ratio[pair] = log10(with_ref) - log10(with_alt)
     return found
+
+
+cdef double _likeliest(const Piece* piece, const uint8_t* haplotypes, int64_t room, int64_t left, int64_t right,
+                       const Rates* rates) noexcept nogil:
+    """The chance of the piece on the best haplotype, less `left` and `right` bases; 0 if any is too long."""
+    cdef const uint8_t* end
+    cdef double best = 0
+    cdef int64_t size
+    while room > 0:
+        end = <const uint8_t*>memchr(haplotypes, 0, room)
+        size = room if end == NULL else end - haplotypes
+        if not left + right <= size < MOST_BASES:
+            return 0
+        best = max(best, _forward(piece, haplotypes + left, size - left - right, rates))
+        haplotypes, room = haplotypes + min(size + 1, room), room - size - 1
+    return best
 
 
 cdef inline void _advance(const Record* record, Cursor* cursor, int64_t position) noexcept nogil:
@@ -129,7 +149,7 @@ cdef inline void _advance(const Record* record, Cursor* cursor, int64_t position
 
 
 cdef bint _cut(const Record* record, Cursor cursor, int64_t first, int64_t stop, const uint8_t* reference,
-               const Rates* rates, Piece* piece) noexcept nogil:
+               const Rates* rates, uint8_t strand, Piece* piece) noexcept nogil:
     """The bases of a read between two positions. False if they are too many, or the read skips some."""
     cdef int64_t length, step, low, high
     cdef int kind
@@ -146,7 +166,7 @@ cdef bint _cut(const Record* record, Cursor cursor, int64_t first, int64_t stop,
             base = base_at(record, cursor.on_read + step)
             if not base:
                 base = reference[cursor.on_reference + step - first] if consumes_reference(kind) else ANY_BASE
-            piece.base[piece.size], piece.error[piece.size] = base, rates.mismatch
+            piece.base[piece.size], piece.error[piece.size] = base | unconverted(base, strand), rates.mismatch
             if rates.has_qualities:
                 piece.error[piece.size] = max(rates.mismatch, ERROR[record.quality[cursor.on_read + step]])
             piece.size += 1

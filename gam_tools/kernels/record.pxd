@@ -1,6 +1,7 @@
 """The layout of a BAM record, from section 4.2 of the SAM specification. Only `bam.scan` may meet an unchecked one."""
 
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
+from libc.string cimport memchr
 
 
 cdef enum:
@@ -9,6 +10,10 @@ cdef enum:
     INSERTION = 1
     DELETION = 2
     SKIP = 3
+    BASE_A = 1
+    BASE_C = 2
+    BASE_G = 4
+    BASE_T = 8
     ANY_BASE = 15
     NO_QUALITY = 255
 
@@ -57,6 +62,13 @@ cdef inline uint8_t base_at(const Record* record, int64_t index) noexcept nogil:
     return record.sequence[index >> 1] >> (0 if index & 1 else 4) & 15
 
 
+cdef inline uint8_t unconverted(uint8_t base, uint8_t strand) noexcept nogil:
+    """The base of which conversion could have made this one, or 0. `strand` has the bits of the bases that it makes."""
+    if not base & strand:
+        return 0
+    return BASE_C if base == BASE_T else BASE_G if base == BASE_A else 0
+
+
 cdef inline int number_bytes(uint8_t kind) noexcept nogil:
     if kind in b"AcC":
         return 1
@@ -68,12 +80,12 @@ cdef inline int number_bytes(uint8_t kind) noexcept nogil:
 cdef inline const uint8_t* tag_end(const uint8_t* tag, const uint8_t* end) noexcept nogil:
     """NULL if no whole tag starts here."""
     cdef int64_t size = 3, room = end - tag
+    cdef const uint8_t* last
     if room < 4:
         return NULL
     if tag[2] in b"ZH":
-        while size < room and tag[size]:
-            size += 1
-        size += 1
+        last = <const uint8_t*>memchr(tag + 3, 0, room - 3)
+        size = room + 1 if last == NULL else last + 1 - tag
     elif tag[2] == b"B" and room >= 8 and number_bytes(tag[3]):
         size = 8 + <int64_t>number_bytes(tag[3]) * uint32_at(tag + 4)
     elif number_bytes(tag[2]):

@@ -7,9 +7,11 @@ from contextlib import closing
 from typing import NamedTuple
 
 from gam_tools import limits
-from gam_tools.assays.base import UNTAGGED, CalledReads, Extractor, Library
+from gam_tools.assays.base import INVALID_BARCODE, UNTAGGED, CalledReads, Extractor, Library
 from gam_tools.assays.calling import AlleleCaller
+from gam_tools.assays.conversion import looks_converted
 from gam_tools.assays.filters import REASONS, reasons, usable_reads
+from gam_tools.assays.joins import JoinCheck, joinable_reads
 from gam_tools.assays.options import ExtractOptions
 from gam_tools.assays.registry import make_extractors
 from gam_tools.errors import DataError, UsageError, examples
@@ -18,6 +20,7 @@ from gam_tools.formats.alignments.file import AlignmentFile
 from gam_tools.formats.alignments.header import Header
 from gam_tools.formats.fasta import Reference
 from gam_tools.formats.spill import Rows, Spill, joined
+from gam_tools.model.arrays import Ints
 from gam_tools.model.assay import Assay
 from gam_tools.model.dataset import Dataset, Provenance
 from gam_tools.model.observations import Observations
@@ -29,6 +32,11 @@ log = logging.getLogger(__name__)
 
 _MOST_THIRD_BASES = 0.3  # of the bases over sites; at unrelated positions, half are neither allele
 _FEWEST_BASES_TO_JUDGE = 200
+_ODDITIES = {
+    "converted": "bases are left out since conversion could have made them",
+    INVALID_BARCODE: "reads have an invalid barcode, and are joined only to their mates",
+    "nameless": "reads have no name, and so no mate",
+}
 
 
 class _Piece(NamedTuple):
@@ -36,6 +44,7 @@ class _Piece(NamedTuple):
 
     counts: Counter[str]
     rows: Rows | None = None
+    joinable: Rows | None = None
     other_contigs: tuple[Header, str] | None = None
 
 
@@ -45,8 +54,14 @@ def _merged(pieces: list[_Piece]) -> list[_Piece]:
     for piece in pieces:
         counts.update(piece.counts)
     rows = [piece.rows for piece in pieces if piece.rows]
-    headers = [_Piece(Counter(), None, piece.other_contigs) for piece in pieces if piece.other_contigs]
-    return [_Piece(counts, joined(rows) if rows else None), *headers]
+    joinable = [piece.joinable for piece in pieces if piece.joinable]
+    headers = [_Piece(Counter(), other_contigs=piece.other_contigs) for piece in pieces if piece.other_contigs]
+    return [_Piece(counts, joined(rows) if rows else None, joined(joinable) if joinable else None), *headers]
+
+
+def oddities(counts: Counter[str]) -> str:
+    """The end of a summary; empty for plain input."""
+    return "".join(f"; {counts[key]:,} {text}" for key, text in _ODDITIES.items() if counts[key])
 
 
 class AlignmentPass:
@@ -72,14 +87,16 @@ class AlignmentPass:
 
     def _dataset(self, extractor: Extractor, threads: int) -> Dataset[Observations]:
         libraries, spill, counts = extractor.libraries, Spill(len(self.caller.contigs)), Counter[str]()
-        for _ in progress(self._gather(extractor, threads, spill, counts), libraries, "file"):
+        joins = JoinCheck(extractor)
+        for _ in progress(self._gather(extractor, threads, spill, joins, counts), libraries, "file"):
             pass
         self.counts.update(counts)
         if counts["calls"]:
             self._why_no_molecule = extractor.why_empty
         name = examples((library.source for library in libraries), 2)
         self._warn(name, counts, extractor)
-        self.warn_of_third_bases(name, counts["calls"] + counts["low_quality"], counts["neither"])
+        self.warn_of_bases(name, counts)
+        joins.warn(name, counts["usable"])
         numbers = {self.caller.contigs[number]: number for number in spill.finish()}
         contigs = self.variants.contigs
 
@@ -90,7 +107,9 @@ class AlignmentPass:
 
         return Dataset(name, Provenance(), tuple(numbers), load)
 
-    def _gather(self, extractor: Extractor, threads: int, spill: Spill, counts: Counter[str]) -> Iterator[None]:
+    def _gather(
+        self, extractor: Extractor, threads: int, spill: Spill, joins: JoinCheck, counts: Counter[str]
+    ) -> Iterator[None]:
         """Yields after each file. Files go to processes, and threads that are over go inside each."""
         libraries = sorted(extractor.libraries, key=lambda library: -library.source.size)
         usual = AlignmentFile(libraries[0].source, self.reference).header
@@ -106,9 +125,18 @@ class AlignmentPass:
                 counts.update(piece.counts)
                 if piece.rows:
                     spill.add(piece.rows)
+                if piece.joinable:
+                    joins.add(piece.joinable)
                 if piece.other_contigs:  # only this process meets them all, and so can tell two builds apart
                     self.caller.contig_numbers(*piece.other_contigs)
                 yield from [None] * piece.counts["files"]
+
+    def called(self, library: Library, reads: Batch, numbers: Ints, noisy: bool) -> CalledReads:
+        """Usable reads with their alleles. `numbers` is from `AlleleCaller.contig_numbers`."""
+        contig = numbers[reads.contig]
+        calls = self.caller.call(reads, contig, noisy)
+        counts = calls.counts + Counter(usable=len(reads), nameless=len(reads.nameless()))
+        return CalledReads(library, reads, contig, calls, counts)
 
     def _scan(self, library: Library, extractor: Extractor, usual: Header, threads: int) -> Iterator[_Piece]:
         file = AlignmentFile(library.source, self.reference)
@@ -116,12 +144,10 @@ class AlignmentPass:
 
         def extract(batch: Batch) -> _Piece:
             is_usable = usable_reads(batch, self.options.min_mapq)
-            reads, counts = batch[is_usable], reasons(batch[~is_usable])
-            contig = numbers[reads.contig]
-            calls = self.caller.call(reads, contig, extractor.noisy)
-            counts.update(records=len(batch), usable=len(reads), calls=len(calls))
-            counts.update(low_quality=calls.low_quality, neither=calls.neither)
-            return _Piece(counts, extractor.rows(CalledReads(library, reads, contig, calls, counts)))
+            called = self.called(library, batch[is_usable], numbers, extractor.noisy)
+            called.counts.update(reasons(batch[~is_usable]), records=len(batch))
+            rows = extractor.rows(called)
+            return _Piece(called.counts, rows, joinable_reads(extractor, called, rows))
 
         is_empty = True
         for piece in ordered_map(extract, file.batches(threads, self.variants.regions), threads):
@@ -145,16 +171,26 @@ class AlignmentPass:
             advice = "--nup-tag RG makes each read group a NuP" if is_gam else f"all count as {self.variants.sample}"
             log.warning("%s: read groups name several samples; %s", name, advice)
 
-    def warn_of_third_bases(self, name: str, alleles: int, neither: int) -> None:
-        """Where a VCF states no contig lengths, only the bases can show that it is of another build."""
-        bases = alleles + neither
-        if bases >= _FEWEST_BASES_TO_JUDGE and neither > _MOST_THIRD_BASES * bases and not self._has_warned_of_bases:
+    def warn_of_bases(self, name: str, counts: Counter[str]) -> None:
+        """Once a run. Where a VCF states no contig lengths, only the bases can show that it is of another build."""
+        if self._has_warned_of_bases:
+            return
+        bases = counts["calls"] + counts["low_quality"] + counts["neither"]
+        if looks_converted(counts):
+            self._has_warned_of_bases = True
+            log.warning(
+                "%s: C reads as T, or G as A, as after bisulfite or enzymatic conversion, but no tag such as XG or YD "
+                "gives the strand, so alleles at C/T and G/A sites are wrong; use a bisulfite aligner, or remove "
+                "those sites",
+                name,
+            )
+        elif bases >= _FEWEST_BASES_TO_JUDGE and counts["neither"] > _MOST_THIRD_BASES * bases:
             self._has_warned_of_bases = True
             log.warning(
                 "%s: %.0f%% of the bases over sites are neither REF nor ALT; is %s of another sample or genome build, "
                 "or are its positions 0-based?",
                 name,
-                100 * neither / bases,
+                100 * counts["neither"] / bases,
                 self.variants.name,
             )
 
@@ -166,6 +202,7 @@ class AlignmentPass:
             f"read {counts['records']:,} alignments in {counts['files']:,} file{'s' * (counts['files'] != 1)}{empty}; "
             f"ignored {ignored}; called {counts['calls']:,} alleles, leaving out "
             f"{counts['low_quality']:,} of low quality and {counts['neither']:,} that are neither REF nor ALT"
+            f"{oddities(counts)}"
         )
 
     def why_empty(self) -> str:
@@ -179,6 +216,8 @@ class AlignmentPass:
             cause = f"there is no read in {self.variants.regions}" if self.variants.regions else "there are no reads"
         elif not counts["usable"]:
             cause = f"every read is ignored, most as {max(REASONS, key=counts.__getitem__)}"
+        elif counts["converted"]:
+            cause = "conversion could have made the bases over sites"
         elif counts["low_quality"]:
             cause = "every base over a site is under --min-base-quality"
         else:

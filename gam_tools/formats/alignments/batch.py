@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import cache
 
 import numpy as np
 
 from gam_tools.kernels import bam as kernel
+from gam_tools.kernels.names import cut_to_templates
 from gam_tools.model.arrays import Bools, Ints, Texts
 
 
@@ -43,18 +45,50 @@ class Batch:
     def has(self, flag: Flag) -> Bools:
         return self.flag & int(flag) != 0
 
+    def nameless(self) -> Ints:
+        """The places of the records whose name is *."""
+        return kernel.nameless(self.data, self.offset)[0]
+
     def names(self) -> Texts:
-        return kernel.names(self.data, self.offset)
+        """A nameless record is named after its content, so that it stands alone wherever it lies in the file."""
+        names = kernel.names(self.data, self.offset)
+        nameless, content = kernel.nameless(self.data, self.offset)
+        if len(nameless):
+            _, first, record = np.unique(self.offset[nameless], return_index=True, return_inverse=True)
+            made = np.strings.add(b"*", _made_distinct(content[first]).astype("S20"))
+            names = names.astype(np.result_type(names, made))
+            names[nameless] = made[record]
+        return names
 
     def pair_names(self) -> Texts:
-        """Without the /1 or /2 that mates keep from their FASTQ files when they are aligned apart."""
+        """Without what tells apart the mates or pieces of a template that were aligned apart, such as /1 and /2."""
         names = self.names()
-        if b"/" in names.tobytes():
-            marked = np.flatnonzero(np.strings.endswith(names, b"/1") | np.strings.endswith(names, b"/2"))
-            names[:, None].view(np.uint8)[marked, np.strings.str_len(names[marked]) - np.array([[1], [2]])] = 0
+        cut_to_templates(names)
         return names
+
+    def aligned_blocks(self) -> tuple[Ints, Ints, Ints]:
+        """The record, start and end of each stretch that has bases aligned to it, unlike a deletion or a skip."""
+        return kernel.aligned_blocks(self.data, self.offset)
 
     def tag(self, name: str) -> Texts:
         """A tag's text, or its whole number as text; empty where a record has neither."""
         first, second = name.encode()
         return kernel.tag_values(self.data, self.offset, first, second)
+
+    def first_of_tags(self, tags: tuple[str, ...]) -> Ints:
+        """Which of these each record has, or -1. They are of type A or Z, and written whole as in SAM: XG:Z:CT."""
+        return kernel.first_of_tags(self.data, self.offset, _packed_tags(tags))
+
+
+@cache
+def _packed_tags(tags: tuple[str, ...]) -> Ints:
+    packed = np.array([tag.replace(":", "", 2).encode() + b"\0" for tag in tags])
+    return packed.view(np.uint8).reshape(len(tags), -1)
+
+
+def _made_distinct(hashed: Ints) -> Ints:
+    """Equal hashes become consecutive numbers."""
+    order = np.argsort(hashed, kind="stable")
+    repeat = np.empty(len(order), np.uint64)
+    repeat[order] = np.arange(len(order)) - np.searchsorted(hashed[order], hashed[order])
+    return hashed + repeat

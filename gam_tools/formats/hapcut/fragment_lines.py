@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gam_tools.errors import DataError
+from gam_tools.formats.barcodes import is_placeholder
 from gam_tools.formats.source import Source
 from gam_tools.formats.spans import Spans
 from gam_tools.formats.text import text_chunks
@@ -13,7 +14,6 @@ from gam_tools.model.arrays import Bools, Ints, Texts, joined_tables, ranges
 from gam_tools.model.variants import Variants
 
 ORDINARY, HIC, TEN_X = range(3)
-_NO_BARCODE = (b"NULL", b"-1")
 _MIXER = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio
 
 
@@ -84,7 +84,7 @@ class _Chunk:
         has_barcode = kind == TEN_X
         barcodes = self.words[self.first[has_barcode] + 3]
         self.refuse(barcodes.lengths() > MAX_NAME_BYTES, "the barcode is too long", np.flatnonzero(has_barcode))
-        has_barcode[kind == TEN_X] = ~np.isin(barcodes.texts(), _NO_BARCODE)
+        has_barcode[kind == TEN_X] = ~is_placeholder(barcodes.texts())
         names = self.words[self.first + np.where(has_barcode, 3, 1)]
         self.refuse(names.lengths() > MAX_NAME_BYTES, f"the name is over the limit of {MAX_NAME_BYTES} bytes")
         checksum = _mixed(size * 4 + kind)
