@@ -6,6 +6,7 @@ include { checkParameters ; enabled ; helpText } from './functions/parameters.nf
 include { GAM_EVAL } from './modules/gam_eval.nf'
 include { GAM_REPORT } from './modules/gam_report.nf'
 include { GAM_SIMULATE } from './modules/gam_simulate.nf'
+include { ALIGN ; checkAlignment } from './subworkflows/align.nf'
 include { HOMOLOGS ; checkSteps } from './subworkflows/homologs.nf'
 include { PHASE } from './subworkflows/phase.nf'
 
@@ -25,10 +26,11 @@ workflow PIPELINE {
     def genetic_map = withIndexes('genetic_map', [], true)
     def listed = enabled('simulate') ? [] : individuals()
     checkSteps(listed)
+    checkAlignment(listed)
 
     def people = enabled('simulate')
         ? GAM_SIMULATE().experiment.map { bams, vcf, truth -> simulatedIndividual(bams, vcf, truth) }
-        : channel.fromList(listed)
+        : ALIGN(listed, reference)
     def truths = people.map { person -> [person.meta, person.truth] }
 
     PHASE(people, reference, panel, genetic_map)

@@ -11,4 +11,5 @@ $(NEXTFLOW_ENGINE): nextflow/tests/pom.xml
 	touch $@
 
 test-nextflow: $(INSTALLED) $(NEXTFLOW_ENGINE) test-image
+	containers/tests/apt-install bcftools bowtie2 cutadapt hisat2 samtools # hisat2 for its example of human sequence
 	$(WITH_PODMAN) $(BIN)/python -m pytest nextflow/tests

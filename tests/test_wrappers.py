@@ -110,7 +110,8 @@ def test_the_pipelines_schema_configuration_and_manual_have_the_same_parameters(
     block = re.search(r"(?s)\nparams {(.*?)}", (NEXTFLOW / "nextflow.config").read_text())[1]
     defaults = {name: json.loads(value.replace("'", '"')) for name, value in re.findall(r"(\w+) = (.*)", block)}
     declared = {name: rule.get("default") for name, rule in pipeline_parameters().items()}
-    assert defaults == declared | {"container": f"localhost/gam-tools:{__version__}"}
+    images = {"container": "gam-tools", "align_container": "gam-tools-align"}
+    assert defaults == declared | {name: f"localhost/{image}:{__version__}" for name, image in images.items()}
     assert {name for name in declared if f"`--{name}`" not in (PROJECT / "docs/nextflow.md").read_text()} == set()
 
 

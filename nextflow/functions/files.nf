@@ -6,6 +6,11 @@ def opened(path) {
     return isPacked ? new java.util.zip.GZIPInputStream(path.newInputStream()) : path.newInputStream()
 }
 
+// Staged like any input, because a bin/ folder does not reach a container if its path has a quote.
+def helperScript(name) {
+    return moduleDir.resolveSibling('scripts').resolve(name)
+}
+
 def isIndex(path) {
     return path.extension in ['bai', 'csi', 'crai']
 }
@@ -39,6 +44,16 @@ def stageable(path, place) {
     return path
 }
 
+// What a parameter names: one file or folder, or all that match a pattern.
+def matching(pattern, place) {
+    def whole = file(pattern, glob: false)
+    def paths = whole.exists() ? [whole] : files(pattern).findAll { path -> path.exists() && !isIndex(path) }
+    if (!paths) {
+        error("${place}: no file matches ${pattern}")
+    }
+    return paths.collect { path -> stageable(path, place) }
+}
+
 // A parameter's file followed by the indexes that lie beside it; an empty list if it is not set.
 def withIndexes(parameter, suffixes, mayBeFolder = false) {
     if (params[parameter] == null) {
@@ -49,4 +64,24 @@ def withIndexes(parameter, suffixes, mayBeFolder = false) {
         error("--${parameter}: ${path} is a folder")
     }
     return [path] + suffixes.collect { suffix -> path.resolveSibling(path.name + suffix) }.findAll { index -> index.exists() }
+}
+
+// What the six files of a bowtie2 index have in common; null for another file.
+def indexPrefix(path) {
+    def name = path.fileName.name =~ /^(.+?)\.([1-4]|rev\.[12])\.bt2l?$/
+    return name.matches() ? name.group(1) : null
+}
+
+// The files of --bowtie2_index; an empty list if it is not set.
+def bowtie2Index() {
+    if (params.bowtie2_index == null) {
+        return []
+    }
+    def given = file(params.bowtie2_index.toString(), glob: false)
+    def beside = (given.parent.isDirectory() ? given.parent.listFiles() : []).findAll { path -> indexPrefix(path) == given.name }
+    def paths = beside ?: (given.isDirectory() ? given.listFiles() : []).findAll { path -> indexPrefix(path) }
+    if (paths.size() != 6 || paths.collect { path -> indexPrefix(path) }.toSet().size() > 1) {
+        error("--bowtie2_index: ${given} must be the prefix or the folder of one index, which is six .bt2 files; found ${paths.size()}")
+    }
+    return paths.toSorted().collect { path -> stageable(path, '--bowtie2_index') }
 }

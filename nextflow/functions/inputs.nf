@@ -1,12 +1,17 @@
-// From the parameters to individuals: [meta: [id, sample], rows, vcf, truth]. A row is one file with its name and assay.
+// From the parameters to individuals: [meta: [id, sample], rows, vcf, truth]. A row is one file with its name and assay,
+// or a tube with the `lanes` that are still to be aligned.
 
-include { existing ; isAlignments ; isIndex ; stageable ; withIndexes } from './files.nf'
+include { fastqRows ; matesOf ; tubesOf } from './fastq.nf'
+include { existing ; isAlignments ; matching ; stageable ; withIndexes } from './files.nf'
 include { asTyped ; declared } from './parameters.nf'
 include { named ; stem } from './rows.nf'
 include { readTable } from './table.nf'
 
 def individuals() {
-    return individualsOf(params.input ? sheetRows(withIndexes('input', [])[0]) : patternRows(params.bams.toString()))
+    if (params.input) {
+        return individualsOf(sheetRows(withIndexes('input', [])[0]))
+    }
+    return individualsOf(params.fastqs ? fastqRows(params.fastqs.toString()) : patternRows(params.bams.toString()))
 }
 
 def individualsOf(rows) {
@@ -30,16 +35,21 @@ def individual(name, rows) {
     def vcf = shared(rows, 'vcf', name) ?: withIndexes('vcf', [])[0]
     def truth = shared(rows, 'truth', name) ?: withIndexes('truth', [])[0]
     if (!vcf) {
-        error(params.bams ? '--vcf is required' : "${name} has no VCF: give --vcf, or a vcf column in the sheet")
+        error(!params.input ? '--vcf is required' : "${name} has no VCF: give --vcf, or a vcf column in the sheet")
     }
-    def files = rows.collectMany { row -> row.path.isDirectory() ? folderRows(row) : [row] }
+    def lanes = rows.findAll { row -> !row.path }
+    def files = rows.findAll { row -> row.path }.collectMany { row -> row.path.isDirectory() ? folderRows(row) : [row] }
+    refuseRepeats(files + lanes.collectMany { lane -> matesOf(lane).collect { path -> lane + [path: path] } })
+    def meta = [id: name.replaceAll(/^[.-]|[^\w.-]/, '_'), sample: shared(rows, 'sample', name) ?: asTyped('sample')]
+    return [meta: meta, rows: named(files.collect { row -> withDefaults(row) } + tubesOf(lanes)), vcf: vcf, truth: truth ? [truth] : []]
+}
+
+def refuseRepeats(files) {
     files.groupBy { row -> row.path.scheme == 'file' ? row.path.toRealPath() : row.path }.each { _path, same ->
         if (same.size() > 1) {
             error("${same[1].place}: ${same[1].path} is given twice")
         }
     }
-    def meta = [id: name.replaceAll(/^[.-]|[^\w.-]/, '_'), sample: shared(rows, 'sample', name) ?: asTyped('sample')]
-    return [meta: meta, rows: named(files.collect { row -> withDefaults(row) }), vcf: vcf, truth: truth ? [truth] : []]
 }
 
 // A cell that describes the individual needs to be filled in only one of its rows.
@@ -58,7 +68,8 @@ def withDefaults(row) {
 }
 
 def sheetRows(sheet) {
-    def rows = readTable(sheet, ['path', 'individual', 'sample', 'assay', 'name', 'strand_regions', 'vcf', 'truth'])
+    def fileColumns = ['path', 'fastq_1', 'fastq_2', 'strand_regions', 'vcf', 'truth']
+    def rows = readTable(sheet, fileColumns + ['individual', 'sample', 'assay', 'name'], ['path', 'fastq_1'])
     if (!rows) {
         error("${sheet}: lists no file")
     }
@@ -67,16 +78,19 @@ def sheetRows(sheet) {
     if (unowned && rows.collect { row -> row.individual ?: row.sample }.toSet().minus(null).size() > 1) {
         error("${unowned[0].place}: names no sample or individual, though the sheet has several")
     }
+    if (rows.any { row -> row.path && row.fastq_1 }) {
+        log.warn("${sheet}: where a row has both path and fastq_1, only path is used")
+    }
     def only = rows.findResult { row -> row.individual ?: row.sample }
     return rows.collect { row ->
         def assay = row.assay?.toLowerCase()?.replaceAll(/[-_ ]/, '')
-        if (!row.path) {
-            error("${row.place}: path is empty")
+        if (!row.path && !row.fastq_1) {
+            error("${row.place}: ${row.fastq_2 ? 'fastq_1' : 'path'} is empty")
         }
         if (assay && !(assay in assays + ['panel', 'phased'])) {
             error("${row.place}: assay '${row.assay}' is not one of ${assays.join(', ')}")
         }
-        def paths = row.subMap('path', 'strand_regions', 'vcf', 'truth').collectEntries { column, text ->
+        def paths = row.subMap(fileColumns - (row.path ? ['fastq_1', 'fastq_2'] : [])).collectEntries { column, text ->
             [column, existing(text, sheet.parent, row.place)]
         }
         row + paths + [assay: assay, individual: row.individual ?: row.sample ?: only]
@@ -84,12 +98,7 @@ def sheetRows(sheet) {
 }
 
 def patternRows(pattern) {
-    def whole = file(pattern, glob: false)
-    def paths = whole.exists() ? [whole] : files(pattern).findAll { path -> path.exists() && !isIndex(path) }
-    if (!paths) {
-        error("--bams: no file matches ${pattern}")
-    }
-    return paths.collect { path -> [path: stageable(path, '--bams'), place: '--bams'] }
+    return matching(pattern, '--bams').collect { path -> [path: path, place: '--bams'] }
 }
 
 def folderRows(row) {

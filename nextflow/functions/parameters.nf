@@ -24,6 +24,7 @@ def helpText() {
         workflow.manifest.description,
         '',
         "  nextflow run nextflow/main.nf -profile docker --bams 'bams/*.bam' --vcf variants.vcf.gz --outdir results",
+        "  nextflow run nextflow/main.nf -profile docker --fastqs 'fastq/*.gz' --reference genome.fa --vcf variants.vcf.gz",
         '  nextflow run nextflow/main.nf -profile slurm,apptainer --input sheet.csv --vcf cohort.vcf.gz',
         '',
         'Profiles: test, docker, podman, apptainer, slurm. Without a container, gam-tools must be on PATH.',
@@ -54,8 +55,8 @@ def checkParameters(words) {
             error("--${name} ${problem}")
         }
     }
-    if ([params.input, params.bams, enabled('simulate')].count { given -> given } != 1) {
-        error('give either --input (a sheet) or --bams (a quoted pattern), and neither with -profile test; see --help')
+    if ([params.input, params.bams, params.fastqs, enabled('simulate')].count { given -> given } != 1) {
+        error('give one of --input (a sheet), --bams or --fastqs (a quoted pattern), and none with -profile test; see --help')
     }
     if (params.genetic_map && !params.panel) {
         error('--genetic_map needs --panel')
@@ -63,7 +64,7 @@ def checkParameters(words) {
     // Nextflow itself puts a `true` after -stub.
     def stray = words.find { word -> word != 'true' }
     if (stray) {
-        error("unexpected argument ${stray}; put the pattern of --bams in quotes, or the shell expands it")
+        error("unexpected argument ${stray}; put the pattern of ${params.fastqs ? '--fastqs' : '--bams'} in quotes, or the shell expands it")
     }
 }
 

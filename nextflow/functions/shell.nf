@@ -25,3 +25,8 @@ def printSheet(rows, paths, beds) {
     def lines = table.collect { cells -> cells.collect { cell -> '"' + cell.toString().replace('"', '""') + '"' }.join(',') }
     return "printf '%s\\n' path,name,assay,strand_regions " + lines.collect { line -> quote(line) }.join(' ')
 }
+
+// Commands that give a bowtie2 index the prefix `genome`, since bowtie2's own scripts do not quote a name.
+def linkIndex(index, prefix) {
+    return index.collect { path -> "ln -s ${quote(path)} genome${path.fileName.name.drop(prefix.size())}" }.join('; ')
+}

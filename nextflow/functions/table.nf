@@ -20,28 +20,28 @@ def cells(line, separator) {
         .collect { text -> text ==~ /".*"/ ? text.substring(1, text.length() - 1).replace('""', '"') : text }
 }
 
-// The separator and column names of a line that names the required column; else null.
+// The separator and column names of a line that names one of the required columns; else null.
 def headerOf(line, required) {
     return ['\t', ',', ';'].findResult { separator ->
         def names = cells(line, separator).collect { name -> name.toLowerCase().replaceAll(/[\W_]/, '') }
-        required in names ? [separator: separator, names: names] : null
+        required.any { column -> column.replace('_', '') in names } ? [separator: separator, names: names] : null
     }
 }
 
-// A map per row, with the filled cells of `columns` and the row's place for messages. The first column is required.
-def readTable(table, columns) {
+// A map per row, with the filled cells of `columns` and the row's place for messages. One of `required` must be there.
+def readTable(table, columns, required) {
     def header = null
     def rows = []
     decoded(table).replace('\uFEFF', '').readLines().eachWithIndex { line, at ->
-        // Sheets joined with cat have several headers.
-        def found = headerOf(line, columns[0])
+        // Sheets joined with cat have several headers. In a sheet of paths, fastq_1 may be a folder.
+        def found = headerOf(line, header && required[0] in header.names ? required.take(1) : required)
         header = found ?: header
         if (header && !found && !isComment(line, header, table)) {
             rows.add(rowOf(line, header, columns, "${table}, line ${at + 1}"))
         }
     }
     if (!header) {
-        error("${table}: is not a sheet: no header line names ${columns[0]}")
+        error("${table}: is not a sheet: no header line names ${required.join(' or ')}")
     }
     return rows.findAll { row -> row.size() > 1 }
 }

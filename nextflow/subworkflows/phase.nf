@@ -1,3 +1,4 @@
+include { helperScript } from '../functions/files.nf'
 include { batches ; staged } from '../functions/rows.nf'
 include { GAM_ASSIGN } from '../modules/gam_assign.nf'
 include { GAM_EVIDENCE } from '../modules/gam_evidence.nf'
@@ -11,11 +12,6 @@ include { SPLIT_VCF } from '../modules/split_vcf.nf'
 // Tasks finish in any order, and -resume knows a task only by its inputs in the same order.
 def byName(files) {
     return files.toSorted { one -> one.name }
-}
-
-// Staged like any input, because a bin/ folder does not reach a container if its path has a quote.
-def helperScript(name) {
-    return moduleDir.resolveSibling('scripts').resolve(name)
 }
 
 def whose(meta) {

@@ -46,13 +46,14 @@ def test_help_lists_every_parameter_and_writes_nothing(launch):
 
 
 def test_stubs_reach_every_process_with_the_strict_parser(launch):
-    for name in ("nup.bam", "hic.bam", "long.bam", "any.vcf"):
+    for name in ("nup.bam", "hic.bam", "long.bam", "any.vcf", "tube.fastq", "any.fa"):
         (launch.folder / name).touch()
-    (launch.folder / "sheet.tsv").write_text("path\tassay\nnup.bam\tgam\nhic.bam\thic\nlong.bam\tlong\n")
-    steps = ["--haplotag", "--segregate", "--copynumber", "--contacts", "--shards", 1]
+    sheet = "path,assay,fastq_1\nnup.bam,gam\nhic.bam,hic\nlong.bam,long\n,,tube.fastq\n"
+    (launch.folder / "sheet.tsv").write_text(sheet.replace(",", "\t"))
+    steps = ["--reference", "any.fa", "--haplotag", "--segregate", "--copynumber", "--contacts", "--shards", 1]
     launch.succeed("-stub", "--input", "sheet.tsv", "--vcf", "any.vcf", "--panel", "any.vcf", *steps, strict=True)
     modules = {module.stem.upper() for module in (PIPELINE / "modules").iterdir()}
-    assert set(launch.tasks("COMPLETED")) == modules - {"GAM_PHASE", "GAM_SIMULATE"}
+    assert set(launch.tasks("COMPLETED")) == modules - {"BOWTIE2_INSPECT", "GAM_PHASE", "GAM_SIMULATE"}
 
 
 @pytest.mark.parametrize(
@@ -62,6 +63,7 @@ def test_stubs_reach_every_process_with_the_strict_parser(launch):
         ("--bams a.bam --vcf a.vcf --shards 0", "--shards takes a whole number, 1 or more, not '0'"),
         ("--bams a.bam b.bam --vcf a.vcf", "put the pattern of --bams in quotes"),
         ("--bams a.bam --vcf a.vcf --contacts", "--contacts reads alignments of assay hic, and no input is one"),
+        ("--fastqs a.bam --vcf a.vcf", "FASTQ files need --reference"),
         ("--input sheet.csv --vcf a.vcf", "sheet.csv, line 3: b.bam does not exist"),
     ],
 )
