@@ -237,7 +237,7 @@ def test_each_run_adds_one_program_line_and_standard_output_is_a_whole_bam(tmp_p
         ("a.bam b.bam", "give --outdir"),
         ("a.bam --split", "--split needs --outdir"),
         ("a.bam --outdir out --output x.bam", "either"),
-        ("a.bam --output x.cram", "always BAM"),
+        ("a.bam --output x.sam", "always BAM or CRAM"),
         ("a.bam --outdir .", "also an input"),
         ("a.bam --min-probability 90", "from 0.5"),
         ("a.bam --assay linked --outdir out", "no read has the BX"),

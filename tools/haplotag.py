@@ -43,7 +43,7 @@ def haplotag(
         strand_regions: For strandseq, a BED of Watson-Crick regions, with the cell's name in the fourth column.
         min_probability: Leave a read untagged if its haplotype is less sure than this.
         split: Write NAME.hap1.bam, NAME.hap2.bam and NAME.untagged.bam in place of NAME.bam.
-        output: The tagged BAM, if there is one input. A sorted one is indexed.
+        output: The tagged BAM, or CRAM if the name ends in .cram, if there is one input. A sorted one is indexed.
         outdir: The folder that gets NAME.bam for each input, with an index if it is sorted.
         summary: Also write a table of the reads tagged in each file.
         threads: Cores to use.

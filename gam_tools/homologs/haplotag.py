@@ -15,8 +15,8 @@ from gam_tools.assays.reads import ReadExtractor
 from gam_tools.assays.registry import make_extractors
 from gam_tools.errors import DataError, UsageError
 from gam_tools.formats.alignments.batch import Batch
-from gam_tools.formats.alignments.tagged import open_bam, tagged_blocks, with_program
-from gam_tools.formats.output import STDOUT, format_suffix
+from gam_tools.formats.alignments.tagged import open_alignments, tagged_blocks, with_program
+from gam_tools.formats.output import STDOUT, format_suffix, is_bgzipped
 from gam_tools.homologs.molecules import MoleculeTagger
 from gam_tools.homologs.nups import NupTagger
 from gam_tools.homologs.phase_sets import Tags
@@ -52,8 +52,8 @@ def check_destination(output: Path, outdir: Path | None, split: bool) -> None:
         raise UsageError("give either --output or --outdir")
     if outdir is None and split:
         raise UsageError("--split needs --outdir")
-    if format_suffix(output) in (".sam", ".cram"):
-        raise UsageError(f"{output}: the output is always BAM; pipe it to samtools view for another format")
+    if format_suffix(output) == ".sam" or (format_suffix(output) == ".cram" and is_bgzipped(output)):
+        raise UsageError(f"{output}: the output is always BAM or CRAM; pipe it to samtools view for another format")
 
 
 def name_targets(libraries: Sequence[Library], output: Path, outdir: Path | None, split: bool) -> dict[Library, Target]:
@@ -138,7 +138,9 @@ def _write_file(
 
     header, totals = with_program(reader.open(library).header, command), np.zeros(5, np.int64)
     with ExitStack() as stack:
-        writers = [stack.enter_context(open_bam(path, header)) for path in target.paths]
+        writers = [
+            stack.enter_context(open_alignments(path, header, reader.alignment_pass.reference)) for path in target.paths
+        ]
         for packed, counts in reader.scan(library, pack, threads):
             totals += counts
             for writer, (records, blocks) in zip(writers, packed, strict=True):

@@ -35,12 +35,16 @@ class Header:
     def contig_count(self) -> int:
         return _number(self.packed_contigs, 0)
 
+    def values(self, kind: bytes, field: bytes) -> list[bytes]:
+        """Of one field, in all lines of one kind that have it."""
+        return re.findall(rb"\n@%s(?=\t).*?\t%s:([^\t\r\n]*)" % (kind, field), b"\n" + self.text)
+
     def samples(self) -> list[str]:
         """Those that the read groups name."""
-        return sorted({decoded(name) for name in re.findall(rb"\n@RG(?=\t).*?\tSM:([^\t\n]*)", b"\n" + self.text)})
+        return sorted(set(map(decoded, self.values(b"RG", b"SM"))))
 
     def read_groups(self) -> list[bytes]:
-        return re.findall(rb"\n@RG(?=\t).*?\tID:([^\t\n]+)", b"\n" + self.text)
+        return [name for name in self.values(b"RG", b"ID") if name]
 
     def packed(self) -> bytes:
         return BAM_MAGIC + struct.pack("<I", len(self.text)) + self.text + self.packed_contigs

@@ -1,6 +1,7 @@
-"""BAM files written again with haplotype tags, and their indexes."""
+"""BAM and CRAM files written again with haplotype tags, and their indexes."""
 
 import itertools
+import logging
 import re
 import shutil
 import threading
@@ -13,18 +14,22 @@ from typing import BinaryIO
 import numpy as np
 
 from gam_tools import __version__
-from gam_tools.errors import DataError
+from gam_tools.errors import DataError, examples
 from gam_tools.formats.alignments.batch import Batch
 from gam_tools.formats.alignments.header import Header
 from gam_tools.formats.bgzf import END_OF_FILE, bgzf_blocks
+from gam_tools.formats.fasta import Reference
 from gam_tools.formats.output import is_stream, open_output, remove_when_done, staged
 from gam_tools.formats.scratch import scratch_path
 from gam_tools.kernels.retag import retagged
 from gam_tools.model.arrays import Ints
 
+log = logging.getLogger(__name__)
+
 _BAI_LIMIT = 1 << 29
-_PROGRAM = "gam-haplotag"
-_indexing = threading.Lock()  # samtools inside pysam keeps its state in globals
+_CRAM = "cram,version=3.0,store_md=1,store_nm=1"  # Java's htsjdk has been slow to read 3.1; tags stay as they were
+_PROGRAM = b"gam-haplotag"
+_samtools_lock = threading.Lock()  # samtools inside pysam keeps its state in globals
 
 
 def tagged_blocks(records: Batch, haplotype: Ints, phase_set: Ints, source: object) -> bytes:
@@ -36,23 +41,19 @@ def tagged_blocks(records: Batch, haplotype: Ints, phase_set: Ints, source: obje
 
 
 def with_program(header: Header, command: str | None) -> Header:
-    """The header with a @PG line for this run, which follows the last one."""
+    """The header with a @PG line for this run at the end of each chain of programs, as samtools adds them."""
     lines = header.text.splitlines()
     if not any(line.startswith(b"@SQ\t") for line in lines):  # BAM may list its contigs in binary alone
         lines += [f"@SQ\tSN:{name}\tLN:{length}".encode() for name, length in header.contigs]
-    earlier = [
-        found[1].decode(errors="replace") for line in lines if (found := re.match(rb"@PG.*?\tID:([^\t]*)", line))
-    ]
-    names = itertools.chain([_PROGRAM], (f"{_PROGRAM}.{number}" for number in itertools.count(1)))
-    fields = {
-        "ID": next(name for name in names if name not in earlier),
-        "PN": _PROGRAM,
-        "PP": earlier[-1] if earlier else None,
-        "VN": __version__,
-        "CL": "".join(letter if letter.isprintable() else " " for letter in command or ""),
-    }
-    program = "@PG" + "".join(f"\t{key}:{value}" for key, value in fields.items() if value)
-    return replace(header, text=b"\n".join([*lines, program.encode(), b""]))
+    earlier, followed = header.values(b"PG", b"ID"), set(header.values(b"PG", b"PP"))
+    ends = [name for name in dict.fromkeys(earlier) if name not in followed] or earlier[-1:] or [b""]
+    names = itertools.chain([_PROGRAM], (b"%s.%d" % (_PROGRAM, number) for number in itertools.count(1)))
+    taken = {*earlier, *followed}
+    printable = "".join(letter if letter.isprintable() else " " for letter in command or "")
+    for end, name in zip(ends, (name for name in names if name not in taken), strict=False):
+        fields = {b"ID": name, b"PN": _PROGRAM, b"PP": end, b"VN": __version__.encode(), b"CL": printable.encode()}
+        lines.append(b"@PG" + b"".join(b"\t%s:%s" % field for field in fields.items() if field[1]))
+    return replace(header, text=b"\n".join([*lines, b""]))
 
 
 class BamWriter:
@@ -73,8 +74,15 @@ class BamWriter:
 
 
 @contextmanager
+def open_alignments(output: Path, header: Header, reference: Reference | None) -> Iterator[BamWriter]:
+    """CRAM if the name ends in .cram, and else BAM. A sorted file gets an index, unless it goes to a stream."""
+    is_cram = output.suffix.lower() == ".cram"
+    with _open_cram(output, header, reference) if is_cram else open_bam(output, header) as writer:
+        yield writer
+
+
+@contextmanager
 def open_bam(output: Path, header: Header) -> Iterator[BamWriter]:
-    """A sorted file gets an index, unless it goes to a stream."""
     if is_stream(output):
         with open_output(output, binary=True) as stream:
             yield BamWriter(stream, header)
@@ -92,16 +100,65 @@ def open_bam(output: Path, header: Header) -> Iterator[BamWriter]:
             remove_when_done(outdated)
 
 
-def _index(bam: Path, index: Path) -> None:
+@contextmanager
+def _open_cram(output: Path, header: Header, reference: Reference | None) -> Iterator[BamWriter]:
+    """htslib encodes it from a BAM under TMPDIR."""
+    encoding, bam = _cram_encoding(output, header, reference), scratch_path(".bam")
+    index = output.with_name(output.name + ".crai")
+    with staged(output) as temporary:
+        try:
+            with bam.open("wb") as file:
+                yield (writer := BamWriter(file, header))
+                file.write(END_OF_FILE)
+            with _plain_name(temporary) as cram:
+                _samtools(output, "view", "--no-PG", *encoding, "-o", cram, str(bam))
+        finally:
+            bam.unlink(missing_ok=True)
+        if writer.is_sorted and not is_stream(output):
+            _index(temporary, index)
+        else:
+            remove_when_done(index)
+
+
+def _cram_encoding(output: Path, header: Header, reference: Reference | None) -> list[str]:
+    if reference is None:
+        log.info("%s will hold every base, since no --reference is given; with one it is smaller", output)
+        return ["-O", f"{_CRAM},no_ref=1"]
+    lengths = reference.lengths()
+    if lacking := [name for name, length in header.contigs if lengths.get(name) != length]:
+        log.warning(
+            "%s will hold every base, since %s lacks these contigs of the reads: %s",
+            output,
+            reference,
+            examples(lacking),
+        )
+        return ["-O", f"{_CRAM},no_ref=1"]
+    return ["-O", _CRAM, "-T", str(reference.path)]
+
+
+def _index(alignments: Path, index: Path) -> None:
+    made = scratch_path(index.suffix)
+    with staged(index) as temporary, _plain_name(alignments) as name:
+        _samtools(index, "index", *["-c"] * (index.suffix == ".csi"), name, str(made))
+        shutil.move(made, temporary)
+
+
+@contextmanager
+def _plain_name(file: Path) -> Iterator[str]:
+    """pysam takes only names that are UTF-8."""
+    link = scratch_path(file.suffix)
+    link.symlink_to(file)
+    try:
+        yield str(link)
+    finally:
+        link.unlink()
+
+
+def _samtools(output: Path, command: str, *words: str) -> None:
     import pysam
 
-    link, made = scratch_path(".bam"), scratch_path(index.suffix)  # pysam takes only names that are UTF-8
-    link.symlink_to(bam)
-    with staged(index) as temporary, _indexing:
+    with _samtools_lock:
         try:
-            pysam.index("-c" if index.suffix == ".csi" else "-b", str(link), str(made), catch_stdout=False)
+            getattr(pysam, command)(*words, catch_stdout=False)
         except pysam.SamtoolsError as error:
-            raise DataError(index, "cannot be written: TMPDIR is full, or htslib rejects a record") from error
-        finally:
-            link.unlink()
-        shutil.move(made, temporary)
+            raise DataError(output, "cannot be written: a disk is full, or htslib rejects a record") from error

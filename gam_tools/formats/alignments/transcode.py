@@ -24,6 +24,7 @@ from gam_tools.model.regions import Regions
 _BASES_PER_CHUNK = 1 << 22
 _NO_HEADER = "no @SQ line comes before this record; samtools view keeps the header if given -h"
 _CRAM_END_BYTES = 38
+_MANDATORY_FIELDS = 11
 _MOST_BAM_POSITION = (1 << 31) - 2
 _dispensable: set[frozenset[str]] = set()  # missing references without which a CRAM has been decoded
 
@@ -35,7 +36,7 @@ def sam_chunks(source: Source) -> Iterator[bytes]:
         if not line.startswith(b"@"):
             lines = itertools.chain([(number, line)], lines)
             break
-        text.append(decoded(line).rstrip() + "\n")
+        text.append(decoded(_without_padding(line)) + "\n")
     try:
         header = pysam.AlignmentHeader.from_text("".join(text))
     except (ValueError, KeyError, OverflowError) as error:
@@ -43,12 +44,25 @@ def sam_chunks(source: Source) -> Iterator[bytes]:
     return _as_bam(header, _parsed(lines, header, source), source)
 
 
+def _without_padding(line: bytes) -> bytes:
+    """White space at the end of a line belongs to a comment or a text; after anything else, an editor left it."""
+    trimmed = line.rstrip()
+    if len(trimmed) == len(line) or line.startswith(b"@CO\t"):
+        return line
+    fields = trimmed.split(b"\t")
+    if line.startswith(b"@"):
+        is_text = fields[0] != b"@HD" and not fields[-1].startswith((b"SN:", b"LN:", b"M5:"))
+    else:
+        is_text = len(fields) > _MANDATORY_FIELDS and fields[-1][2:5] in (b":Z:", b":A:")
+    return trimmed + line[len(trimmed) :].partition(b"\t")[0] if is_text else trimmed
+
+
 def _parsed(
     lines: Iterable[tuple[int, bytes]], header: pysam.AlignmentHeader, source: Source
 ) -> Iterator[pysam.AlignedSegment]:
     for number, line in lines:
         try:
-            record = pysam.AlignedSegment.fromstring(decoded(line).rstrip(), header)
+            record = pysam.AlignedSegment.fromstring(decoded(_without_padding(line)), header)
         except ValueError as error:
             cause = f"is not a valid SAM record: {quoted(line)}" if header.nreferences else _NO_HEADER
             raise DataError(source, cause, number) from error
