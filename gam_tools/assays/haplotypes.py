@@ -10,6 +10,7 @@ import numpy as np
 from gam_tools.assays.sites import CODES, base_codes, contig_snvs
 from gam_tools.limits import MAX_ALLELE_BYTES
 from gam_tools.model.arrays import Ints
+from gam_tools.model.changes import Change, placements, shared_start
 from gam_tools.model.variants import ContigVariants
 
 _FLANK = 12
@@ -25,21 +26,6 @@ class Window(NamedTuple):
     reference: bytes
     with_ref: list[bytes]  # the haplotypes that have the site's REF
     with_alt: list[bytes]
-
-
-class _Edit(NamedTuple):
-    """An allele without the bases that it shares with the reference at either end."""
-
-    start: int
-    end: int
-    bases: bytes
-
-    def changes(self) -> bool:
-        return self.start < self.end or bool(self.bases)
-
-    def excludes(self, other: "_Edit") -> bool:
-        """Whether no haplotype can have both."""
-        return (self.start < other.end and other.start < self.end) or self[:2] == other[:2]
 
 
 class _Site(NamedTuple):
@@ -96,18 +82,17 @@ class LocalHaplotypes:
         start = min(one.low for one in (site, *near)) - _FLANK
         end = max(one.high for one in (site, *near)) + _FLANK
         before, after = self._either[start : site.start], self._either[site.end : end]
-        around, alleles = before + self._replaced(site) + after, self._edits(site)
+        reference, around = self._plain[start:end], before + self._replaced(site) + after
+        alleles = self._changes(site)
         # A record that only repeats one of the site's alleles, shifted along a repeat, would make the two alike.
-        reference = self._plain[start:end]
-        repeated = [_edited(reference, start, [edit]) for edit in alleles]
-        others = [edit for one in near for edit in self._edits(one)]
-        others = [edit for edit in others if edit.changes() and _edited(reference, start, [edit]) not in repeated]
-        others = others[:_MOST_NEIGHBOURS]
+        repeated = [_changed(reference, start, [allele]) for allele in alleles]
+        others = [change for one in near for change in self._changes(one) if change.old != change.new]
+        others = [one for one in others if _changed(reference, start, [one]) not in repeated][:_MOST_NEIGHBOURS]
         choices = [choice for size in range(len(others) + 1) for choice in combinations(others, size)]
 
-        def haplotypes(allele: _Edit) -> list[bytes]:
-            sets = ([allele, *choice] if allele.changes() else choice for choice in choices)
-            return sorted({_edited(around, start, edits) for edits in sets if _can_share_a_haplotype(edits)})
+        def haplotypes(allele: Change) -> list[bytes]:
+            sets = ([allele, *choice] if allele.old != allele.new else choice for choice in choices)
+            return sorted({_changed(around, start, one) for one in sets if _can_share_a_haplotype(one)})
 
         return Window(start - _MARGIN, end - _MARGIN, reference, *map(haplotypes, alleles))
 
@@ -117,26 +102,20 @@ class LocalHaplotypes:
         is_ref = len(bases) == len(site.ref) and all(map(and_, bases, site.ref))
         return site.ref if is_ref else bases
 
-    def _edits(self, site: _Site) -> list[_Edit]:
-        """Of REF and of ALT. Both change the reference if the call is 1/2."""
-        edits = []
-        for allele in (site.ref, site.alt):
-            replaced = self._replaced(site)
-            suffix = _shared_start(replaced[::-1], allele[::-1])
-            replaced, allele = replaced[: len(replaced) - suffix], allele[: len(allele) - suffix]
-            prefix = _shared_start(replaced, allele)
-            edits.append(_Edit(site.start + prefix, site.end - suffix, allele[prefix:]))
-        return edits
+    def _changes(self, site: _Site) -> list[Change]:
+        """Of REF and of ALT. Only in a 1/2 call is the first not empty."""
+        return [placements(site.start, self._replaced(site), allele)[0] for allele in (site.ref, site.alt)]
 
 
-def _can_share_a_haplotype(edits: Iterable[_Edit]) -> bool:
-    return not any(one.excludes(other) for one, other in combinations(edits, 2))
+def _can_share_a_haplotype(changes: Iterable[Change]) -> bool:
+    pairs = combinations(changes, 2)
+    return not any(one.overlaps(other) or (one.pos, one.end) == (other.pos, other.end) for one, other in pairs)
 
 
-def _edited(sequence: bytes, start: int, edits: Iterable[_Edit]) -> bytes:
+def _changed(sequence: bytes, start: int, changes: Iterable[Change]) -> bytes:
     """`sequence` begins at the position `start`."""
-    for edit in sorted(edits, reverse=True):
-        sequence = sequence[: edit.start - start] + edit.bases + sequence[edit.end - start :]
+    for change in sorted(changes, reverse=True):
+        sequence = sequence[: change.pos - start] + change.new + sequence[change.end - start :]
     return sequence
 
 
@@ -149,9 +128,4 @@ def _with_either_allele(plain: bytes, contig: ContigVariants) -> bytes:
 
 def _repeat_length(ref: bytes, alt: bytes, following: bytes) -> int:
     """How far into the following bases an indel could slide."""
-    return max(0, _shared_start(ref + following, alt + following) - min(len(ref), len(alt)))
-
-
-def _shared_start(one: bytes, other: bytes) -> int:
-    differing = (at for at, (left, right) in enumerate(zip(one, other, strict=False)) if left != right)
-    return next(differing, min(len(one), len(other)))
+    return max(0, shared_start(ref + following, alt + following) - min(len(ref), len(alt)))

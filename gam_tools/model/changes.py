@@ -32,7 +32,7 @@ def placements(pos: int, ref: bytes, alt: bytes) -> list[Change]:
 
 @lru_cache(maxsize=1 << 16)
 def _relative_placements(ref: bytes, alt: bytes) -> list[tuple[int, bytes, bytes]]:
-    prefix, suffix = _shared_start(ref, alt), _shared_start(ref[::-1], alt[::-1])
+    prefix, suffix = shared_start(ref, alt), shared_start(ref[::-1], alt[::-1])
     padding = min(prefix + suffix, len(ref), len(alt))
     return [
         (shift, ref[shift : shift + len(ref) - padding], alt[shift : shift + len(alt) - padding])
@@ -44,8 +44,8 @@ def _relative_placements(ref: bytes, alt: bytes) -> list[tuple[int, bytes, bytes
 def trimmed(ref: bytes, alt: bytes) -> tuple[int, bytes, bytes]:
     """How far POS moves, REF and ALT, in the shortest spelling that a VCF allows."""
     spare = min(len(ref), len(alt)) - 1
-    suffix = min(_shared_start(ref[::-1], alt[::-1]), spare)
-    prefix = min(_shared_start(ref, alt), spare - suffix)
+    suffix = min(shared_start(ref[::-1], alt[::-1]), spare)
+    prefix = min(shared_start(ref, alt), spare - suffix)
     return prefix, ref[prefix : len(ref) - suffix], alt[prefix : len(alt) - suffix]
 
 
@@ -62,6 +62,6 @@ def exclude_each_other(one: list[Change], other: list[Change]) -> bool:
     return (has_deletion or are_snvs) and all(a.overlaps(b) for a in one for b in other)
 
 
-def _shared_start(ref: bytes, alt: bytes) -> int:
+def shared_start(ref: bytes, alt: bytes) -> int:
     shortest = min(len(ref), len(alt))
     return next((at for at in range(shortest) if ref[at] != alt[at]), shortest)
