@@ -127,7 +127,9 @@ def test_min_quality_leaves_weaker_sites_unphased(two_blocks):
     result = succeed("gam-phase", *two_blocks, "--min-quality", 22)
     assert calls(result)[:3] == ["0|1:100", "1|0:100", "0/1"]
     assert "below --min-quality" in result.stderr
-    assert "likelihood" in refusal("gam-phase", *two_blocks, "--min-quality", 22, "--method", "graph")
+    unfiltered = succeed("gam-phase", *two_blocks, "--min-quality", 22, "--method", "graph")
+    assert "--min-quality is ignored" in unfiltered.stderr
+    assert calls(unfiltered) == calls(succeed("gam-phase", *two_blocks, "--method", "graph"))
 
 
 def test_a_run_that_phases_nothing_fails_and_says_why(two_blocks, tmp_path):

@@ -1,13 +1,23 @@
 """How alignments become observations."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, get_args
 
 from gam_tools.errors import UsageError
+from gam_tools.model.assay import Assay
+from gam_tools.model.options import warn_of_unused
 
 AssayName = Literal["gam", "hic", "linked", "long", "paired", "strandseq"]
+USED_BY = {
+    **dict.fromkeys(("reference", "min_mapq", "min_base_quality", "indels"), get_args(AssayName)),
+    "nup_tag": ("gam",),
+    "molecule_gap": ("linked", "long"),
+    "max_insert": ("hic", "paired"),
+    "strand_regions": ("strandseq",),
+}
 
 
 @dataclass(frozen=True)
@@ -45,3 +55,8 @@ class ExtractOptions:
             raise UsageError(f"--nup-tag takes the two letters of a SAM tag, such as RG or CB, not {self.nup_tag!r}")
         if not (0 <= self.min_mapq <= 255 and 0 <= self.min_base_quality <= 93):
             raise UsageError("--min-mapq must be from 0 to 255, and --min-base-quality from 0 to 93")
+
+    def warn_of_unused(self, assays: Iterable[Assay | None], has_fragments: bool = False) -> None:
+        """`assays` are those of the alignments. Fragments may have barcodes, which --molecule-gap splits."""
+        used_by = {name: users for name, users in USED_BY.items() if not (has_fragments and name == "molecule_gap")}
+        warn_of_unused(self, used_by, {(assay or Assay.GAM).label for assay in assays}, "alignments of the assay")

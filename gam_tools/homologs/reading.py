@@ -44,6 +44,7 @@ class Reader:
         self.name = examples((library.source for library in libraries), 2)
         self.alignment_pass = AlignmentPass(phase.variants, options)
         self._has_failed = False
+        options.warn_of_unused(library.assay for library in libraries)
         self._counts: dict[Library, Counter[str]] = {}
 
     def by_name(self) -> list[list[Library]]:

@@ -4,8 +4,15 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from gam_tools.errors import UsageError
+from gam_tools.model.options import warn_of_unused
 
 MethodName = Literal["likelihood", "graph", "graph-basic", "neighbour", "maxcut", "spectral", "spin"]
+_USED_BY = {
+    "alt_prior": ["likelihood"],
+    **{name: ["graph"] for name in ("decay_scale", "decay_rate", "min_distance", "max_distance")},
+    **{name: ["maxcut"] for name in ("min_posterior", "split_blocks")},
+    "switch_cutoff": ["spin"],
+}
 
 
 @dataclass(frozen=True)
@@ -46,3 +53,6 @@ class PhasingOptions:
             raise UsageError("--decay-scale, --decay-rate, --max-distance and --switch-cutoff must be from 0 to 2^63")
         if not 0 <= self.min_posterior < 1:
             raise UsageError("--min-posterior must be 0 or more, and below 1")
+
+    def warn_of_unused(self) -> None:
+        warn_of_unused(self, _USED_BY, [self.method], "--method")

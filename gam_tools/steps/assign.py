@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from gam_tools.errors import DataError, UsageError, examples
+from gam_tools.errors import DataError, examples
 from gam_tools.inheritance.kinship import Kinship, refuse_or_warn
 from gam_tools.model.arrays import Bools, Ints
 from gam_tools.model.contigs import match_contigs
 from gam_tools.model.dataset import Dataset, by_contig, shared_provenance
+from gam_tools.model.options import warn_of_ignored
 from gam_tools.model.parentage import PARENTAL_PHASE_SET, Orientation
 from gam_tools.model.phasing import Phasing
 from gam_tools.model.solution import NupCounts, Solution
@@ -100,6 +101,9 @@ def assign_phase(
     mismatch = f"{strangers:,} observed sites are not heterozygous sites of {variants.sample} in {variants.name}"
     if not fates["phased"] and not allow_empty:
         raise DataError(solved.name, f"nothing was phased: {mismatch if strangers else result.summary()}")
+    phasings = (contig.phasing for contig in contigs.values())
+    if options.min_quality > 0 and any(np.isnan(one.quality[one.phased]).any() for one in phasings):
+        warn_of_ignored("--min-quality", "a method that gives each site a quality, such as likelihood")
     if strangers:
         log.warning("%s; they were left out", mismatch)
     if not allow_empty:  # a small scaffold is seen by few NuPs
@@ -148,9 +152,7 @@ def _assigned(
     if len(contig.rivals):
         phasing = kept(~_outranked(phasing.moved(place, len(contig.sites)), contig.rivals)[place], "unlinked")
     if options.min_quality > 0:
-        if np.isnan(phasing.quality[phasing.phased]).any():
-            raise UsageError("--min-quality needs a method that gives each site a quality, such as likelihood")
-        phasing = kept(phasing.quality >= options.min_quality, "low_quality")
+        phasing = kept(~(phasing.quality < options.min_quality), "low_quality")  # a method may give no quality
     if options.main_block_only and phasing.phased.any():
         phasing = kept(phasing.block == phasing.block_sizes().argmax(), "minor_block")
     fates["phased"] += int(phasing.phased.sum())

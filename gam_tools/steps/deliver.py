@@ -1,5 +1,6 @@
 """The files that a finished phasing is written to."""
 
+import logging
 from pathlib import Path
 
 from gam_tools.formats.tsv import write_tsv
@@ -7,6 +8,8 @@ from gam_tools.formats.vcf.file import VcfFile
 from gam_tools.formats.vcf.writer import write_phased_vcf
 from gam_tools.steps.assign import Assignment
 from gam_tools.steps.nup_quality import NupQuality
+
+log = logging.getLogger(__name__)
 
 
 def write_assignment(
@@ -23,5 +26,7 @@ def write_assignment(
 
         write_blocks(blocks, vcf, assignment.variants)
     if nup_table:
+        if not assignment.nups:
+            log.warning("%s is empty: --nup-table is only for the assay gam", nup_table)
         write_tsv(nup_table, NupQuality._fields, assignment.nups)
     write_phased_vcf(output, vcf, assignment.variants, command, threads)  # last: a stream cannot be taken back

@@ -13,6 +13,7 @@ from gam_tools.model.assay import Assay
 from gam_tools.model.contigs import natural_order, plain_name
 from gam_tools.model.dataset import Dataset, by_contig, shared_provenance
 from gam_tools.model.observations import Observations
+from gam_tools.model.options import warn_of_ignored
 from gam_tools.model.regions import Regions
 from gam_tools.steps.known_sites import with_one_spelling
 
@@ -46,6 +47,7 @@ class Tally:
     kept: dict[str, tuple[int, int]] = field(default_factory=dict)  # observations and sites, by contig
     excluded: set[str] = field(default_factory=set)
     shared: set[str] = field(default_factory=set)  # NuPs that several inputs hold
+    has_nups: bool = False
 
     def summary(self) -> str:
         observations, sites = (sum(counts[at] for counts in self.kept.values()) for at in (0, 1))
@@ -78,6 +80,7 @@ def pool_evidence(
         with lock:
             if contig not in met.kept:
                 met.read += len(pooled)
+                met.has_nups |= pooled.molecules.nups > 0
                 met.kept[contig] = len(kept), len(kept.sites)
                 met.shared.update(_shared_nups(parts) if len(parts) > 1 else ())
                 met.excluded.update(own for own in options.exclude if own.encode(errors="replace") in _nups(pooled))
@@ -94,6 +97,8 @@ def _check_whole(name: str, met: Tally, options: EvidenceOptions, regions: Regio
     if not met.allow_empty and not any(observations for observations, _ in met.kept.values()):
         filters = " that --min-reads and --exclude let through" * (options.min_reads > 1 or bool(met.excluded))
         raise DataError(name, f"has no observation{where}{filters} (--allow-empty accepts that)")
+    if options.min_reads > 1 and met.read and not met.has_nups:
+        warn_of_ignored("--min-reads", "the assay gam")
     if met.shared:
         log.warning("NuPs of one name in several inputs are pooled as one NuP: %s", examples(sorted(met.shared)))
     if unmatched := [own for own in options.exclude if own not in met.excluded]:

@@ -37,6 +37,8 @@ def extract_observations(
     """Every input is read at once, but a contig's molecules are put together only when it is loaded."""
     listed = list_inputs(inputs, ASSAY_BY_LABEL[options.assay] if options.assay else None)
     name = examples((one.source for one in listed), 2)
+    alignments = [one for one in listed if one.kind is Kind.ALIGNMENTS]
+    options.warn_of_unused((one.assay for one in alignments), any(one.kind is Kind.FRAGMENTS for one in listed))
     datasets = [Dataset[Observations].in_memory(variants.name, variants.provenance(), {})]
     datasets += [
         dataset
@@ -47,7 +49,7 @@ def extract_observations(
     earlier = shared_provenance(datasets)
     provenance = replace(datasets[0].provenance, settings=earlier.settings, commands=earlier.commands)
     why_empty = f"no observation is at a usable heterozygous site of {variants.name}"
-    if alignments := [one for one in listed if one.kind is Kind.ALIGNMENTS]:
+    if alignments:
         reading = AlignmentPass(variants, options)
         datasets += reading.read(alignments, threads)
         log.info("%s", reading.summary())

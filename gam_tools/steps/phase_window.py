@@ -19,6 +19,7 @@ from gam_tools.parallel import ordered_map
 def phase_windows(
     evidence: Dataset[Observations], options: PhasingOptions = PhasingOptions(), shard: Shard = Shard()
 ) -> Dataset[PhasedWindows]:
+    options.warn_of_unused()
     method = load_method(options.method)
     size = evidence.provenance.settings.get("window_size")
     if not isinstance(size, int) or size < 2:
