@@ -1,6 +1,7 @@
 """What gam-haplotag keeps of a SAM file's text, its @PG lines, and CRAM output."""
 
 import gzip
+import os
 import random
 
 import pysam
@@ -56,7 +57,8 @@ def test_the_program_follows_the_end_of_each_chain(tmp_path, programs, ends):
 
 @pytest.mark.parametrize("contig", ["chr1", "1", None])
 @pytest.mark.parametrize("is_sorted", [True, False])
-def test_a_cram_holds_what_the_bam_would(tmp_path, capfd, contig, is_sorted):
+def test_a_cram_holds_what_the_bam_would(tmp_path, capfd, monkeypatch, contig, is_sorted):
+    monkeypatch.setenv("REF_PATH", os.devnull)  # the header alone must lead to the FASTA
     reads = [
         read("a", 91, GENOME[90:110], tags="NM:i:7"),
         read("b", 100, "G"),
@@ -71,8 +73,8 @@ def test_a_cram_holds_what_the_bam_would(tmp_path, capfd, contig, is_sorted):
     assert ("will hold every base" in log) == (contig != "chr1")
     assert capfd.readouterr().err == ""
     assert index.exists() == is_sorted
-    needed = {"reference_filename": str(fasta)} if contig == "chr1" else {}
-    with pysam.AlignmentFile(str(tmp_path / "out.cram"), format_options=[b"decode_md=0"], **needed) as cram:
+    assert not (tmp_path / "g.fa.fai").exists()
+    with pysam.AlignmentFile(str(tmp_path / "out.cram"), format_options=[b"decode_md=0"]) as cram:
         assert cram.is_cram
         assert [one.to_string() for one in cram] == [one.to_string() for one in records(tmp_path / "out.bam")]
         assert not is_sorted or len(list(cram.fetch("chr1", 90, 95))) == 1

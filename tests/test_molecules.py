@@ -215,3 +215,25 @@ def test_a_piece_that_clearly_shows_the_other_homolog_is_tagged_by_itself(tmp_pa
     reads = [read("r", 10, primary, tags="SA:Z:chr1,500,+,4M,60,0;"), read("r", 500, piece, flag=2048)]
     calls = " ".join(f"{start + at}=0|1" for start in (10, 500) for at in range(4))
     assert tagged(tmp_path, assay, reads, calls) == expected
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "library"),
+    [("s_1_R1_hg38.bwt2", "s_1_R2_hg38.bwt2", "s_1_hg38.bwt2"), ("SRR1_1", "SRR1_2", "SRR1"), ("R1", "R2", "R1")],
+)
+def test_the_two_files_of_hic_mates_are_one_library(tmp_path, first, second, library):
+    files = [write_bam(tmp_path / f"{name}.bam", [read("r", pos, "A")]) for name, pos in [(first, 100), (second, 5000)]]
+    words = (*files, "--vcf", phased_vcf(tmp_path, "100=0|1 5000=0|1"), "--assay", "hic")
+    assert molecules(*words) == {f"{library}:r": "100R 5000R"}
+    assert contacts(tmp_path, *files) == ["r 100A 5000A"]
+    succeed(
+        "gam-haplotag", *files, "--vcf", phased_vcf(tmp_path, "100=0|1"), "--assay", "hic", "--outdir", tmp_path / "o"
+    )
+    assert tags(tmp_path / "o" / f"{second}.bam") == "1:100"
+
+
+@pytest.mark.parametrize(("flag", "names"), [(1, ["r", "r"]), (0, ["r/1", "r/2"])])
+def test_replicates_whose_files_look_like_those_of_mates_stay_apart(tmp_path, flag, names):
+    reads = [read(name, pos, "A", flag=flag) for name, pos in zip(names, [100, 5000], strict=True)]
+    files = [write_bam(tmp_path / f"s_R{replicate}.bam", reads) for replicate in (1, 2)]
+    assert sorted(molecules(*files, "--vcf", snv_vcf(tmp_path, 100, 5000), "--assay", "hic")) == ["s_R1:r", "s_R2:r"]

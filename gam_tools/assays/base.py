@@ -10,6 +10,7 @@ from typing import ClassVar
 import numpy as np
 
 from gam_tools.assays.calling import Calls
+from gam_tools.assays.mate_files import shared_names
 from gam_tools.assays.options import ExtractOptions
 from gam_tools.formats.alignments.batch import Batch
 from gam_tools.formats.source import Source
@@ -29,6 +30,12 @@ class Library:
     name: str
     assay: Assay | None = None
     strand_regions: Path | None = None
+
+
+def library_names(libraries: Sequence[Library], options: ExtractOptions) -> list[str]:
+    """Files of one name are one library, and so are the two files of Hi-C mates that were aligned apart."""
+    shared = shared_names({one.name: one.source for one in libraries if one.assay is Assay.HIC}, options.reference)
+    return [shared.get(one.name, one.name) for one in libraries]
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,8 +69,10 @@ class Extractor(ABC):
 
     def __init__(self, libraries: Sequence[Library], variants: Variants, options: ExtractOptions) -> None:
         self.libraries, self.variants, self.options = libraries, variants, options
-        self._numbers = {name: number for number, name in enumerate(dict.fromkeys(one.name for one in libraries))}
-        self.names: Texts = np.array([name.encode() for name in self._numbers], "S")
+        names = library_names(libraries, options)
+        place = {name: number for number, name in enumerate(dict.fromkeys(names))}
+        self._numbers = {library.name: place[name] for library, name in zip(libraries, names, strict=True)}
+        self.names: Texts = np.array([name.encode() for name in place], "S")
 
     def library_column(self, library: Library, rows: int) -> Ints:
         """What stands in rows for a library: its place in `names`."""

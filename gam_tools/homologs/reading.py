@@ -11,7 +11,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from gam_tools.assays.base import CalledReads, Library
+from gam_tools.assays.base import CalledReads, Library, library_names
 from gam_tools.assays.filters import usable_reads
 from gam_tools.assays.options import ExtractOptions
 from gam_tools.errors import DataError, examples
@@ -44,14 +44,14 @@ class Reader:
         self.name = examples((library.source for library in libraries), 2)
         self.alignment_pass = AlignmentPass(phase.variants, options)
         self._has_failed = False
-        options.warn_of_unused(library.assay for library in libraries)
         self._counts: dict[Library, Counter[str]] = {}
+        options.warn_of_unused(library.assay for library in libraries)
 
     def by_name(self) -> list[list[Library]]:
         """The files of each NuP or library, of which a sheet may list several, such as its lanes."""
         files: dict[tuple[str, Assay | None], list[Library]] = {}
-        for library in self.libraries:
-            files.setdefault((library.name, library.assay), []).append(library)
+        for library, name in zip(self.libraries, library_names(self.libraries, self.options), strict=True):
+            files.setdefault((name, library.assay), []).append(library)
         return list(files.values())
 
     def for_each_name(self, work: Callable[[list[Library], int], Result], threads: int) -> list[Result]:

@@ -6,7 +6,7 @@ import re
 import shutil
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO
@@ -112,6 +112,8 @@ def _open_cram(output: Path, header: Header, reference: Reference | None) -> Ite
                 file.write(END_OF_FILE)
             with _plain_name(temporary) as cram:
                 _samtools(output, "view", "--no-PG", *encoding, "-o", cram, str(bam))
+                if reference and "-T" in encoding and reference.path != reference.source.path:
+                    _name_reference(output, cram, reference)
         finally:
             bam.unlink(missing_ok=True)
         if writer.is_sorted and not is_stream(output):
@@ -134,6 +136,18 @@ def _cram_encoding(output: Path, header: Header, reference: Reference | None) ->
         )
         return ["-O", f"{_CRAM},no_ref=1"]
     return ["-O", _CRAM, "-T", str(reference.path)]
+
+
+def _name_reference(output: Path, cram: str, reference: Reference) -> None:
+    """htslib notes the path that it was given, by which readers find the FASTA, and that was a temporary one."""
+    import pysam
+
+    header = scratch_path(".sam")
+    with pysam.AlignmentFile(cram, check_sq=False) as file:
+        text = str(file.header).encode(errors="surrogateescape")
+    header.write_bytes(text.replace(b"\tUR:%s" % bytes(reference.path), b"\tUR:%s" % bytes(reference.source.path)))
+    with suppress(DataError):  # a far longer path may not fit; readers must then be given the FASTA
+        _samtools(output, "reheader", "--no-PG", "--in-place", str(header), cram)
 
 
 def _index(alignments: Path, index: Path) -> None:
@@ -161,4 +175,6 @@ def _samtools(output: Path, command: str, *words: str) -> None:
         try:
             getattr(pysam, command)(*words, catch_stdout=False)
         except pysam.SamtoolsError as error:
-            raise DataError(output, "cannot be written: a disk is full, or htslib rejects a record") from error
+            raise DataError(
+                output, "cannot be written: a disk is full, or htslib rejects a record or the reference"
+            ) from error
