@@ -34,9 +34,10 @@ $selection.allow_empty
             <when input="output_format" value="fragments" format="txt"/>
             <when input="output_format" value="fragments-old" format="txt"/>
         </expand>
+        <expand macro="strandseq_outputs"/>
     </outputs>
     <tests>
-        <!-- Two kinds of data, one of which needs its regions; a built-in genome; a range read through the indexes -->
+        <!-- Two kinds of data, one with given regions; a built-in genome; a range read through the indexes -->
         <test expect_num_outputs="1">
             <repeat name="libraries">
                 <conditional name="library">
@@ -73,6 +74,35 @@ $selection.allow_empty
                     <has_line_matching expression="chr1\t.*\tnup0001\t.*"/>
                     <has_line_matching expression="chr1\t.*\tnup0002.*\tstrandseq.*"/>
                     <has_line_matching expression="chr2\t.*" negate="true"/>
+                </assert_contents>
+            </output>
+        </test>
+        <!-- Strand-seq with no regions given -->
+        <test expect_num_outputs="3">
+            <repeat name="libraries">
+                <conditional name="library">
+                    <param name="kind" value="strandseq"/>
+                    <param name="files">
+                        <collection type="list">
+                            <element name="cell" value="watson_crick.bam" ftype="bam"/>
+                            <element name="other" value="one_strand.bam" ftype="bam"/>
+                        </collection>
+                    </param>
+                </conditional>
+            </repeat>
+            <param name="vcf" value="strandseq.vcf"/>
+            <section name="strandseq">
+                <param name="wc_regions" value="true"/>
+                <param name="inversions" value="true"/>
+            </section>
+            <output name="watson_crick_bed" ftype="bed">
+                <assert_contents>
+                    <has_line_matching expression="chr1\t\d+\t\d+\tcell"/>
+                </assert_contents>
+            </output>
+            <output name="inversion_bed" ftype="bed">
+                <assert_contents>
+                    <has_line_matching expression="chr1\t\d+\t\d+\thomozygous"/>
                 </assert_contents>
             </output>
         </test>

@@ -22,7 +22,7 @@
 gam-haplotag
 @APPLYING@
 --assay $library.kind
-#if $library.kind == "strandseq"
+#if $library.kind == "strandseq" and $library.strand_regions
     --strand-regions '$library.strand_regions'
 #end if
 @NUP_TAG@

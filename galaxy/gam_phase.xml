@@ -74,6 +74,7 @@ $results.solution
         <expand macro="report_outputs">
             <filter>results["reporting"]["report"] == "yes"</filter>
         </expand>
+        <expand macro="strandseq_outputs"/>
     </outputs>
     <tests>
         <!-- The defaults -->

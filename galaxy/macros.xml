@@ -115,8 +115,8 @@
                 <expand macro="alignments" help="Ordinary short reads, which link only nearby variants."/>
             </when>
             <when value="strandseq">
-                <expand macro="alignment_collection" help="A collection with one file per cell."/>
-                <param argument="--strand-regions" type="data" format="bed" label="Watson-Crick regions" help="A BED file whose fourth column names the cell, as the collection does but without .bam."/>
+                <expand macro="alignment_collection" help="A collection with one file per cell. Give all cells: those that are not Watson-Crick show the inversions."/>
+                <param argument="--strand-regions" type="data" format="bed" optional="true" label="Watson-Crick regions" help="Leave it empty, and they are found from the reads. Or a BED file whose fourth column names the cell, as the collection does but without .bam."/>
             </when>
             <yield/>
         </conditional>
@@ -152,7 +152,7 @@
 #for $entry in $libraries
     #set $kind = str($entry.library.kind)
     #set $group_assay = $kind if $kind != "observations" else str($entry.library.assay or "")
-    #set $regions = str($entry.library.strand_regions) if $kind == "strandseq" else ""
+    #set $regions = str($entry.library.strand_regions) if $kind == "strandseq" and $entry.library.strand_regions else ""
     #silent $groups.append(($entry.library.files, $group_assay, $regions))
 #end for
 ]]></token>

@@ -15,6 +15,18 @@
             <expand macro="molecule_gap"/>
             <param argument="--max-insert" type="integer" optional="true" min="1" label="Hi-C and paired reads: longest insert, in bases" help="If empty, 40,000,000 for Hi-C and 1,000 for paired reads."/>
         </expand>
+        <section name="strandseq" title="Strand-seq">
+            <param argument="--wc-regions" type="boolean" truevalue="--wc-regions wc_regions.bed" falsevalue="" label="Also write the Watson-Crick regions that were used"/>
+            <param argument="--inversions" type="boolean" truevalue="--inversions inversions.bed" falsevalue="" label="Also write the inversions that the cells show"/>
+        </section>
+    </xml>
+    <xml name="strandseq_outputs">
+        <data name="watson_crick_bed" format="bed" from_work_dir="wc_regions.bed" label="${tool.name} on ${on_string}: Watson-Crick regions">
+            <filter>strandseq["wc_regions"]</filter>
+        </data>
+        <data name="inversion_bed" format="bed" from_work_dir="inversions.bed" label="${tool.name} on ${on_string}: inversions">
+            <filter>strandseq["inversions"]</filter>
+        </data>
     </xml>
     <token name="@EXTRACTING@"><![CDATA[
 sheet.csv
@@ -32,6 +44,8 @@ $selection.use_phase
 #if $reading.max_insert
     --max-insert $reading.max_insert
 #end if
+$strandseq.wc_regions
+$strandseq.inversions
     ]]></token>
 
     <xml name="parents">

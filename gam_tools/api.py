@@ -25,7 +25,7 @@ from gam_tools.steps.parents import ParentOptions
 from gam_tools.steps.phase import check_panel_options, solve
 
 FileName = str | os.PathLike[str]
-_FILE_OPTIONS = ("reference", "strand_regions", "ped", "parents")
+_FILE_OPTIONS = ("reference", "strand_regions", "wc_regions", "inversions", "ped", "parents")
 _LIST_OPTIONS = ("exclude", "panel_exclude")
 _GROUPS = {
     "extracting": ExtractOptions,

@@ -211,9 +211,8 @@ def test_each_strand_of_a_watson_crick_region_is_a_molecule(tmp_path, bed):
     assert molecules(tmp_path / "sheet.csv", *words[1:3]) == STRANDS
 
 
-def test_strand_regions_that_are_missing_or_ambiguous_are_refused(tmp_path):
+def test_strand_regions_that_are_ambiguous_are_refused(tmp_path):
     words, bed = given(tmp_path, "strandseq", CELL), tmp_path / "wc.bed"
-    assert "--strand-regions" in refusal("gam-extract", *words)
     bed.write_text("chr1\t0\t1000\n")
     assert "several cells" in refusal(
         "gam-extract", write_bam(tmp_path / "y.bam", CELL), *words, "--strand-regions", bed

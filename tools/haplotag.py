@@ -41,6 +41,7 @@ def haplotag(
         indels: Also use short indels and other alleles of several bases, by realignment to --reference.
         molecule_gap: Bases between linked reads of one barcode, or pieces of one long read, that start a new molecule.
         strand_regions: For strandseq, a BED of Watson-Crick regions, with the cell's name in the fourth column.
+            Unset, they are found from the reads.
         min_probability: Leave a read untagged if its haplotype is less sure than this.
         split: Write NAME.hap1.bam, NAME.hap2.bam and NAME.untagged.bam in place of NAME.bam.
         output: The tagged BAM, or CRAM if the name ends in .cram, if there is one input. A sorted one is indexed.

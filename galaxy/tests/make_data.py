@@ -10,6 +10,7 @@ import pysam.bcftools
 import pysam.samtools
 from synthetic_panel import write_panel
 from synthetic_reads import write_bulk_bam, write_hic_bam
+from synthetic_strandseq import Experiment
 
 from helpers import succeed
 
@@ -42,6 +43,17 @@ def write_other_inputs() -> None:
     Path("fasta_indexes.loc").write_text("simulated\tsimulated\tSimulated genome\t${__HERE__}/reference.fa\n")
 
 
+def write_strandseq() -> None:
+    """One cell of each kind, on a contig of their own with a homozygous inversion."""
+    design = {"length": 50_000, "site_spacing": 500, "cells": 8, "fragments": 1000, "inversion_lengths": (5000, 5000)}
+    with TemporaryDirectory() as scratch:
+        experiment = Experiment(**design, exchanges=0, homozygous=1).write(scratch)
+        shutil.copy(Path(scratch, "variants.vcf"), "strandseq.vcf")
+        states = [bool(is_watson_crick(0)) for is_watson_crick in experiment.is_watson_crick]
+        for name, state in (("watson_crick.bam", True), ("one_strand.bam", False)):
+            pysam.samtools.sort("-o", name, f"{scratch}/cells/cell{states.index(state)}.sam")
+
+
 def write_steps() -> None:
     succeed("extract", *NUPS, "--vcf=variants.vcf", "--output=observations.tsv")
     succeed("evidence", "observations.tsv", "--window-size=50", "--output=evidence.npz")
@@ -57,4 +69,5 @@ if __name__ == "__main__":
     os.chdir(FOLDER)
     write_experiment()
     write_other_inputs()
+    write_strandseq()
     write_steps()

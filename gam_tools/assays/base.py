@@ -14,7 +14,7 @@ from gam_tools.assays.mate_files import shared_names
 from gam_tools.assays.options import ExtractOptions
 from gam_tools.formats.alignments.batch import Batch
 from gam_tools.formats.source import Source
-from gam_tools.formats.spill import Rows
+from gam_tools.formats.spill import Rows, Spill
 from gam_tools.model.arrays import Bools, Ints, Texts, starts_of_runs
 from gam_tools.model.assay import Assay
 from gam_tools.model.observations import Observations
@@ -54,16 +54,18 @@ INVALID_BARCODE = "invalid_barcode"
 
 
 class Extractor(ABC):
-    """One is made for all libraries of an assay. It must not change afterwards: `rows` runs in other processes.
+    """One is made for all libraries of an assay. Only `survey` may change it: `rows` runs in other processes.
 
     Attributes:
         noisy: Whether the reads have so many false gaps that every allele is worth realigning.
+        needs_survey: Whether a library's molecules can be told only after a `survey` of all libraries.
         missing_tag: What a read lacks if it is counted as UNTAGGED.
         why_empty: The likely cause if reads show alleles and yet no molecule is left.
     """
 
     assay: ClassVar[Assay]
     noisy: ClassVar[bool] = False
+    needs_survey: ClassVar[bool] = False
     missing_tag = ""
     why_empty = "no molecule covers two sites; is --assay right?"
 
@@ -81,6 +83,13 @@ class Extractor(ABC):
     @abstractmethod
     def rows(self, batch: CalledReads) -> Rows:
         """Columns of equal length, `contig` among them."""
+
+    def survey(self, spill: Spill, threads: int) -> None:  # noqa: B027
+        """Learn what takes the rows of all libraries to see."""
+
+    def named(self, contig: int, rows: Rows) -> Rows:
+        """A contig's rows, with whatever they lacked before the survey."""
+        return rows
 
     @abstractmethod
     def observations(self, rows: Rows, sites: Sites) -> Observations:

@@ -1,4 +1,4 @@
-"""Long reads: a molecule is a read, with those of its supplementary alignments that lie nearby.
+"""Long reads: a molecule is a read, with those of its supplementary alignments that lie nearby, or across an inversion.
 
 The two strands of one molecule, where each was read by itself, count as one read.
 """
@@ -13,13 +13,19 @@ from gam_tools.formats.spill import Rows
 from gam_tools.model.arrays import Bools, Ints, Texts
 from gam_tools.model.assay import Assay
 
+_JUNCTION_BASES = 200  # within which an aligner ends the reads at one junction
+_READS_AT_JUNCTION = 3  # chimeras do not recur
+
 
 class Long(ReadExtractor):
     assay = Assay.LONG
     noisy = True
 
     def breaks(self, alignments: Alignments) -> Bools:
-        return alignments.gaps() > self.options.molecule_gap
+        is_far = alignments.gaps() > self.options.molecule_gap
+        far = np.flatnonzero(is_far)
+        is_far[far[_crosses_inversion(alignments, far)]] = False
+        return is_far
 
     def molecule_names(self, library: Library, reads: Batch, contig: Ints) -> Texts:
         names = reads.names()  # a last /1 or /2 numbers a read here, not a mate
@@ -30,3 +36,16 @@ class Long(ReadExtractor):
 
     def duplexes(self, rows: Rows) -> Duplexes | None:
         return Duplexes.among(rows["name"])
+
+
+def _crosses_inversion(alignments: Alignments, later: Ints) -> Bools:
+    """Whether each of these and the alignment before it meet end to end, or start to start, where other reads do."""
+    starts, ends = (np.column_stack([edge[later - 1], edge[later]]) for edge in (alignments.start, alignments.end))
+    crosses = np.zeros(len(later), bool)
+    for joined, free in ((starts, ends), (ends, starts)):
+        _, junction = np.unique(joined // _JUNCTION_BASES, axis=0, return_inverse=True)
+        junction = junction.ravel()
+        # Copies of one amplicon are alike at their free edges too, and count once.
+        distinct_reads = np.unique(np.column_stack([junction, free // _JUNCTION_BASES]), axis=0)
+        crosses |= np.bincount(distinct_reads[:, 0])[junction] >= _READS_AT_JUNCTION
+    return crosses

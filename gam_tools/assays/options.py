@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Literal, get_args
 
 from gam_tools.errors import UsageError
+from gam_tools.formats.output import Output
 from gam_tools.model.assay import Assay
 from gam_tools.model.options import warn_of_unused
 
@@ -16,7 +17,7 @@ USED_BY = {
     "nup_tag": ("gam",),
     "molecule_gap": ("linked", "long"),
     "max_insert": ("hic", "paired"),
-    "strand_regions": ("strandseq",),
+    **dict.fromkeys(("strand_regions", "wc_regions", "inversions"), ("strandseq",)),
 }
 
 
@@ -35,6 +36,9 @@ class ExtractOptions:
         molecule_gap: Bases between linked reads of one barcode, or pieces of one long read, that start a new molecule.
         max_insert: Mates that span more bases are not joined. Default: 40,000,000 for hic, 1,000 for paired.
         strand_regions: For strandseq, a BED of Watson-Crick regions, with the cell's name in the fourth column.
+            Unset, they are found from the reads.
+        wc_regions: For strandseq, also write the Watson-Crick regions that were used, as BED.
+        inversions: For strandseq, also write the inversions that the cells show, as BED.
     """
 
     assay: AssayName | None = None
@@ -47,6 +51,8 @@ class ExtractOptions:
     molecule_gap: int = 20_000
     max_insert: int | None = None
     strand_regions: Path | None = None
+    wc_regions: Output | None = None
+    inversions: Output | None = None
 
     def __post_init__(self) -> None:
         if self.assay not in (None, *get_args(AssayName)):

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
-from typing import BinaryIO
+from typing import Annotated, BinaryIO
 
 from gam_tools.errors import DataError, UsageError, examples
 from gam_tools.formats.bgzf import bgzf_writer
@@ -19,6 +19,7 @@ from gam_tools.formats.scratch import scratch_path
 
 log = logging.getLogger(__name__)
 
+Output = Annotated[Path, "output"]  # the type of an option that names a file to write
 STDOUT = Path("-")
 Identity = tuple[int, int]  # a file's device and inode, which all its names share
 

@@ -110,6 +110,8 @@ class _Taggers:
         for extractor in make_extractors(reader.libraries, reader.phase.variants, reader.options):
             if isinstance(extractor, ReadExtractor):
                 self._extractors[extractor.assay] = extractor
+                if extractor.needs_survey:
+                    reader.alignment_pass.survey(extractor, threads)
             else:
                 self._nups = NupTagger(reader, extractor.libraries, min_probability, threads)
                 if not reader.options.nup_tag:

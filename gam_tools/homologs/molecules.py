@@ -65,7 +65,9 @@ class MoleculeTagger:
         if not counts["calls"] and len(files) == len(reader.libraries):  # known before a stream gets any record
             raise reader.no_allele()
         joins.warn(examples((library.source for library in files), 2), counts["usable"])
-        found = ((contig, self._molecules(contig, spill.rows(contig))) for contig in spill.finish())
+        found = (
+            (contig, self._molecules(contig, assay.named(contig, spill.rows(contig)))) for contig in spill.finish()
+        )
         self._by_contig = {contig: molecules for contig, molecules in found if len(molecules.keys)}
 
     def tags(self, called: CalledReads) -> Tags:

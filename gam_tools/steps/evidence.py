@@ -15,6 +15,7 @@ from gam_tools.model.dataset import Dataset, by_contig, shared_provenance
 from gam_tools.model.observations import Observations
 from gam_tools.model.options import warn_of_ignored
 from gam_tools.model.regions import Regions
+from gam_tools.steps.crossing_reads import with_inversions_apart
 from gam_tools.steps.known_sites import with_one_spelling
 
 log = logging.getLogger(__name__)
@@ -76,7 +77,7 @@ def pool_evidence(
         fingerprints = {dataset.provenance.variants.get(contig) for dataset in holders[contig]}
         if None in fingerprints or len(fingerprints) > 1:
             pooled = with_one_spelling(pooled)
-        kept = _filtered(pooled, contig, options, regions)
+        kept = with_inversions_apart(_filtered(pooled, contig, options, regions), contig)
         with lock:
             if contig not in met.kept:
                 met.read += len(pooled)

@@ -85,6 +85,13 @@ class AlignmentPass:
         extractors = make_extractors(libraries, self.variants, self.options)
         return [self._dataset(extractor, threads) for extractor in extractors]
 
+    def survey(self, extractor: Extractor, threads: int) -> None:
+        """The pass that an extractor needs before it can name any read's molecule."""
+        spill = Spill(len(self.caller.contigs))
+        for _ in self._gather(extractor, threads, spill, JoinCheck(extractor), Counter()):
+            pass
+        extractor.survey(spill, threads)
+
     def _dataset(self, extractor: Extractor, threads: int) -> Dataset[Observations]:
         libraries, spill, counts = extractor.libraries, Spill(len(self.caller.contigs)), Counter[str]()
         joins = JoinCheck(extractor)
@@ -97,11 +104,13 @@ class AlignmentPass:
         self._warn(name, counts, extractor)
         self.warn_of_bases(name, counts)
         joins.warn(name, counts["usable"])
+        extractor.survey(spill, threads)
         numbers = {self.caller.contigs[number]: number for number in spill.finish()}
         contigs = self.variants.contigs
 
         def load(contig: str, _threads: int) -> Observations:
-            found = extractor.observations(spill.rows(numbers[contig]), contigs[contig].sites)
+            rows = extractor.named(numbers[contig], spill.rows(numbers[contig]))
+            found = extractor.observations(rows, contigs[contig].sites)
             limits.check_contig(name, contig, len(found.sites), len(found.molecules), len(found))
             return found
 

@@ -26,10 +26,11 @@ def firstUnique(choices) {
 }
 
 // Batches of one assay each. Files of one name, such as the lanes of a library, stay together.
+// So do all Strand-seq cells, since inversions and unspecific cells show only by comparison.
 def batches(rows, size) {
     return rows
         .groupBy { row -> row.assay }
-        .collectMany { _assay, own -> own.groupBy { row -> row.name }.values().toList().collate(size) }
+        .collectMany { assay, own -> own.groupBy { row -> row.name }.values().toList().collate(assay == 'strandseq' ? own.size() : size) }
         .collect { libraries -> libraries.collectMany { own -> own } }
 }
 

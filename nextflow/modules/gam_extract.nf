@@ -11,9 +11,11 @@ process GAM_EXTRACT {
 
     output:
     tuple val(meta), path('*.observations.npz'), emit: observations
+    tuple val(meta), path('*.bed'), emit: strands, optional: true
     tuple val("${task.process}"), eval('gam-extract --version'), topic: versions
 
     script:
+    def is_strandseq = rows.any { row -> row.assay == 'strandseq' }
     """
     ${printSheet(rows, files, beds)} > sheet.csv
     gam-extract sheet.csv \\
@@ -21,6 +23,8 @@ process GAM_EXTRACT {
         ${option('--sample', meta.sample)} \\
         ${option('--reference', reference)} \\
         ${option('--use-phase', meta.use_phase)} \\
+        ${option('--wc-regions', is_strandseq ? "${meta.id}.wc_regions.bed" : null)} \\
+        ${option('--inversions', is_strandseq ? "${meta.id}.inversions.bed" : null)} \\
         --allow-empty \\
         --output ${meta.batch}.observations.npz \\
         --threads ${task.cpus} \\

@@ -11,11 +11,11 @@ import types
 import typing
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Any, Literal
 
 from gam_tools.errors import UsageError
+from gam_tools.formats.output import Output
 
-Output = Annotated[Path, "output"]
 REQUIRED = inspect.Parameter.empty
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 

@@ -49,6 +49,17 @@ class Batch:
         """The places of the records whose name is *."""
         return kernel.nameless(self.data, self.offset)[0]
 
+    def mate_starts(self) -> Ints:
+        """PNEXT, 0-based."""
+        return self._int32_at(28)
+
+    def template_lengths(self) -> Ints:
+        return self._int32_at(32)
+
+    def _int32_at(self, place: int) -> Ints:
+        at_each_byte = np.ndarray(max(len(self.data) - 3, 0), "<i4", self.data, strides=(1,))
+        return at_each_byte[self.offset + place].astype(np.int64)
+
     def names(self) -> Texts:
         """A nameless record is named after its content, so that it stands alone wherever it lies in the file."""
         names = kernel.names(self.data, self.offset)

@@ -37,6 +37,9 @@ class TableRows:
     def __len__(self) -> int:
         return len(self.lines)
 
+    def __getitem__(self, chosen: Bools) -> "TableRows":
+        return TableRows(self.source, self.lines[chosen], {name: cells[chosen] for name, cells in self.columns.items()})
+
     def refuse(self, bad: Bools, column: str, cause: str) -> None:
         """Raise for the first bad row, if there is one."""
         if bad.any():

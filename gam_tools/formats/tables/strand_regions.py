@@ -1,11 +1,18 @@
 """A BED of the regions in which Strand-seq cells are Watson-Crick."""
 
 import itertools
+import re
+from collections.abc import Iterable
+from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from gam_tools.errors import DataError
+from gam_tools.formats.output import open_text_output
 from gam_tools.formats.source import Source
 from gam_tools.formats.tables.reader import Layout, Table
+from gam_tools.formats.tsv import tsv_cell
 from gam_tools.model.contigs import plain_name
 
 ANY_CELL = ""
@@ -24,6 +31,7 @@ _LAYOUT = Layout(
     ragged=True,
 )
 _MOST_POSITION = (1 << 32) - 1
+_TOTAL = re.compile(r"(?i)(grand |sub)?(totals?|sum):?")  # a spreadsheet's last row
 
 
 class StrandRegion(NamedTuple):
@@ -35,7 +43,8 @@ class StrandRegion(NamedTuple):
 def read_strand_regions(source: Source) -> dict[str, list[StrandRegion]]:
     """By the cell that the fourth column names. It may give the state instead: then only WC and CW count."""
     lines: dict[str, dict[StrandRegion, int]] = {}
-    for rows in Table(source, _LAYOUT).batches():
+    for batch in Table(source, _LAYOUT).batches():
+        rows = batch[np.array([not _TOTAL.fullmatch(text) for text in batch.strings("chrom")])]
         start, end = rows.integers("start", _MOST_POSITION), rows.integers("end", _MOST_POSITION)
         rows.refuse(end < start, "end", "is before the start")
         regions = map(StrandRegion, map(plain_name, rows.strings("chrom")), start.tolist(), end.tolist())
@@ -47,3 +56,8 @@ def read_strand_regions(source: Source) -> dict[str, list[StrandRegion]]:
             if one.contig == other.contig and other.start < one.end:
                 raise DataError(source, f"overlaps the same cell's region on line {line_of[one]}", line_of[other])
     return {cell: list(line_of) for cell, line_of in lines.items()}
+
+
+def write_bed(output: Path, rows: Iterable[tuple[str, int, int, str]]) -> None:
+    with open_text_output(output) as stream:
+        stream.writelines(("\t".join(map(tsv_cell, row)) + "\n").encode(errors="replace") for row in rows)
