@@ -1,5 +1,5 @@
-// From the parameters to individuals: [meta: [id, sample], rows, vcf, truth]. A row is one file with its name and assay,
-// or a tube with the `lanes` that are still to be aligned.
+// From the parameters to individuals: [meta: [id, sample], rows, vcf, truth, family]. A row is one file with its name and
+// assay, or a tube with the `lanes` that are still to be aligned.
 
 include { fastqRows ; matesOf ; tubesOf } from './fastq.nf'
 include { existing ; isAlignments ; matching ; stageable ; withIndexes } from './files.nf'
@@ -23,6 +23,9 @@ def individualsOf(rows) {
             error("two individuals of the sheet would have the same results, ${id}.*; tell them apart by letters or digits")
         }
     }
+    if (params.parents && !people.any { person -> person.family }) {
+        error('--parents needs --father, --mother or --ped, or a father or mother column in the sheet')
+    }
     return people
 }
 
@@ -41,7 +44,18 @@ def individual(name, rows) {
     def files = rows.findAll { row -> row.path }.collectMany { row -> row.path.isDirectory() ? folderRows(row) : [row] }
     refuseRepeats(files + lanes.collectMany { lane -> matesOf(lane).collect { path -> lane + [path: path] } })
     def meta = [id: name.replaceAll(/^[.-]|[^\w.-]/, '_'), sample: shared(rows, 'sample', name) ?: asTyped('sample')]
-    return [meta: meta, rows: named(files.collect { row -> withDefaults(row) } + tubesOf(lanes)), vcf: vcf, truth: truth ? [truth] : []]
+    def inputs = named(files.collect { row -> withDefaults(row) } + tubesOf(lanes))
+    return [meta: meta, rows: inputs, vcf: vcf, truth: truth ? [truth] : [], family: familyOf(rows, name)]
+}
+
+// Null if no parent is named. Names go before a pedigree, and as in one, 0 stands for a parent that is unknown.
+def familyOf(rows, name) {
+    def names = ['father', 'mother']
+        .collectEntries { role -> [role, shared(rows, role, name) ?: asTyped(role)] }
+        .findAll { _role, sample -> sample && sample != '0' }
+    def ped = names ? [] : withIndexes('ped', [])
+    def vcf = shared(rows, 'parents', name) ?: withIndexes('parents', [])[0]
+    return names || ped ? [names: names, ped: ped, vcf: vcf ? [vcf] : []] : null
 }
 
 def refuseRepeats(files) {
@@ -68,8 +82,8 @@ def withDefaults(row) {
 }
 
 def sheetRows(sheet) {
-    def fileColumns = ['path', 'fastq_1', 'fastq_2', 'strand_regions', 'vcf', 'truth']
-    def rows = readTable(sheet, fileColumns + ['individual', 'sample', 'assay', 'name'], ['path', 'fastq_1'])
+    def fileColumns = ['path', 'fastq_1', 'fastq_2', 'strand_regions', 'vcf', 'truth', 'parents']
+    def rows = readTable(sheet, fileColumns + ['individual', 'sample', 'assay', 'name', 'father', 'mother'], ['path', 'fastq_1'])
     if (!rows) {
         error("${sheet}: lists no file")
     }
@@ -87,7 +101,7 @@ def sheetRows(sheet) {
         if (!row.path && !row.fastq_1) {
             error("${row.place}: ${row.fastq_2 ? 'fastq_1' : 'path'} is empty")
         }
-        if (assay && !(assay in assays + ['panel', 'phased'])) {
+        if (assay && !(assay in assays + ['panel', 'phased', 'inherited'])) {
             error("${row.place}: assay '${row.assay}' is not one of ${assays.join(', ')}")
         }
         def paths = row.subMap(fileColumns - (row.path ? ['fastq_1', 'fastq_2'] : [])).collectEntries { column, text ->

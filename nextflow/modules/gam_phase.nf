@@ -22,6 +22,8 @@ process GAM_PHASE {
     gam-phase sheet.csv \\
         --vcf ${quote(vcf)} \\
         ${option('--sample', meta.sample)} \\
+        ${option('--father', meta.father)} \\
+        ${option('--mother', meta.mother)} \\
         ${option('--reference', reference)} \\
         ${option('--panel', panel)} \\
         ${option('--genetic-map', genetic_map)} \\

@@ -1,4 +1,5 @@
 import sys
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import pysam
@@ -9,6 +10,7 @@ from gam_tools.formats.results import read_observations
 from gam_tools.formats.source import Source
 from gam_tools.formats.vcf.file import VcfFile
 from gam_tools.formats.vcf.reader import read_variants
+from gam_tools.model.variants import Variants
 from gam_tools.tools.cli import Command, Output
 
 
@@ -21,8 +23,10 @@ def gather_vcf(*parts: Path, output: Output, sample: str | None = None, pseudo_r
         sample: The sample that was phased, if the VCF has several.
         pseudo_reads: A folder with what gam-panel made of each part.
     """
-    if not any(_has_phase(part, sample) for part in parts):
+    if not any(contig.phase_sets for part in _variants(parts, sample) for contig in part.contigs.values()):
         raise DataError(output, "nothing was phased on any contig; are the reads and the VCF of one sample and build?")
+    if all(part.parental_blocks == {} for part in _variants(parts, sample)):
+        raise DataError(output, "the parents orient no block on any contig; are they of the VCF's genome build?")
     if pseudo_reads and not any(map(_has_observations, pseudo_reads.iterdir())):
         raise DataError("--panel", "gave no evidence on any contig; is it of the VCF's genome build?")
     # The headers differ only in the command that made them, so the compressed blocks can be copied as they are.
@@ -34,9 +38,9 @@ def gather_vcf(*parts: Path, output: Output, sample: str | None = None, pseudo_r
         pysam.tabix_index(str(output), preset="vcf", csi=True)
 
 
-def _has_phase(part: Path, sample: str | None) -> bool:
-    variants = read_variants(VcfFile(Source(part)), sample, allow_empty=True)
-    return any(contig.phase_sets for contig in variants.contigs.values())
+def _variants(parts: Sequence[Path], sample: str | None) -> Iterator[Variants]:
+    """Read one at a time, since the first usually answers the question."""
+    return (read_variants(VcfFile(Source(part)), sample, allow_empty=True) for part in parts)
 
 
 def _has_observations(path: Path) -> bool:

@@ -7,6 +7,7 @@ include { GAM_MERGE } from '../modules/gam_merge.nf'
 include { GAM_PANEL } from '../modules/gam_panel.nf'
 include { GAM_PHASE_WINDOW } from '../modules/gam_phase_window.nf'
 include { GATHER_VCF } from '../modules/gather_vcf.nf'
+include { READ_PARENTS } from '../modules/read_parents.nf'
 include { SPLIT_VCF } from '../modules/split_vcf.nf'
 
 // Tasks finish in any order, and -resume knows a task only by its inputs in the same order.
@@ -46,6 +47,17 @@ workflow PHASE {
         },
         reference,
     )
+    READ_PARENTS(
+        people
+            .filter { person -> person.family }
+            .map { person -> [person.meta, person.vcf, person.family.names, person.family.ped, person.family.vcf] }
+    )
+    def extracted = people
+        .filter { person -> !person.family }
+        .map { person -> [person.meta, []] }
+        .mix(READ_PARENTS.out.observations)
+        .join(perIndividual(GAM_EXTRACT.out.observations))
+        .map { meta, inherited, batched -> [meta, batched + inherited] }
     SPLIT_VCF(people.map { person -> [person.meta, person.vcf] }, helperScript('split_vcf.py'))
 
     def parts = SPLIT_VCF.out.parts.flatMap { meta, vcfs, regions ->
@@ -55,7 +67,7 @@ workflow PHASE {
     }
     def observed = parts
         .map { meta, _vcf, region -> [whose(meta), meta, region] }
-        .combine(perIndividual(GAM_EXTRACT.out.observations), by: 0)
+        .combine(extracted, by: 0)
         .map { _whose, meta, region, observations -> [meta, observations, region] }
     def pseudo_reads = people.map { person -> [person.meta, []] }
     if (params.panel) {

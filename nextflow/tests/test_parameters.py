@@ -51,6 +51,7 @@ def test_stubs_reach_every_process_with_the_strict_parser(launch):
     sheet = "path,assay,fastq_1\nnup.bam,gam\nhic.bam,hic\nlong.bam,long\n,,tube.fastq\n"
     (launch.folder / "sheet.tsv").write_text(sheet.replace(",", "\t"))
     steps = ["--reference", "any.fa", "--haplotag", "--segregate", "--copynumber", "--contacts", "--shards", 1]
+    steps += ["--father", "any"]
     launch.succeed("-stub", "--input", "sheet.tsv", "--vcf", "any.vcf", "--panel", "any.vcf", *steps, strict=True)
     modules = {module.stem.upper() for module in (PIPELINE / "modules").iterdir()}
     assert set(launch.tasks("COMPLETED")) == modules - {"BOWTIE2_INSPECT", "GAM_PHASE", "GAM_SIMULATE"}

@@ -7,6 +7,7 @@ import sys
 import pysam
 from engine import PIPELINE
 
+from gam_tools.formats.vcf.header import by_parent_line
 from helpers import succeed, vcf_records, write_vcf
 
 
@@ -60,3 +61,12 @@ def test_a_panel_that_helps_nowhere_is_refused(tmp_path):
     done = gather(tmp_path, "--pseudo-reads", reads)
     assert done.returncode == 1
     assert "--panel: gave no evidence on any contig" in done.stderr
+
+
+def test_parents_that_orient_nothing_are_refused(tmp_path):
+    split(tmp_path, [("a", 10), ("a", 20)])
+    vcf = tmp_path / "in.vcf"
+    text = vcf.read_bytes().replace(b"#CHROM", by_parent_line("S") + b"\n#CHROM")
+    (part,) = tmp_path.glob("0*.vcf.gz")
+    part.write_bytes(gzip.compress(text))
+    assert "the parents orient no block" in gather(tmp_path).stderr
