@@ -15,6 +15,7 @@ variants.vcf
     #end if
 #end for
 @SAMPLE@
+$by_parent
 @TRUTH@
 @REGION@
 @THREADS@
@@ -24,6 +25,7 @@ variants.vcf
     <inputs>
         <param name="vcf" type="data" format="@VCF_FORMATS@" label="Phased variants" help="A phased VCF or BCF, from gam-phase or any other program."/>
         <expand macro="sample"/>
+        <expand macro="by_parent"/>
         <param name="solutions" type="data" format="npz" multiple="true" optional="true" label="Solution that the VCF was written from" help="From gam-merge or gam-phase. It adds why sites are unphased, how far links hold, and each NuP's quality."/>
         <expand macro="truth"/>
         <expand macro="selection">

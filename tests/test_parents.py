@@ -243,6 +243,10 @@ class TestKinship:
         assert f"{conflicts} (0.8%) with father DAD, 0 of" in result.stderr
         assert "disagree with the molecules: 2 of" in result.stderr
         assert "warning" not in result.stderr
+        page = (tmp_path / "report.html").read_text()
+        assert f"Mendelian conflicts with father DAD</td><td>3</td><td>{np.sum(child == 2)}</td>" in page
+        assert "contradict</td><td>2</td>" in page
+        assert "100% of those as paternal|maternal" in page
 
     def test_a_stranger_is_refused_by_homozygous_calls(self, family):
         message = refusal("phase", *family(), "--father", "DAD", "--mother", "STRANGER")
@@ -277,10 +281,12 @@ class TestKinship:
         father[np.flatnonzero(child == 2)[:10]] = 0
         assert max(inherited_quality()) < 16
 
-    def test_swapped_parents_show_on_x(self, phase):
+    def test_swapped_parents_show_on_x(self, phase, tmp_path):
         trio = ("AA", "1 1 0 0 " * 50, "0/1 0/0 0/1 1/1 " * 50)
         assert "warning" not in phase(*trio, *BOTH, contig="X").stderr
-        assert "looks male" in phase(*trio, "--father", "MUM", "--mother", "DAD", contig="X").stderr
+        swapped = phase(*trio, "--father", "MUM", "--mother", "DAD", "--report", tmp_path / "r.html", contig="X")
+        assert "looks male" in swapped.stderr
+        assert "looks male" in (tmp_path / "r.html").read_text()
 
 
 class TestGivenPhase:
@@ -364,3 +370,5 @@ def test_eval_gives_the_share_of_the_right_parent(tmp_path):
     assert json.loads(succeed("eval", *words).text)["overall"]["right_parent_percent"] is None
     overall = json.loads(succeed("eval", *words, "--by-parent").text)["overall"]
     assert (overall["parent_sites"], overall["right_parent_percent"]) == (4, 25)
+    assert "Parents are mixed up" in succeed("report", *words[:-1], "--by-parent").text
+    assert "paternal" not in succeed("report", *words[:-1]).text

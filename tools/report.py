@@ -21,6 +21,7 @@ def report(
     sample: str | None = None,
     truth_sample: str | None = None,
     region: Regions | None = None,
+    by_parent: bool = False,
     output: Output = STDOUT,
     multiqc: Output | None = None,
     threads: int = 1,
@@ -34,6 +35,7 @@ def report(
         sample: The sample to report on, if the VCF has several and no solution names one.
         truth_sample: The truth's sample, if it has several and none is named like the one reported on.
         region: Report only on these contigs or ranges, separated by spaces.
+        by_parent: Another program phased the VCF as paternal|maternal, in each contig's largest phase set.
         output: The page.
         multiqc: A table of the key numbers for MultiQC. Default: NAME_mqc.tsv beside an output NAME.html.
         threads: Cores to use.
@@ -46,6 +48,7 @@ def report(
     made_from = shared_provenance(solutions)
     sample = sample or made_from.sample
     variants, true = read_with_truth(phased, sample, truth, truth_sample, region, threads, made_from.include_filtered)
+    variants = variants.declared_by_parent(by_parent)
     result = assignment_behind(variants, solutions, threads) if solutions else variants
     verdict = write_report(output, result, true, multiqc, threads)
     log.info("%s. %s", verdict.headline, verdict.summary)

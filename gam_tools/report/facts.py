@@ -10,6 +10,7 @@ import numpy as np
 from gam_tools.errors import DataError, examples
 from gam_tools.evaluation.completeness import Metrics, percent
 from gam_tools.evaluation.evaluate import Evaluation, counted_sites, evaluate_phasing
+from gam_tools.inheritance.kinship import Kinship
 from gam_tools.model.arrays import Ints
 from gam_tools.model.dataset import Dataset
 from gam_tools.model.solution import Solution
@@ -41,6 +42,19 @@ class Facts:
     @property
     def fates(self) -> dict[str, int]:
         return self.assignment.fates if self.assignment else {}
+
+    @property
+    def kinship(self) -> Kinship | None:
+        return self.assignment.kinship if self.assignment else None
+
+    @property
+    def is_by_parent(self) -> bool:
+        return self.variants.parental_blocks is not None
+
+    @cached_property
+    def parental_percent(self) -> float:
+        """Of the phased sites, those whose first allele is the father's."""
+        return min(percent(self.variants.parental_sites(), self.metrics["phased"]), 100)  # a lone site is no block
 
     @property
     def has_accuracy(self) -> bool:

@@ -24,6 +24,8 @@ _MOST_OUTLIERS = 30
 def sections(facts: Facts) -> Iterator[Markup]:
     yield _fates(facts)
     yield _blocks(facts)
+    if facts.is_by_parent:
+        yield _parents(facts)
     if facts.quality_counts.any():
         yield _quality(facts)
     if any(map(facts.decay, _DECAY_CURVES)):
@@ -64,6 +66,24 @@ def _blocks(facts: Facts) -> Markup:
         " The height of the colour is the share of sites that are phased at that place."
     )
     return _section("Blocks along each chromosome", explanation, chromosome_table(facts))
+
+
+def _parents(facts: Facts) -> Markup:
+    explanation = (
+        f"At {percent_text(facts.parental_percent)} of the phased sites, the first haplotype is paternal and the"
+        " second maternal."
+    )
+    if not facts.kinship:
+        return _section("Parents", explanation)
+    explanation += (
+        " A conflict with one parent is a homozygous variant of the child that this parent lacks; with the two"
+        " together, a heterozygous call where both have only the same allele. Calls err at under 1% of sites,"
+        " whereas a stranger is at odds with about 15%."
+    )
+    rates = {f"Mendelian conflicts with {whom}": rate for whom, rate in facts.kinship.conflicts().items()}
+    rates["Inherited alleles that the molecules alone contradict"] = facts.kinship.disagreement
+    rows = [[check, *(f"{count:,}" for count in rate), percent_text(percent(*rate))] for check, rate in rates.items()]
+    return _section("Parents", explanation, table(["Check", "Sites", "Compared", "Share"], rows))
 
 
 def _quality(facts: Facts) -> Markup:
@@ -190,6 +210,8 @@ def _accuracy(facts: Facts) -> Markup:
         ["Wrong within their block (Hamming)", percent_text(metrics["hamming_percent"])],
         ["Global agreement, ignoring blocks", percent_text(metrics["global_agreement_percent"])],
     ]
+    if metrics["parent_sites"]:
+        rows.append(["Given to the right parent", percent_text(metrics["right_parent_percent"])])
     explanation = (
         "A flip spoils one site, whereas a long switch turns over everything after it."
         " A level curve means that the phase holds over any distance; 50% is chance."

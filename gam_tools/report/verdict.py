@@ -46,7 +46,16 @@ def judge(facts: Facts) -> Verdict:
         advice = "Check that this is the phaser's output, and that the reads and the VCF are of one genome build."
         nothing = Finding(Level.POOR, "No block.", "No two heterozygous sites share a phase set.", advice)
         return Verdict(Level.POOR, "Nothing is phased", _summary(facts), [nothing])
-    checks = (_measured_accuracy, _expected_accuracy, _completeness, _contiguity, _nups, _outliers, _variant_calls)
+    checks = (
+        _measured_accuracy,
+        _expected_accuracy,
+        _completeness,
+        _contiguity,
+        _nups,
+        _outliers,
+        _variant_calls,
+        _parents,
+    )
     findings = sorted((finding for check in checks for finding in check(facts)), key=lambda finding: -finding.level)
     level = findings[0].level if findings else Level.GOOD
     headlines = ("This phasing looks sound", "Use this phasing with care", "Do not rely on this phasing yet")
@@ -58,6 +67,8 @@ def _summary(facts: Facts) -> str:
     text = f"{metrics['phased']:,} of {counted(metrics['sites'], 'heterozygous site')} are phased"
     if metrics["phased"]:
         text += f", in {counted(metrics['blocks'], 'block')} on {counted(facts.phased_contigs, 'chromosome')}"
+    if metrics["phased"] and facts.is_by_parent:
+        text += f", and {percent_text(facts.parental_percent)} of those as paternal|maternal"
     if facts.has_accuracy:
         return f"{text}. Within their blocks, {percent_text(100 - metrics['hamming_percent'])} agree with the truth."
     if facts.quality_counts.any():
@@ -168,3 +179,20 @@ def _variant_calls(facts: Facts) -> Iterator[Finding]:
         detail = f"About {percent_text(error)} of the observations show the wrong one."
         advice = "Check for contamination, and that the VCF is of this sample."
         yield Finding(level, "Alleles are noisy.", detail, advice)
+
+
+def _parents(facts: Facts) -> Iterator[Finding]:
+    if not facts.is_by_parent:
+        return
+    if facts.kinship:
+        for problem in (*facts.kinship.problems_of_genotypes(), *facts.kinship.problems_of_molecules()):
+            advice = f"{problem.advice[0].upper()}{problem.advice[1:]}."
+            yield Finding(Level.CAUTION, "Doubt about the parents:", f"{problem.cause}.", advice)
+    if level := _above(unknown := 100 - facts.parental_percent, 10, 100):
+        detail = f"{percent_text(unknown)} of the phased sites lie in blocks that the parents do not orient."
+        advice = "Read paternal and maternal only in the phase set that they orient. Give both parents if you can."
+        yield Finding(level, "Some homologs have no parent.", detail, advice)
+    if level := _above(wrong := 100 - facts.metrics.get("right_parent_percent", 100), *_WRONG_PERCENT):
+        detail = f"By the truth, {percent_text(wrong)} of the sites are given to the wrong one."
+        advice = "Check that father and mother are not swapped, and that the truth has the father's allele first."
+        yield Finding(level, "Parents are mixed up.", detail, advice)

@@ -111,6 +111,8 @@ def assign_phase(
     warn_of_poor_nups(result.nups)
     if kinship:
         refuse_or_warn(variants.name, kinship.problems_of_molecules())
+        if not phased.parental_blocks and not allow_empty:
+            log.warning("the parents orient no block, so no haplotype is known to be paternal")
     return result
 
 
