@@ -91,7 +91,7 @@ def test_the_map_shows_one_phase_set_per_contig():
 
     counts = ContactCounts(Bins({"a": 10, "unphased": 10, "b": 10}, 10))
     counts.add(ends([0, 0], [1, 2], [7, 7]), ends([2, 2], [2, 1], [8, 9]))
-    drawn = counts.homolog_map(np.array([7, -1, 8]))
+    drawn = counts.homolog_map(np.array([7, -1, 8]), [("A", "B")] * 3)
     assert drawn.homologs == ["a A", "a B", "b A", "b B"]
     assert drawn.counts.tolist() == [[0, 0, 0, 1], [0, 0, 0, 0], [0, 0, 0, 0], [1, 0, 0, 0]]
 

@@ -41,7 +41,7 @@ def copynumber(
     if plot:
         from gam_tools.homologs.plots import plot_copy_number
 
-        plot_copy_number(plot, result.bins, result.copies, result.phase_set, reader.phase.variants.sample)
+        plot_copy_number(plot, result, reader.phase.variants.sample)
     write_tsv(output, COLUMNS, result.rows())
     log.info("%s%s", result.summary(), reader.oddities())
 

@@ -64,7 +64,7 @@ def haplotag(
         warn_of_leftovers(outdir, "*.bam")
     if summary:
         write_tsv(summary, tagging.TagCounts._fields, counts)
-    log.info("%s%s", tagging.summary(counts), reader.oddities())
+    log.info("%s%s", tagging.summary(counts, reader.phase), reader.oddities())
 
 
 main = Command(haplotag)

@@ -1,6 +1,6 @@
 """Hi-C pairs counted by the bins and the homologs of their two ends."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -55,8 +55,8 @@ class ContactCounts:
             for one, other, rest in zip(self.bins.rows(first[own]), self.bins.rows(second[own]), numbers, strict=True):
                 yield (*one, *other, *rest)
 
-    def homolog_map(self, phase_set: Ints) -> HomologMap:
-        """The contacts within one phase set per contig. Contigs for which that is -1 are left out."""
+    def homolog_map(self, phase_set: Ints, names: Sequence[tuple[str, str]]) -> HomologMap:
+        """The contacts within one phase set per contig, whose homologs have `names`. One of -1 is left out."""
         bins, shown = self.bins, np.flatnonzero(phase_set >= 0)
         shown = np.sort(shown[np.argsort(-bins.lengths[shown], kind="stable")[:_MAP_BINS]])
         widths = np.diff(bins.first)[shown]
@@ -72,7 +72,7 @@ class ContactCounts:
             np.add.at(
                 matrix, (edges[homolog[0] + one] + along[0], edges[homolog[1] + other] + along[1]), counts[:, kind]
             )
-        homologs = [f"{bins.contigs[number]} {letter}" for number in shown for letter in "AB"]
+        homologs = [f"{bins.contigs[number]} {name}" for number in shown.tolist() for name in names[number]]
         return HomologMap(matrix + matrix.T - np.diag(matrix.diagonal()), edges, homologs)
 
     def summary(self) -> str:

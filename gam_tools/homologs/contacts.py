@@ -14,6 +14,7 @@ from gam_tools.formats.pairs import Ends, open_pairs
 from gam_tools.formats.spill import Rows, Spill, selected
 from gam_tools.homologs.bins import Bins
 from gam_tools.homologs.contact_counts import ContactCounts
+from gam_tools.homologs.phase_sets import PARENTAL
 from gam_tools.homologs.reading import Reader, Scanned
 from gam_tools.kernels.bam import hashes
 from gam_tools.model.arrays import Ints, Texts, offsets, ranges, starts_of_runs
@@ -60,7 +61,8 @@ def write_map(output: Path, reader: Reader, counts: ContactCounts) -> None:
     block = reader.largest_blocks()
     phase_set = np.where(block >= 0, reader.phase.number(block).astype(np.int64), -1)
     title = f"{reader.phase.variants.sample}: the largest phase set of each contig"
-    plot_contacts(output, *counts.homolog_map(phase_set), title)
+    names = [PARENTAL if own else ("A", "B") for own in np.isin(block, reader.phase.parental)]
+    plot_contacts(output, *counts.homolog_map(phase_set, names), title)
 
 
 def _pairs(reader: Reader, min_probability: float, threads: int, tally: Counter[str]) -> Iterator[Rows]:

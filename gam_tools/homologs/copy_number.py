@@ -10,7 +10,7 @@ from gam_tools.errors import DataError
 from gam_tools.homologs.bins import Bins
 from gam_tools.homologs.depth import count_depth
 from gam_tools.homologs.reading import Reader
-from gam_tools.model.arrays import Floats, Ints
+from gam_tools.model.arrays import Bools, Floats, Ints
 
 log = logging.getLogger(__name__)
 
@@ -29,6 +29,7 @@ class CopyNumber:
     depth: Floats
     total: Floats
     copies: Floats  # two rows; NaN without a phase set
+    is_parental: Bools  # the first row is the father's
 
     def rows(self) -> Iterator[tuple[object, ...]]:
         phase_sets = [number if number >= 0 else None for number in self.phase_set.tolist()]
@@ -66,7 +67,9 @@ def copy_number(reader: Reader, resolution: int, threads: int = 1) -> CopyNumber
         raise DataError(reader.name, "has too few reads over phased sites to find the depth of one copy")
     phase_set = np.full(len(bins), -1)
     phase_set[site_bin] = reader.phase.number(reader.phase.block[site])
-    return CopyNumber(bins, phase_set, sites, reads, depth, depth / one_copy, coverage / one_copy)
+    is_parental = np.zeros(len(bins), bool)
+    is_parental[site_bin] = np.isin(reader.phase.block[site], reader.phase.parental)
+    return CopyNumber(bins, phase_set, sites, reads, depth, depth / one_copy, coverage / one_copy, is_parental)
 
 
 def _voting_sites(reader: Reader, bins: Bins, site: Ints) -> tuple[Ints, Ints]:

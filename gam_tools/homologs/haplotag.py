@@ -19,7 +19,7 @@ from gam_tools.formats.alignments.tagged import open_alignments, tagged_blocks, 
 from gam_tools.formats.output import STDOUT, format_suffix, is_bgzipped
 from gam_tools.homologs.molecules import MoleculeTagger
 from gam_tools.homologs.nups import NupTagger
-from gam_tools.homologs.phase_sets import Tags
+from gam_tools.homologs.phase_sets import PhaseSets, Tags
 from gam_tools.homologs.reading import Reader, Scanned
 from gam_tools.model.assay import Assay
 from gam_tools.steps.nup_quality import warn_of_few_nups
@@ -92,11 +92,12 @@ def write_tagged(
     return counts
 
 
-def summary(counts: Sequence[TagCounts]) -> str:
+def summary(counts: Sequence[TagCounts], phase: PhaseSets) -> str:
+    names = phase.names(phase.block)
     records, usable, with_alleles, first, second = np.sum([row[1:] for row in counts], axis=0).tolist()
     return (
         f"tagged {first + second:,} of {usable:,} usable reads ({(first + second) / usable:.1%}): {first:,} as "
-        f"haplotype 1 and {second:,} as haplotype 2; {with_alleles / usable:.1%} show an allele of their own; "
+        f"{names[0]} and {second:,} as {names[1]}; {with_alleles / usable:.1%} show an allele of their own; "
         f"wrote {records:,} records; files read: {len(counts):,}"
     )
 

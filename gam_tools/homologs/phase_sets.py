@@ -1,14 +1,20 @@
 """A phased VCF as the evidence by which reads are given to homologs."""
 
+import logging
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from gam_tools.errors import DataError
+from gam_tools.errors import DataError, examples
 from gam_tools.model.arrays import Bools, Floats, Ints, best_of_each, offsets
 from gam_tools.model.variants import ContigVariants, Variants
 
+log = logging.getLogger(__name__)
+
+NUMBERED = ("haplotype 1", "haplotype 2")
+PARENTAL = ("paternal", "maternal")
+_WARNED_SHARE = 0.05  # of the phased sites, if their parent is unknown
 _LEAST_ERROR = 0.005  # of an allele, whatever its quality: amplification and mapping err too
 _MOST_PHASE_SET = (1 << 31) - 1
 
@@ -46,6 +52,7 @@ class PhaseSets:
         first_block: The number of each contig's first block.
         block: Of each site.
         haplotype: Of each site, as in Phasing.
+        parental: The blocks whose haplotype 1 is the father's.
     """
 
     def __init__(self, variants: Variants) -> None:
@@ -64,6 +71,25 @@ class PhaseSets:
         quality = np.concatenate([one.phasing.quality for one in contigs])
         self._error = np.nan_to_num(10 ** (quality / -10))
         self._numbers = np.array([number for one in contigs for number in _numbers(one)] + [0], np.uint32)
+        first_block = dict(zip(phased, self.first_block.tolist(), strict=False))
+        self.parental = [first_block[name] + block for name, block in (variants.parental_blocks or {}).items()]
+
+    def names(self, block: Ints) -> tuple[str, str]:
+        """What to call the two homologs of these blocks, taken together. Block -1 is passed over."""
+        return PARENTAL if self.parental and np.isin(block, [*self.parental, -1]).all() else NUMBERED
+
+    def log_parents(self) -> None:
+        """Say how far the homologs can be read as the father's and the mother's."""
+        if self.variants.parental_blocks is None:
+            return
+        sizes, largest = self.sizes(), self.largest()
+        share = sizes[self.parental].sum() / sizes.sum()
+        message = f"haplotype 1 is paternal and haplotype 2 maternal at {share:.1%} of the phased sites"
+        is_arbitrary = (largest >= 0) & ~np.isin(largest, self.parental)
+        if is_arbitrary.any():
+            contigs = np.array(list(self.variants.contigs))[is_arbitrary]
+            message += f", but not in the largest phase set of {examples(contigs)}"
+        log.log(logging.WARNING if 1 - share > _WARNED_SHARE else logging.INFO, "%s", message)
 
     def number(self, block: Ints) -> Ints:
         """The PS of each block; 0 for block -1."""

@@ -13,7 +13,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from gam_tools.formats.output import open_output
-from gam_tools.homologs.bins import Bins
+from gam_tools.homologs.copy_number import CopyNumber
+from gam_tools.homologs.phase_sets import NUMBERED, PARENTAL
 from gam_tools.model.arrays import Floats, Ints, offsets
 
 _COLOURS = ("#0072b2", "#d55e00")  # told apart by colour-blind readers too
@@ -48,24 +49,26 @@ def plot_linkage(output: Path, matrices: Mapping[str, Floats], contig: str, star
         figure.colorbar(image, ax=panels, label="NPMI (grey: window never seen)", shrink=0.8)
 
 
-def plot_copy_number(output: Path, bins: Bins, copies: Floats, phase_set: Ints, title: str) -> None:
-    """Both haplotypes along the contigs that have any. Shading alternates with the phase set."""
+def plot_copy_number(output: Path, result: CopyNumber, title: str) -> None:
+    """Both haplotypes along the contigs that have any. Shading shows where their colours may swap."""
+    bins, copies, phase_set = result.bins, result.copies, result.phase_set
     known = np.flatnonzero(phase_set >= 0)
     contigs, place = np.unique(bins.contig[known], return_inverse=True)
     edges = offsets(bins.lengths[contigs]) / 1e6
     start, stop = (edges[place] + bound[known] / 1e6 for bound in (bins.start, bins.stop))
     changes = np.append(False, (np.diff(phase_set[known]) != 0) & (np.diff(place) == 0))
-    shaded = np.cumsum(changes) % 2 == 1
+    names, shaded, shading = NUMBERED, np.cumsum(changes) % 2 == 1, "next phase set"
+    if result.is_parental.any():
+        names, shaded, shading = PARENTAL, ~result.is_parental[known], "parent unknown"
     top = max(3, np.ceil(np.quantile(copies[:, known], 0.999)) + 0.5)
     with _figure(output, 11, 3.6) as figure:
         axes = figure.subplots()
         size = np.clip(4000 / len(known), 2, 16)
-        for haplotype, (own, colour) in enumerate(zip(copies[:, known], _COLOURS, strict=True), 1):
-            label, height = f"haplotype {haplotype}", np.minimum(own, top)
+        for label, height, colour in zip(names, np.minimum(copies[:, known], top), _COLOURS, strict=True):
             axes.scatter((start + stop) / 2, height, size, colour, alpha=0.7, lw=0, label=label, clip_on=False)
         if shaded.any():
             spans = list(zip(start[shaded], (stop - start)[shaded], strict=True))
-            axes.broken_barh(spans, (0, top), color="0.92", lw=0, zorder=0, label="next phase set: colours may swap")
+            axes.broken_barh(spans, (0, top), color="0.92", lw=0, zorder=0, label=f"{shading}: colours may swap")
         axes.set(xlim=(0, edges[-1]), ylim=(0, top), ylabel="copies")
         axes.set_title(title, loc="left")
         axes.yaxis.set_major_locator(MaxNLocator(integer=True))

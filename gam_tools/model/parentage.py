@@ -11,8 +11,6 @@ from gam_tools.model.phasing import Phasing
 
 PARENTAL_PHASE_SET = "1"  # the PS of the calls that are paternal|maternal, on every contig
 PATERNAL_MOLECULE = "paternal"  # the name of a molecule that reads off the father's haplotype
-HOMOLOG_NAMES = ("haplotype 1", "haplotype 2")
-PARENTAL_NAMES = ("paternal", "maternal")
 
 
 class Rate(NamedTuple):
