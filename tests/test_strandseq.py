@@ -51,7 +51,7 @@ def test_posteriors_are_those_of_all_paths(steps):
         prior = start[path[0]] * transition[at[1:], path[:-1], path[1:]].prod()
         expected[at, :, path] += prior * emission[at, :, path].prod(axis=0)
     expected /= expected.sum(axis=2, keepdims=True)
-    assert np.allclose(posteriors(start, transition[:, None], np.log(emission)), expected)
+    assert np.allclose(posteriors(start, transition, np.log(emission)), expected)
 
 
 def test_regions_follow_exchanges_and_leave_out_unspecific_cells(plate):

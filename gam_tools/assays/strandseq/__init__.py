@@ -47,19 +47,19 @@ class StrandSeq(ReadExtractor):
     def rows(self, batch: CalledReads) -> Rows:
         """A row for each call, and one for each other fragment, whose strand tells of regions and inversions."""
         reads, calls = batch.reads, batch.calls
-        fragments = self._fragments(batch.library, reads)
         is_plain = (batch.contig >= 0) & ~reads.has(Flag.SECOND_MATE) & ~reads.has(Flag.SUPPLEMENTARY)
         is_plain[calls.read] = False
         plain = np.flatnonzero(is_plain)
         read = np.concatenate([calls.read, plain])
+        fragments = self._fragments(batch.library, reads[read])
         return {
             "contig": batch.contig[read],
             "site": np.pad(calls.site, (0, len(plain)), constant_values=NO_SITE),
             "is_alt": np.pad(calls.is_alt, (0, len(plain))),
             "quality": np.pad(calls.quality, (0, len(plain))),
-            "library": fragments.cell[read],
-            "middle": fragments.pos[read],
-            "is_reverse": fragments.is_reverse[read],
+            "library": fragments.cell,
+            "middle": fragments.pos,
+            "is_reverse": fragments.is_reverse,
         }
 
     def _fragments(self, library: Library, reads: Batch) -> Fragments:

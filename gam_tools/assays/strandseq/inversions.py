@@ -65,8 +65,9 @@ class Inversions:
 
 def find_inversions(fragments: Fragments, templates: Templates) -> Inversions:
     grid = Grid.over(fragments.pos, _MOST_BINS)
-    is_filled = np.bincount(grid.bin_of(fragments.pos)) > 0
-    step = (np.cumsum(is_filled) - 1)[grid.bin_of(fragments.pos)]
+    bins = grid.bin_of(fragments.pos)
+    is_filled = np.bincount(bins) > 0
+    step = (np.cumsum(is_filled) - 1)[bins]
     starts = grid.start_of(np.flatnonzero(is_filled))
     log_ratio = _log_ratios(fragments, templates)
     log_emission = np.column_stack([np.zeros(len(starts)), *(sums_by(step, column) for column in log_ratio.values())])

@@ -33,7 +33,8 @@ class Templates:
 
     def at(self, fragments: Fragments) -> Floats:
         """[fragment, state]"""
-        return self.posterior[self.grid.bin_of(fragments.pos), fragments.cell]
+        place = self.grid.bin_of(fragments.pos) * len(self.background) + fragments.cell
+        return self.posterior.reshape(-1, 3).take(place, axis=0)
 
 
 def fit_templates(fragments: Fragments, cells: int, grid: Grid) -> Templates:

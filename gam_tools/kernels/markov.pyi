@@ -1,0 +1,3 @@
+from gam_tools.model.arrays import Floats
+
+def forward_backward(start: Floats, transition: Floats, emission: Floats) -> Floats: ...
