@@ -153,6 +153,31 @@ $results.solution
                 </assert_contents>
             </output>
         </test>
+        <!-- Parents from a pedigree and a VCF of their own -->
+        <test expect_num_outputs="4">
+            <repeat name="libraries">
+                <conditional name="library">
+                    <param name="kind" value="observations"/>
+                    <param name="files" value="observations.tsv" ftype="tabular"/>
+                </conditional>
+            </repeat>
+            <param name="vcf" value="variants.vcf"/>
+            <section name="family">
+                <param name="ped" value="family.ped" ftype="tabular"/>
+                <param name="parents" value="parents.vcf" ftype="vcf"/>
+            </section>
+            <output name="phased" ftype="vcf">
+                <expand macro="assert_phased">
+                    <has_text text="##gam_tools_phase_by_parent="/>
+                    <has_text_matching expression="\t(0\|1|1\|0):1:" min="100"/>
+                </expand>
+            </output>
+            <output name="page" ftype="html">
+                <assert_contents>
+                    <has_text text="Mendelian conflicts with the two together"/>
+                </assert_contents>
+            </output>
+        </test>
     </tests>
     <help><![CDATA[
 **What it does**
@@ -163,6 +188,10 @@ sequences of alleles are the haplotypes.
 
 Choose the kind of data, the reads and the VCF, and run. Everything else can stay as it is. To try it without data of
 your own, run gam-simulate first.
+
+To learn which copy is the father's and which the mother's, name either parent or both under *Parents*. For a cross, they
+are the two strains. A parent that clearly does not fit is refused, but father and mother that are swapped fit as well
+as the right way round, so check the names.
 
 **Results**
 

@@ -46,13 +46,14 @@ Only Likelihood, Max-cut and Spin give each site a quality (PQ).
 It is your VCF with three fields set on each phased variant:
 
 - **GT** is ``0|1`` or ``1|0``: the allele on haplotype 1, then the one on haplotype 2. ``0/1`` means not phased.
-- **PS** names the block. Phase holds only between variants with the same PS, and nothing says which haplotype is the
-  mother's.
+- **PS** names the block. Phase holds only between variants with the same PS. If you named a parent, haplotype 1
+  is the father's and 2 the mother's wherever PS is 1; otherwise nothing says which is whose.
 - **PQ** is the quality: 10 means an estimated chance of 1 in 10 that the site is wrong, and 20 means 1 in 100.
     ]]></token>
     <token name="@HELP_BLOCKS@"><![CDATA[
 Haplotype 1 is the one with the first allele of each genotype (GT) in the VCF. The numbers 1 and 2 hold only within one
-block (PS): haplotype 1 of one chromosome or block need not come from the same parent as haplotype 1 of another.
+block (PS): haplotype 1 of one chromosome or block need not come from the same parent as haplotype 1 of another. If
+gam-phase was given a parent, haplotype 1 is the father's wherever PS is 1, and the plots say paternal and maternal.
     ]]></token>
     <token name="@HELP_HTML@"><![CDATA[
 If the report looks like bare text without plots, this server does not show HTML from this tool. Download the report

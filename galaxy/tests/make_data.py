@@ -21,8 +21,9 @@ NUPS = [f"nup{number:04d}.bam" for number in range(1, 5)]
 def write_experiment() -> None:
     """Each upload costs seconds, so only the four fullest NuPs are kept."""
     with TemporaryDirectory() as scratch:
-        succeed("simulate", scratch, "--nups=30", "--contigs=2", "--length=10000", "--snvs-per-kb=10", "--coverage=0.3")
-        for name in ("variants.vcf", "truth.vcf", "reference.fa", "reference.fa.fai"):
+        design = ("--nups=30", "--contigs=2", "--length=10000", "--snvs-per-kb=10", "--coverage=0.3")
+        succeed("simulate", scratch, *design, "--parents=outbred")
+        for name in ("variants.vcf", "truth.vcf", "parents.vcf", "reference.fa", "reference.fa.fai"):
             shutil.copy(Path(scratch, name), name)
         by_size = sorted(Path(scratch).glob("bams/*.bam"), key=lambda bam: (-bam.stat().st_size, bam.name))
         for bam, name in zip(by_size, NUPS, strict=False):
@@ -39,6 +40,7 @@ def write_other_inputs() -> None:
         Path(f"map.{contig}.txt").write_text(header + "".join(row for row in rows if contig in row.split()))
         pysam.bcftools.view("--targets", contig, "-o", f"panel.{contig}.bcf", "panel.vcf", catch_stdout=False)
     pysam.samtools.view("--cram", "--reference=reference.fa", "-o", "nup0001.cram", NUPS[0], catch_stdout=False)
+    Path("family.ped").write_text("F\tSIM\tFATHER\tMOTHER\t0\t0\n")
     Path("strands.bed").write_text("chr1\t0\t10000\tnup0002\n")
     Path("fasta_indexes.loc").write_text("simulated\tsimulated\tSimulated genome\t${__HERE__}/reference.fa\n")
 

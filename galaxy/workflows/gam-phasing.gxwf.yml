@@ -56,6 +56,7 @@ steps:
       libraries:
         - library:
             kind: gam
+      family: {father: null, mother: null, ped: null, parents: null, parents_absent_as_ref: false}
       reference: {source: none}
       selection: {region: null, include_filtered: false, indels: false, use_phase: false, allow_empty: false}
       reading: {min_mapq: 20, min_base_quality: 13, nup_tag: null, molecule_gap: 20000, max_insert: null}
@@ -115,6 +116,7 @@ steps:
     doc: A row per chromosome, and one for the genome.
     position: {left: 1700, top: 420}
     state:
+      by_parent: false
       selection: {region: null, truth_sample: null}
       as_json: false
     in:
@@ -129,6 +131,7 @@ steps:
     position: {left: 1700, top: 0}
     state:
       sample: null
+      by_parent: false
       selection: {region: null, truth_sample: null}
     in:
       vcf: Write the VCF/phased
