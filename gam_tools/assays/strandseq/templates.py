@@ -18,8 +18,9 @@ _FIRST_BACKGROUND, _USUAL_BACKGROUND, _PRIOR_READS = 0.05, 0.02, 50
 _MOST_BACKGROUND = 0.2
 
 # Coarse bins have enough reads to tell one strand from two. All of a contig's together count for no more than so many
-# natural log units, which pay for one exchange from a seventh of it, and for two from over a quarter.
-_COARSE_BINS, _READS_PER_COARSE_BIN, _COARSE_EVIDENCE = 50, 4, 40
+# natural log units, which pay for one exchange from a fifth of it, and for two from two fifths.
+_COARSE_BINS, _READS_PER_COARSE_BIN, _COARSE_EVIDENCE = 50, 4, 28
+_CLEARLY_TURNED = 0.4  # of the cells' usual excess of one strand; a heterozygous inversion leaves none
 
 # An inversion's end changes half of the cells or all, within the few bins that it takes to see a change.
 _SHARE_OF_CELLS, _FEWEST_CELLS, _LEAST_LAG, _READS_TO_SEE_CHANGE = 0.25, 3, 3, 12
@@ -66,7 +67,8 @@ def _is_watson(counts: Floats, has_one_strand: Bools) -> Bools:
     excess = has_one_strand * (counts[..., 1] - counts[..., 0]) / (counts.sum(axis=2) + 1)
     balance, turn = np.zeros(bins * cells), np.ones(bins)
     for at in range(bins):
-        turn[at] = 1 if np.tanh(balance[stretch[at]]) @ excess[at] >= 0 else -1
+        expected = np.tanh(balance[stretch[at]]) * has_one_strand[at]
+        turn[at] = -1 if expected @ excess[at] < -_CLEARLY_TURNED * np.abs(expected).sum() else 1
         balance[stretch[at]] += turn[at] * excess[at]
     return (balance[stretch] > 0) == (turn.sum() >= 0)  # most of a contig is not inverted
 
