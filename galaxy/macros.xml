@@ -65,7 +65,7 @@
 
     <xml name="selection" token_title="Which variants to use">
         <section name="selection" title="@TITLE@">
-            <expand macro="quoted_text" argument="--region" label="Only these chromosomes or ranges" help="Separated by spaces, as in: chr1 chr2:1,000,000-5,000,000. Leave it empty for the whole genome."/>
+            <expand macro="quoted_text" argument="--region" label="Only these chromosomes or ranges" help="Separated by commas or spaces, as in: chr1 chr2:1,000,000-5,000,000. Leave it empty for the whole genome."/>
             <yield/>
         </section>
     </xml>

@@ -33,7 +33,7 @@ def assign(
         solutions: Files from gam-merge. Default: standard input.
         vcf: The VCF or BCF that the observations were made from.
         sample: The sample to phase, if the VCF has several and the solution names none.
-        region: Write only the records of these contigs or ranges, separated by spaces.
+        region: Write only the records of these contigs or ranges, separated by commas or spaces.
         include_filtered: Phase records that fail FILTER too. Implied if gam-extract was given it.
         allow_empty: Succeed even if nothing is phased, as on one scaffold of many.
         output: The phased VCF. A name that ends in .gz is bgzipped and indexed.

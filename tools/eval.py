@@ -28,7 +28,7 @@ def evaluate(
         truth: A VCF or BCF with the true phase. For the share of sites with the right parent, paternal|maternal.
         sample: The sample to measure, if the VCF has several.
         truth_sample: The truth's sample, if it has several and none is named like the one measured.
-        region: Measure only these contigs or ranges, separated by spaces.
+        region: Measure only these contigs or ranges, separated by commas or spaces.
         by_parent: Another program phased the VCF as paternal|maternal, in each contig's largest phase set.
         json: Write JSON instead of TSV. Implied if the output's name ends in .json.
         output: The metrics.

@@ -24,7 +24,7 @@ def evidence(
 
     Args:
         observations: Files from gam-extract or gam-panel, as NPZ or as tables. Default: standard input.
-        region: Keep only these contigs or ranges, separated by spaces.
+        region: Keep only these contigs or ranges, separated by commas or spaces.
         allow_empty: Succeed even if no observation is left, as on one scaffold of many.
         output: The evidence, as NPZ; or as a table of observations, if the name ends in .tsv.
         links: Also write, for each pair of sites in --region, how many molecules stay and how many flip.

@@ -39,7 +39,7 @@ def extract(
             column and optional assay, name and strand_regions columns. Default: standard input.
         vcf: The genotypes, as VCF or BCF.
         sample: The sample to use, if the VCF has several.
-        region: Use only the sites in these contigs or ranges, separated by spaces.
+        region: Use only the sites in these contigs or ranges, separated by commas or spaces.
         include_filtered: Use records that fail FILTER too.
         allow_empty: Succeed even if nothing is observed, as on one scaffold of many.
         output: The observations, as NPZ; as a table, if the name ends in .tsv; as HapCUT2 fragments, if in .frags.

@@ -34,7 +34,7 @@ def panel(
             per chromosome. It needs no index.
         genetic_map: A map in the layout of SHAPEIT, PLINK or HapMap, or a folder of them. Default: 1 cM per Mb.
         sample: The individual, if the VCF has several samples.
-        region: Use only these contigs or ranges, separated by spaces.
+        region: Use only these contigs or ranges, separated by commas or spaces.
         include_filtered: Use the individual's records that fail FILTER too.
         allow_empty: Succeed even if the panel has none of the sites, as on one contig of many.
         output: The pseudo-reads, as NPZ; or as a table, if the name ends in .tsv.

@@ -53,7 +53,7 @@ def phase(
             sheet with a path column. Default: standard input.
         vcf: The individual's genotypes, as VCF or BCF.
         sample: The sample to phase, if the VCF has several.
-        region: Phase and write only these contigs or ranges, separated by spaces.
+        region: Phase and write only these contigs or ranges, separated by commas or spaces.
         include_filtered: Phase records that fail FILTER too.
         output: The phased VCF. A name that ends in .gz is bgzipped and indexed.
         report: Also write an HTML report, with a MultiQC table beside it.

@@ -34,7 +34,7 @@ def report(
         truth: A VCF or BCF with the true phase, which adds the accuracy.
         sample: The sample to report on, if the VCF has several and no solution names one.
         truth_sample: The truth's sample, if it has several and none is named like the one reported on.
-        region: Report only on these contigs or ranges, separated by spaces.
+        region: Report only on these contigs or ranges, separated by commas or spaces.
         by_parent: Another program phased the VCF as paternal|maternal, in each contig's largest phase set.
         output: The page.
         multiqc: A table of the key numbers for MultiQC. Default: NAME_mqc.tsv beside an output NAME.html.
