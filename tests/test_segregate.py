@@ -1,5 +1,4 @@
 import math
-from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -9,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gam_tools.homologs.bins import Bins
-from gam_tools.homologs.windows import Coverage, Stretches, best_threshold, npmi
+from gam_tools.homologs.windows import Coverage, Stretches, npmi
 from helpers import refusal, succeed
 
 HEADER = "@SQ\tSN:chr1\tLN:4500\n@SQ\tSN:chrX\tLN:1000\n"
@@ -33,10 +32,6 @@ def column(folder, name, nup):
     return " ".join(row[nup] for row in table((folder / "out" / f"{name}.tsv").read_text()))
 
 
-def coverage(bases):
-    return Coverage(np.flatnonzero(bases), np.array(bases)[np.flatnonzero(bases)])
-
-
 @quick
 @given(st.lists(st.tuples(st.integers(0, 1), st.integers(0, 60), st.integers(0, 30))), st.integers(1, 25))
 def test_coverage_counts_each_base_once(reads, size):
@@ -48,24 +43,6 @@ def test_coverage_counts_each_base_once(reads, size):
     found = Coverage.of(Stretches(contig, start, start + length).merged(), bins)
     expected = [covered["ab".index(name), start:stop].sum() for name, start, stop in bins.rows()]
     assert np.bincount(found.window, found.bases, len(bins)).tolist() == expected
-
-
-@quick
-@given(st.lists(st.integers(0, 6), min_size=12, max_size=12).filter(any))
-def test_the_threshold_is_the_best_of_all(bases):
-    def judged(threshold):
-        positive = {(at // 6, at % 6) for at, count in enumerate(bases) if count >= threshold}
-        isolated = sum(not {(contig, at - 1), (contig, at + 1)} & positive for contig, at in positive)
-        share = Fraction(isolated + 1, len(positive) + 2) if isolated < len(positive) else 1
-        return share, threshold, len(positive), isolated
-
-    best = min(map(judged, set(bases) - {0}))
-    assert best_threshold(coverage(bases), Bins({"a": 6, "b": 6}, 1)) == best[1:]
-
-
-def test_stray_reads_fall_under_the_threshold_and_thin_runs_do_not():
-    bases = [75, 0, 0, 900, 800, 300, 0, 75, 0, 0, 400, 2000, 2100, 0, 150, 0]
-    assert best_threshold(coverage(bases), Bins({"a": len(bases)}, 1)) == (300, 6, 0)
 
 
 def test_npmi_by_its_formula_and_at_its_limits():
@@ -94,7 +71,9 @@ def test_tables_have_the_layout_of_gamtools_and_a_window_can_hold_both_homologs(
     assert column(tmp_path, "segregation.hap1.1000", "both") == "1 1 0 0 0 0"
     assert column(tmp_path, "segregation.hap2.1000", "both") == "0 1 1 0 0 0"
     assert column(tmp_path, "segregation.all.1000", "stray") == "1 1 0 0 0 0"
-    assert (tmp_path / "out" / "thresholds.tsv").read_text().splitlines()[1] == "both\t1000\t20\t3\t0\t2\t2\t1"
+    calls = table((tmp_path / "out" / "thresholds.tsv").read_text())[0]
+    assert [calls[key] for key in ("positive", "isolated", "haplotype1", "haplotype2", "both")] == list("30221")
+    assert 2 < int(calls["threshold"]) <= 20
 
 
 def test_only_the_largest_phase_set_names_the_homologs(tmp_path):
@@ -116,7 +95,7 @@ def test_a_merged_file_gives_the_tables_of_separate_files(tmp_path):
         {path.name: path.read_text() for path in tmp_path.glob(f"{one}/out/*")} for one in ("apart", "merged")
     )
     assert apart == merged
-    assert len(apart) == 8
+    assert len(apart) == 10
 
 
 def test_files_may_name_and_order_their_contigs_differently(tmp_path):

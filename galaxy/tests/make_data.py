@@ -56,6 +56,16 @@ def write_strandseq() -> None:
             pysam.samtools.sort("-o", name, f"{scratch}/cells/cell{states.index(state)}.sam")
 
 
+def write_coverage() -> None:
+    """Two tubes with a run of ten windows each, over the stray reads that are all that a third has."""
+    lines = ["chrom\tstart\tstop\tleft\tright\tblank"]
+    for window in range(60):
+        stray = window % 3
+        left, right = (500 + 10 * window if first <= window < first + 10 else stray for first in (5, 40))
+        lines.append(f"chr1\t{window * 100_000}\t{(window + 1) * 100_000}\t{left}\t{right}\t{stray}")
+    Path("coverage.tsv").write_text("\n".join(lines) + "\n")
+
+
 def write_steps() -> None:
     succeed("extract", *NUPS, "--vcf=variants.vcf", "--output=observations.tsv")
     succeed("evidence", "observations.tsv", "--window-size=50", "--output=evidence.npz")
@@ -72,4 +82,5 @@ if __name__ == "__main__":
     write_experiment()
     write_other_inputs()
     write_strandseq()
+    write_coverage()
     write_steps()

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from gam_tools.errors import UsageError
-from gam_tools.model.arrays import Ints, offsets, ranges
+from gam_tools.model.arrays import Floats, Ints, offsets, ranges
 
 MAX_BINS = 50_000_000
 
@@ -54,6 +54,11 @@ class Bins:
         number = ranges(first, spanned)
         bases = np.minimum(stop[stretch], self.stop[number]) - np.maximum(start[stretch], self.start[number])
         return number[bases > 0], bases[bases > 0]
+
+    def higher_neighbour(self, values: Floats) -> Floats:
+        """Given a value for each bin, the higher of those beside it on its contig; 0 if there is none."""
+        is_joined = np.diff(self.contig) == 0
+        return np.maximum(np.append(0, values[:-1] * is_joined), np.append(values[1:] * is_joined, 0))
 
     def rows(self, chosen: Ints | slice = slice(None)) -> Iterator[tuple[str, int, int]]:
         """The contig, start and stop of each bin."""

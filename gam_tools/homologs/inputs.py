@@ -14,7 +14,7 @@ from gam_tools.formats.vcf.file import VcfFile
 from gam_tools.formats.vcf.reader import read_variants
 from gam_tools.homologs.phase_sets import PhaseSets
 from gam_tools.model.assay import Assay
-from gam_tools.steps.inputs import Kind, list_inputs
+from gam_tools.steps.inputs import Input, Kind, list_inputs
 
 
 @dataclass(frozen=True)
@@ -50,10 +50,17 @@ def read_phase_sets(vcf: Path, options: ReadOptions) -> PhaseSets:
 
 
 def list_alignments(paths: Sequence[Path], vcf: Path, assay: Assay, only: bool = False) -> list[Library]:
-    """The files in order of name, so that the order given changes nothing. With `only`, a sheet's assays must agree."""
+    return only_alignments(list_files(paths, vcf, assay), assay, only)
+
+
+def list_files(paths: Sequence[Path], vcf: Path | None, assay: Assay) -> list[Input]:
     if vcf == STDIN and not paths:
         raise UsageError("only one input can be standard input")
-    inputs = list_inputs(paths, assay)
+    return list_inputs(paths, assay)
+
+
+def only_alignments(inputs: Sequence[Input], assay: Assay, only: bool = False) -> list[Library]:
+    """The files in order of name, so that the order given changes nothing. With `only`, a sheet's assays must agree."""
     for one in inputs:
         if one.kind is not Kind.ALIGNMENTS:
             raise DataError(one.source, f"holds {one.kind.value}, but this tool needs the reads: BAM, SAM or CRAM")

@@ -9,9 +9,10 @@ import numpy as np
 from gam_tools.assays.base import CalledReads, Library
 from gam_tools.assays.gam import Gam
 from gam_tools.errors import DataError
+from gam_tools.formats.alignments.batch import Batch
 from gam_tools.homologs.chain import HomologChains
 from gam_tools.homologs.phase_sets import Tags
-from gam_tools.homologs.reading import Reader
+from gam_tools.homologs.reading import Reader, Scanner
 from gam_tools.model.arrays import Ints, Texts, places_by_value
 from gam_tools.model.phasing import Phasing
 from gam_tools.parallel import ordered_map
@@ -26,13 +27,35 @@ class _Contig(NamedTuple):
         return at if at < len(self.nups) and self.nups[at] == nup.encode() else None
 
 
+class NupNames:
+    """A NuP is a file or, with --nup-tag, the reads that have one value of that tag."""
+
+    def __init__(self, scanner: Scanner, files: Sequence[Library]) -> None:
+        self._scanner, self._tag = scanner, scanner.options.nup_tag
+        self._naming = Gam(files, scanner.alignment_pass.variants, scanner.options)
+
+    def declared(self, library: Library) -> list[str]:
+        """Those that a file is known to stand for, with or without reads."""
+        if not self._tag:
+            return [library.name]
+        groups = self._scanner.open(library).header.read_groups() if self._tag == "RG" else []
+        return [self._naming.nup_name(library, group) for group in groups]
+
+    def places(self, library: Library, records: Batch) -> dict[str, Ints]:
+        """The places in the batch of each NuP's records. Those that lack --nup-tag belong to none."""
+        if not self._tag:
+            return {library.name: np.arange(len(records))}
+        by_value = places_by_value(records.tag(self._tag))
+        return {self._naming.nup_name(library, value): places for value, places in by_value if value}
+
+
 class NupTagger:
     """Made by a first pass over all NuPs, from which it learns how far along a contig a homolog lasts."""
 
     def __init__(self, reader: Reader, files: Sequence[Library], min_probability: float, threads: int) -> None:
         self._reader, self._min_probability = reader, min_probability
         variants = reader.phase.variants
-        self._naming = Gam(files, variants, reader.options)
+        self._names = NupNames(reader, files)
         (found,) = reader.alignment_pass.read(files, threads)
         if not found.contigs:
             raise DataError(found.name, reader.alignment_pass.why_empty())
@@ -50,20 +73,6 @@ class NupTagger:
         learned |= zip(others, ordered_map(partial(learn, example=learned[largest]), others, threads), strict=True)
         self._contigs = [learned.get(contig) for contig in variants.contigs] + [None]  # the last is for contig -1
 
-    def declared_nups(self, library: Library) -> list[str]:
-        """Those that a file is known to stand for, with or without reads."""
-        if not (tag := self._reader.options.nup_tag):
-            return [library.name]
-        groups = self._reader.open(library).header.read_groups() if tag == "RG" else []
-        return [self._naming.nup_name(library, group) for group in groups]
-
-    def reads_by_nup(self, called: CalledReads) -> dict[str, Ints]:
-        """The places in the batch of each NuP's reads. Those that lack --nup-tag belong to none."""
-        if not (tag := self._reader.options.nup_tag):
-            return {called.library.name: np.arange(len(called.reads))}
-        by_value = places_by_value(called.reads.tag(tag))
-        return {self._naming.nup_name(called.library, value): own for value, own in by_value if value}
-
     def tags(self, called: CalledReads) -> Tags:
         """The chain has already heard a read's own alleles. They count again only where the NuP's reads disagree,
         as when patches of both homologs overlap: a place cannot tell such reads apart."""
@@ -78,7 +87,7 @@ class NupTagger:
 
     def _by_chain(self, called: CalledReads) -> Iterator[tuple[HomologChains, int, int, Ints]]:
         """The reads of each NuP and contig, after the contig's chains, the NuP's place there and the first block."""
-        for name, reads in self.reads_by_nup(called).items():
+        for name, reads in self._names.places(called.library, called.reads).items():
             for number, own in places_by_value(called.contig[reads]):
                 if (contig := self._contigs[number]) and (nup := contig.place(name)) is not None:
                     yield contig.chains, nup, self._reader.phase.first_block[number], reads[own]

@@ -21,10 +21,12 @@ from gam_tools.homologs.phase_sets import PhaseSets, Tags
 from gam_tools.model.arrays import Bools, Floats, Ints
 from gam_tools.model.assay import Assay
 from gam_tools.model.contigs import match_contigs
+from gam_tools.model.variants import Variants
 from gam_tools.parallel import ordered_map, progress, thread_pool
 from gam_tools.steps.read_alignments import AlignmentPass, oddities
 
 Result = TypeVar("Result")
+_NO_SITES = Variants("no VCF", "", {}, {}, record_count=0, other_hets=0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,13 +38,13 @@ class Scanned:
     called: CalledReads
 
 
-class Reader:
-    """Reads alignment files against a phased VCF."""
+class Scanner:
+    """Reads alignment files, and calls their alleles at any sites that it is given."""
 
-    def __init__(self, libraries: Sequence[Library], phase: PhaseSets, options: ExtractOptions) -> None:
-        self.libraries, self.phase, self.options = libraries, phase, options
+    def __init__(self, libraries: Sequence[Library], options: ExtractOptions, variants: Variants = _NO_SITES) -> None:
+        self.libraries, self.options = libraries, options
         self.name = examples((library.source for library in libraries), 2)
-        self.alignment_pass = AlignmentPass(phase.variants, options)
+        self.alignment_pass = AlignmentPass(variants, options)
         self._has_failed = False
         self._counts: dict[Library, Counter[str]] = {}
         options.warn_of_unused(library.assay for library in libraries)
@@ -108,6 +110,18 @@ class Reader:
     def oddities(self) -> str:
         return oddities(self.counts(self.libraries))
 
+    @cached_property
+    def genome(self) -> "Genome":
+        return Genome(self)
+
+
+class Reader(Scanner):
+    """Reads alignment files against a phased VCF."""
+
+    def __init__(self, libraries: Sequence[Library], phase: PhaseSets, options: ExtractOptions) -> None:
+        super().__init__(libraries, options, phase.variants)
+        self.phase = phase
+
     def own_votes(self, called: CalledReads) -> tuple[Floats, Ints]:
         """The log-odds of haplotype 1 and the block, by each read's own alleles."""
         calls, phase = called.calls, self.phase
@@ -126,10 +140,6 @@ class Reader:
         cause = f"are the reads from the sample and genome build of {vcf}, and do they pass --min-mapq?"
         return DataError(self.name, f"no read shows an allele at any phased site: {cause}")
 
-    @cached_property
-    def genome(self) -> "Genome":
-        return Genome(self)
-
 
 class Genome:
     """The contigs of all alignment files, named and ordered as in the first.
@@ -138,7 +148,7 @@ class Genome:
         vcf_contig: Of each contig, its place among the VCF's contigs with sites, or -1.
     """
 
-    def __init__(self, reader: Reader) -> None:
+    def __init__(self, reader: Scanner) -> None:
         self.lengths: dict[str, int] = {}
         self._numbers: dict[Library, Ints] = {}
         by_header: dict[bytes, Ints] = {}

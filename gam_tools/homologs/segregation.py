@@ -2,24 +2,24 @@
 
 import itertools
 import logging
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from gam_tools.assays.base import Library
 from gam_tools.errors import UsageError, examples
 from gam_tools.formats.gamtools import write_matrix, write_window_table
 from gam_tools.formats.tsv import write_tsv
 from gam_tools.homologs.bins import Bins
-from gam_tools.homologs.nups import NupTagger
 from gam_tools.homologs.phase_sets import PhaseSets
-from gam_tools.homologs.reading import Reader, Scanned
-from gam_tools.homologs.windows import Coverage, Stretches, Threshold, best_threshold, npmi
+from gam_tools.homologs.plate import Plate
+from gam_tools.homologs.reading import Reader
+from gam_tools.homologs.thresholds import Threshold, find_thresholds
+from gam_tools.homologs.windows import Coverage, npmi
 from gam_tools.model.arrays import Floats, Ints
 from gam_tools.model.regions import Regions
-from gam_tools.steps.nup_quality import warn_of_few_nups
 
 log = logging.getLogger(__name__)
 
@@ -28,57 +28,92 @@ MAX_MATRIX_WINDOWS = 5_000
 _WARNED_SHARE = 0.05  # of the phased sites or of the genome, if left out of the homologs
 
 
-@dataclass(frozen=True, eq=False)
-class NupWindows:
-    """One NuP at one resolution."""
+class CallCounts(NamedTuple):
+    """A row of thresholds.tsv. Without a phased VCF, the homologs' are unknown."""
 
-    coverage: tuple[Coverage, ...]  # for each of TABLES
-    threshold: Threshold
-
-    def positive(self, table: int) -> Coverage:
-        """All reads set the threshold, so a window that is positive for a homolog is positive in all."""
-        return self.coverage[table].positive(self.threshold.bases)
+    nup: str
+    resolution: int
+    threshold: int
+    positive: int
+    isolated: int
+    haplotype1: int | None
+    haplotype2: int | None
+    both: int | None
+    edge_threshold: int
 
 
 @dataclass(frozen=True, eq=False)
 class Segregation:
     """The experiment at one resolution."""
 
-    bins: Bins
-    nups: dict[str, NupWindows]
+    plate: Plate
+    thresholds: dict[str, Threshold]
+
+    @classmethod
+    def called(cls, plate: Plate, without_signal: Collection[str] = ()) -> "Segregation":
+        """The tubes without signal get a threshold that none of their windows reaches."""
+        thresholds = dict(zip(plate.tubes, find_thresholds(plate.all_reads(), plate.bins), strict=True))
+        for name in without_signal:
+            unreached = int(plate.tubes[name].coverage[0].bases.max(initial=0)) + 1
+            thresholds[name] = Threshold(*(max(least, unreached) for least in thresholds[name]))
+        return cls(plate, thresholds)
+
+    def without(self, names: Collection[str]) -> "Segregation":
+        return replace(self, plate=self.plate.without(names))
+
+    @property
+    def labels(self) -> list[str]:
+        """Those of TABLES that there are."""
+        return list(TABLES)[: len(next(iter(self.plate.tubes.values())).coverage)]
+
+    def positive(self, name: str, table: int = 0) -> Coverage:
+        """All reads set the threshold, so a window that is positive for a homolog is positive in all."""
+        return self.thresholds[name].positive(self.plate.tubes[name].coverage[table], self.plate.bins)
 
     def write_tables(self, outdir: Path) -> None:
-        for table, label in enumerate(TABLES):
-            coverage = [nup.coverage[table] for nup in self.nups.values()]
-            positive = [nup.positive(table) for nup in self.nups.values()]
+        bins, tubes = self.plate.bins, self.plate.tubes
+        for table, label in enumerate(self.labels):
+            coverage = [tube.coverage[table] for tube in tubes.values()]
+            positive = [self.positive(name, table) for name in tubes]
             for kind, columns in (("coverage", coverage), ("segregation", positive)):
-                path = outdir / f"{kind}.{label}.{self.bins.size}.tsv"
-                write_window_table(path, self.bins.rows(), list(self.nups), [(c.window, c.bases) for c in columns])
+                path = outdir / f"{kind}.{label}.{bins.size}.tsv"
+                write_window_table(path, bins.rows(), list(tubes), [(c.window, c.bases) for c in columns])
 
     def linkage(self, table: int, windows: Ints) -> Floats:
-        return npmi(np.array([np.isin(windows, nup.positive(table).window) for nup in self.nups.values()]).T)
+        return npmi(np.array([np.isin(windows, self.positive(name, table).window) for name in self.plate.tubes]).T)
 
     def write_linkage(self, outdir: Path, windows: Ints) -> None:
         from gam_tools.homologs.plots import plot_linkage
 
-        matrices = {title: self.linkage(table, windows) for table, title in enumerate(TABLES.values())}
-        rows = list(self.bins.rows(windows))
-        for label, matrix in zip(TABLES, matrices.values(), strict=True):
-            write_matrix(outdir / f"npmi.{label}.{self.bins.size}.tsv", rows, matrix)
-        plot_linkage(outdir / f"npmi.{self.bins.size}.png", matrices, *rows[0][:2], rows[-1][2])
+        bins = self.plate.bins
+        matrices = {TABLES[label]: self.linkage(table, windows) for table, label in enumerate(self.labels)}
+        rows = list(bins.rows(windows))
+        for label, matrix in zip(self.labels, matrices.values(), strict=True):
+            write_matrix(outdir / f"npmi.{label}.{bins.size}.tsv", rows, matrix)
+        plot_linkage(outdir / f"npmi.{bins.size}.png", matrices, *rows[0][:2], rows[-1][2])
 
-    def calls(self) -> Iterator[tuple[str, int, int, int, int, int, int, int]]:
-        for name, nup in self.nups.items():
-            first, second = nup.positive(1).window, nup.positive(2).window
-            yield name, self.bins.size, *nup.threshold, len(first), len(second), len(np.intersect1d(first, second))
+    def counts(self, name: str) -> CallCounts:
+        bins, positive, threshold = self.plate.bins, self.positive(name), self.thresholds[name]
+        isolated = int(np.count_nonzero(positive.neighbours(bins) == 0))
+        homologs: tuple[int | None, int | None, int | None] = None, None, None
+        if len(self.labels) > 1:
+            first, second = self.positive(name, 1).window, self.positive(name, 2).window
+            homologs = len(first), len(second), len(np.intersect1d(first, second))
+        return CallCounts(
+            name, bins.size, threshold.anywhere, len(positive.window), isolated, *homologs, threshold.edge
+        )
 
     def summary(self) -> str:
-        positive, isolated, first, second, both = np.sum([row[3:] for row in self.calls()], axis=0).tolist()
-        return (
-            f"at {self.bins.size:,} bp, {positive / len(self.bins) / len(self.nups):.1%} of the windows of "
-            f"{len(self.nups):,} NuPs are positive; of those, {isolated / positive:.1%} are isolated, "
-            f"{(first + second - both) / positive:.1%} have a homolog and {both / positive:.1%} have both"
-        )
+        bins, tubes = self.plate.bins, self.plate.tubes
+        rows = [self.counts(name)[3:8] for name in tubes]
+        positive, isolated, first, second, both = np.sum(np.array(rows, float), axis=0).tolist()
+        text = f"at {bins.size:,} bp, {positive / len(bins) / len(tubes):.1%} of the windows of {len(tubes):,} NuPs"
+        if not positive:
+            return f"{text} are positive"
+        text += f" are positive; of those, {isolated / positive:.1%} are isolated"
+        if len(self.labels) == 1:
+            return text
+        return f"{text}, {(first + second - both) / positive:.1%} have a homolog and {both / positive:.1%} have both"
 
 
 def largest_phase_sets(phase: PhaseSets) -> PhaseSets:
@@ -105,24 +140,7 @@ def windows_in(region: Regions, bins: Bins) -> Ints:
     return np.arange(low, high + 1)
 
 
-def segregate_nups(
-    reader: Reader, grids: Sequence[Bins], min_probability: float, threads: int = 1
-) -> list[Segregation]:
-    """Every resolution comes from the same reading of the files."""
-    tagger = NupTagger(reader, reader.libraries, min_probability, threads)
-
-    def windows(files: list[Library], threads: int) -> dict[str, list[NupWindows]]:
-        covered = _covered(reader, tagger, files, threads)
-        return {name: [_windows(tables, bins) for bins in grids] for name, tables in covered}
-
-    if not reader.options.nup_tag:
-        warn_of_few_nups(len({library.name for library in reader.libraries}), only_gam=True)
-    _note_unphased_contigs(reader)
-    nups = {name: own for found in reader.for_each_name(windows, threads) for name, own in found.items()}
-    return [Segregation(bins, {name: nups[name][at] for name in sorted(nups)}) for at, bins in enumerate(grids)]
-
-
-def _note_unphased_contigs(reader: Reader) -> None:
+def note_unphased_contigs(reader: Reader) -> None:
     genome = reader.genome
     if lengths := dict(itertools.compress(genome.lengths.items(), reader.largest_blocks() < 0)):
         share = sum(lengths.values()) / sum(genome.lengths.values())
@@ -130,37 +148,8 @@ def _note_unphased_contigs(reader: Reader) -> None:
         log.log(logging.WARNING if share > _WARNED_SHARE else logging.INFO, message, 100 * share, examples(lengths))
 
 
-def _windows(tables: list[Stretches], bins: Bins) -> NupWindows:
-    coverage = tuple(Coverage.of(covered, bins) for covered in tables)
-    return NupWindows(coverage, best_threshold(coverage[0], bins))
-
-
-def _covered(
-    reader: Reader, tagger: NupTagger, files: list[Library], threads: int
-) -> Iterator[tuple[str, list[Stretches]]]:
-    """Each NuP in these files, with what it covers in each of TABLES."""
-    genome, contigs = reader.genome, len(reader.genome.lengths)
-
-    def cover(batch: Scanned) -> dict[str, Stretches]:
-        reads, haplotype = batch.called.reads, tagger.tags(batch.called).haplotype.astype(np.int64)
-        stretches = Stretches(haplotype * contigs + genome.contig_of(batch.called), reads.start, reads.end)
-        return {name: stretches.select(own).merged() for name, own in tagger.reads_by_nup(batch.called).items()}
-
-    parts: dict[str, list[Stretches]] = {name: [] for library in files for name in tagger.declared_nups(library)}
-    for library in files:
-        for found in reader.scan(library, cover, threads):
-            for name, stretches in found.items():
-                parts.setdefault(name, []).append(stretches)
-    for name, own in parts.items():
-        stretches = Stretches.joined(own)
-        haplotype, contig = np.divmod(stretches.track, contigs)
-        stretches = stretches._replace(track=contig)
-        yield name, [stretches.merged(), *(stretches.select(haplotype == side).merged() for side in (1, 2))]
-
-
 def write_calls(output: Path, resolutions: Sequence[Segregation]) -> None:
-    columns = ("nup", "resolution", "threshold", "positive", "isolated", "haplotype1", "haplotype2", "both")
-    write_tsv(output, columns, (row for one in resolutions for row in one.calls()))
+    write_tsv(output, CallCounts._fields, (one.counts(name) for one in resolutions for name in one.plate.tubes))
 
 
 def write_phase_sets(output: Path, reader: Reader, whole: PhaseSets) -> None:

@@ -1,4 +1,4 @@
-"""From the reads of one NuP to the windows that it holds, and from windows to linkage."""
+"""From the reads of one NuP to the windows that it covers, and from windows to linkage."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gam_tools.homologs.bins import Bins
-from gam_tools.model.arrays import Bools, Floats, Ints, starts_of_runs
+from gam_tools.model.arrays import Bools, Floats, Ints, starts_of_runs, sums_by
 
 
 class Stretches(NamedTuple):
@@ -43,48 +43,26 @@ class Coverage:
     """The windows in which one NuP covers anything, in order."""
 
     window: Ints  # int32
-    bases: Ints  # uint32
+    bases: Ints  # or whatever else a coverage table counts
 
     @classmethod
     def of(cls, covered: Stretches, bins: Bins) -> "Coverage":
         """From merged stretches whose tracks are the contigs of `bins`."""
-        window, bases = bins.overlaps(*covered)
+        return cls.summed(*bins.overlaps(*covered))
+
+    @classmethod
+    def summed(cls, window: Ints, bases: Ints) -> "Coverage":
+        """From windows that are in order, but may repeat."""
         runs = np.flatnonzero(starts_of_runs(window))
-        return cls(window[runs].astype(np.int32), np.add.reduceat(bases, runs).astype(np.uint32))
+        sums = np.add.reduceat(bases, runs, dtype=np.int64)
+        return cls(window[runs].astype(np.int32), sums.astype(np.min_scalar_type(sums.max(initial=0))))
 
-    def positive(self, threshold: int) -> "Coverage":
-        """1 for each window with this many covered bases or more."""
-        window = self.window[self.bases >= threshold]
-        return Coverage(window, np.ones(len(window), np.uint8))
+    def dense(self, bins: Bins) -> Floats:
+        return sums_by(self.window, self.bases, len(bins))
 
-
-class Threshold(NamedTuple):
-    bases: int
-    positive: int
-    isolated: int
-
-
-def best_threshold(coverage: Coverage, bins: Bins) -> Threshold:
-    """The covered bases that a positive window needs, so that the least share of them has no positive neighbour.
-
-    A slice holds runs of windows, while stray reads fall anywhere. The share is estimated by Laplace's rule, or the
-    two best-covered windows would win whenever they happened to be neighbours. Of equal thresholds, the lowest wins.
-    """
-    window, bases = coverage.window, coverage.bases
-    if not len(window):
-        return Threshold(1, 0, 0)
-    adjacent = (np.diff(window) == 1) & (np.diff(bins.contig[window]) == 0)
-    neighbour = np.maximum(np.append(0, bases[:-1] * adjacent), np.append(bases[1:] * adjacent, 0))
-    candidates = np.unique(bases)
-
-    def reaching(values: Ints) -> Ints:
-        return len(values) - np.searchsorted(np.sort(values), candidates)
-
-    positive = reaching(bases)
-    isolated = positive - reaching(np.minimum(bases, neighbour))
-    # Where no two windows touch, nothing tells signal from noise, and a smaller set only looks better.
-    best = np.argmin(np.where(isolated < positive, (isolated + 1) / (positive + 2), 1))
-    return Threshold(int(candidates[best]), int(positive[best]), int(isolated[best]))
+    def neighbours(self, bins: Bins) -> Floats:
+        """The coverage of each window's better-covered neighbour."""
+        return bins.higher_neighbour(self.dense(bins))[self.window]
 
 
 def npmi(positive: Bools) -> Floats:

@@ -15,6 +15,7 @@ from gam_tools.formats.archive import is_archive
 from gam_tools.formats.folder import INDEX_SUFFIXES, FileKind, is_folder, sources_at
 from gam_tools.formats.hapcut.fragments import is_fragment_file
 from gam_tools.formats.source import STDIN, Source, refuse_repeats
+from gam_tools.formats.tables.coverage import is_coverage_table
 from gam_tools.formats.tables.observations import is_observation_table
 from gam_tools.formats.tables.sheet import SheetRow, is_sheet, read_sheet
 from gam_tools.formats.text import decoded
@@ -31,6 +32,7 @@ class Kind(Enum):
     TABLE = "a table of observations"
     FRAGMENTS = "fragments"
     SHEET = "a sheet"
+    COVERAGE = "a coverage table"
 
 
 @dataclass(frozen=True)
@@ -91,6 +93,7 @@ def _kind(source: Source) -> Kind:
         (Kind.FRAGMENTS, is_fragment_file),
         (Kind.TABLE, is_observation_table),
         (Kind.SHEET, is_sheet),
+        (Kind.COVERAGE, is_coverage_table),
     )
     for kind, test in tests:
         if test(source):
@@ -102,6 +105,7 @@ def _kind(source: Source) -> Kind:
     raise DataError(
         source,
         "is not BAM, SAM, CRAM, NPZ, a fragment file, a sheet with a path column, "
+        "a coverage table with the columns chrom, start and stop, "
         "or a table with the columns chrom, pos, ref, alt, molecule, ref_count and alt_count",
     )
 

@@ -1,6 +1,6 @@
 include { configured ; option ; printSheet ; quote } from '../functions/shell.nf'
 
-// Makes GAM coverage and segregation tables for each homolog.
+// Makes GAM coverage and segregation tables for each homolog, and checks each tube.
 process GAM_SEGREGATE {
     tag "${meta.id}"
     label 'process_medium'
@@ -11,6 +11,7 @@ process GAM_SEGREGATE {
 
     output:
     tuple val(meta), path("${meta.id}.gam"), emit: tables
+    tuple val(meta), path("${meta.id}.gam/tubes_mqc.tsv"), emit: multiqc
     tuple val("${task.process}"), eval('gam-segregate --version'), topic: versions
 
     script:
@@ -28,5 +29,6 @@ process GAM_SEGREGATE {
     stub:
     """
     mkdir ${meta.id}.gam
+    touch ${meta.id}.gam/tubes_mqc.tsv
     """
 }

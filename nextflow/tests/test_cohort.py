@@ -65,6 +65,7 @@ def cohort(shared_launch):
         *("--panel", "data/panel", "--genetic_map", "data/map.txt"),
         *("--batch_size", 25, "--group_length", 100_000, "--shards", 1),
         *("--haplotag", "--segregate", "--resolution", "10000,20000", "--copynumber", "--contacts"),
+        *("--exclude", "plate2/A19", "--npmi", "chr1"),
     )
     return shared_launch
 
@@ -74,6 +75,7 @@ def expected(data, sample, sheet):
     return gam_phase(
         *(data / "own.csv", "--vcf", data / "cohort.vcf", "--sample", sample, "--use-phase", "--main-block-only"),
         *("--panel", data / "panel", "--genetic-map", data / "map.txt", "--nup-table", data / "nups.tsv"),
+        *("--exclude", "plate2/A19"),
     )
 
 
@@ -103,7 +105,9 @@ def test_only_the_individual_with_a_truth_is_compared(cohort):
 def test_nups_are_named_as_by_gam_phase(cohort):
     columns = table(cohort.results / "segregate/HG002_1.gam/segregation.hap1.10000.tsv")[0]
     names = {NAME, *(f"plate{plate}/A{well}" for plate in (1, 2) for well in range(20))}
-    assert set(columns) == {"chrom", "start", "stop", *names}
+    assert set(columns) == {"chrom", "start", "stop", *names} - {"plate2/A19"}
+    assert (cohort.results / "segregate/HG002_1.gam/npmi.10000.png").exists()
+    assert NAME in {row["nup"] for row in table(cohort.results / "segregate/HG002_1.gam/tubes.tsv")}
 
 
 def test_each_optional_step_gets_its_assays(cohort):

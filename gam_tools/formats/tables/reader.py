@@ -19,7 +19,8 @@ from gam_tools.model.arrays import Bools
 log = logging.getLogger(__name__)
 
 _SEPARATORS = (b"\t", b",", b";", b"|", b" ")
-_MOST_COLUMNS = 2000  # that are searched for a name
+_MOST_COLUMNS = 100_000  # that are searched for a name; a coverage table has one for each tube
+_ROW_NUMBERS = ("x", "1", "unnamed0", "index")  # what R, readr and pandas call a column of them
 _NOT_DATA = (b"#", b"track ", b"track\t", b"browser ")
 
 
@@ -33,6 +34,7 @@ class Layout:
         numeric: A required column of numbers. It tells data from other lines without a look at each.
         headerless: The columns in order, if the table may come without a header, as BED does. Needs `numeric`.
         ragged: Whether a row may end before its optional cells.
+        wide: Whether every other column counts too, under the name that the header gives it.
     """
 
     kind: str
@@ -42,6 +44,7 @@ class Layout:
     numeric: str | None = None
     headerless: tuple[str, ...] = ()
     ragged: bool = False
+    wide: bool = False
 
     def places(self, header: Sequence[str]) -> dict[str, list[int]]:
         """The cells that name each column. Its own name goes before its aliases."""
@@ -54,6 +57,11 @@ class Layout:
                 if name in cells:
                     found[column] = cells[name]
                     break
+        if self.wide:
+            known = {at for places in found.values() for at in places}
+            for at, text in enumerate(header):
+                if at not in known and text and not (at == 0 and _plain(text) in _ROW_NUMBERS):
+                    found.setdefault(text, []).append(at)
         return found
 
 

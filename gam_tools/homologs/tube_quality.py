@@ -1,0 +1,172 @@
+"""Which tubes hold slices of nuclei, and which failed."""
+
+import logging
+from collections.abc import Sequence
+from enum import StrEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from gam_tools.errors import UsageError, examples
+from gam_tools.homologs.plate import Plate, ReadCounts
+from gam_tools.homologs.segregation import Segregation
+from gam_tools.homologs.thresholds import mappable_windows
+from gam_tools.model.arrays import Bools
+
+log = logging.getLogger(__name__)
+
+_LEAST_MAPPED = 0.15  # of a tube's reads: the rule of Beagrie et al. (2023)
+# The limits below lie between the passed and the failed tubes of that paper, at 1 Mb.
+_JUDGED_SIZE = 1_000_000
+_MOST_ISOLATION = 0.75  # of that by chance; a slice has about 0.2, and water 1
+_LEAST_YIELD = 0.25  # of the plate's upper quartile, which holds even if half the tubes failed
+_MOST_POSITIVE = 0.9  # of the mappable windows; four NuPs hold about half
+# A small genome is judged in smaller windows, so that there are enough of them.
+_JUDGED_WINDOWS, _LEAST_JUDGED_SIZE = 1_000, 50_000
+_FEWEST_WINDOWS = 20  # for a share or a mean of them to convict a tube
+
+
+class Verdict(StrEnum):
+    PASS = "pass"
+    EMPTY = "empty"
+    WATER = "water"
+    WEAK = "weak"
+    WHOLE_GENOME = "whole-genome"
+
+
+class Judgement(NamedTuple):
+    verdict: Verdict
+    reason: str | None = None
+
+    @property
+    def has_signal(self) -> bool:
+        return self.verdict not in (Verdict.EMPTY, Verdict.WATER)
+
+
+class TubeQuality(NamedTuple):
+    """A row of tubes.tsv."""
+
+    nup: str
+    reads: int | None
+    mapped: int | None
+    duplicates: int | None
+    coverage: int
+    resolution: int
+    positive: int
+    positive_percent: float
+    isolated: int
+    chromosomes: int
+    verdict: Verdict
+    reason: str | None
+
+
+class _Measures(NamedTuple):
+    """Of one tube's positive windows."""
+
+    windows: int
+    share: float  # of the mappable windows
+    isolated: int
+    isolated_by_chance: float
+    coverage: float
+
+    @classmethod
+    def of(cls, calls: Segregation, name: str, mappable: Bools) -> "_Measures":
+        bins, positive = calls.plate.bins, calls.positive(name)
+        share = np.count_nonzero(mappable[positive.window]) / np.count_nonzero(mappable)
+        # A window at a contig's end, or that is a whole scaffold, is isolated too easily.
+        is_inner = (bins.start > 0) & (bins.stop < bins.lengths[bins.contig])
+        is_counted = (is_inner & mappable)[positive.window]
+        isolated = np.count_nonzero(is_counted & (positive.neighbours(bins) == 0))
+        coverage = calls.plate.tubes[name].coverage[0].dense(bins)[positive.window].sum()
+        return cls(len(positive.window), share, int(isolated), is_counted.sum() * (1 - share) ** 2, coverage)
+
+    @property
+    def depth(self) -> float:
+        return self.coverage / self.windows
+
+    @property
+    def is_scattered(self) -> bool:
+        chance = self.isolated_by_chance
+        return chance >= _FEWEST_WINDOWS / 2 and self.isolated > _MOST_ISOLATION * chance
+
+
+class _Standard(NamedTuple):
+    """What the plate's good tubes are like."""
+
+    coverage: float
+    depth: float
+    share: float
+    size: int  # of the windows
+    mappable: int
+
+    def judge(self, tube: _Measures, counts: ReadCounts | None) -> Judgement:
+        if not tube.windows:
+            return Judgement(Verdict.EMPTY, "no window stands out from the background")
+        # In windows over the size that the limits come from, good tubes too are scattered or full.
+        is_coarse = self.size > _JUDGED_SIZE
+        # A slice near the nucleus's pole has little coverage, but its few windows are as deep as any.
+        is_faint = tube.coverage < _LEAST_YIELD * self.coverage and tube.depth < _LEAST_YIELD * self.depth
+        if tube.is_scattered and (is_faint or not is_coarse):
+            isolated = f"{tube.isolated} of its {tube.windows} best windows of {self.size:,} bp are isolated"
+            is_genome = tube.share > 0.5 and not is_faint
+            return Judgement(Verdict.WHOLE_GENOME if is_genome else Verdict.WATER, f"{isolated}, as by chance")
+        limit = max(_MOST_POSITIVE, 1 - (1 - self.share) / 10) if is_coarse else _MOST_POSITIVE
+        if tube.share > limit and self.mappable >= 2 * _FEWEST_WINDOWS:
+            positive = f"{tube.share:.0%} of the mappable windows of {self.size:,} bp are positive"
+            return Judgement(Verdict.WHOLE_GENOME, positive)
+        if counts and counts.mapped < _LEAST_MAPPED * counts.reads:
+            return Judgement(Verdict.WEAK, f"{counts.mapped / counts.reads:.1%} of its reads are mapped")
+        if is_faint and tube.windows >= _FEWEST_WINDOWS:
+            depth = f"its positive windows have {tube.depth / self.depth:.0%} of the coverage of a good tube's"
+            return Judgement(Verdict.WEAK, depth)
+        return Judgement(Verdict.PASS)
+
+
+def call_and_judge(plates: Sequence[Plate], drop_failed: bool) -> tuple[list[Segregation], list[TubeQuality]]:
+    """The calls at each resolution, and the quality of every tube at the first, which must be the finest."""
+    judgements = _judge_tubes(plates[0])
+    without_signal = [name for name, judgement in judgements.items() if not judgement.has_signal]
+    results = [Segregation.called(plate, without_signal) for plate in plates]
+    tubes = _table(results[0], judgements)
+    failed = {tube.nup for tube in tubes if tube.verdict is not Verdict.PASS}
+    if drop_failed and len(failed) == len(tubes):
+        raise UsageError("--drop-failed leaves no tube; without it, tubes.tsv says why each failed")
+    _warn_of_failed_tubes(tubes, drop_failed)
+    return [result.without(failed if drop_failed else ()) for result in results], tubes
+
+
+def _judge_tubes(plate: Plate) -> dict[str, Judgement]:
+    """Windows are joined to one size first, so that a verdict hardly depends on the resolution."""
+    size = np.clip(plate.bins.lengths.sum() // _JUDGED_WINDOWS, _LEAST_JUDGED_SIZE, _JUDGED_SIZE)
+    plate = plate.coarsened(plate.bins.size * max(1, int(size) // plate.bins.size))
+    calls, mappable = Segregation.called(plate), mappable_windows(plate.all_reads(), plate.bins)
+    measures = {name: _Measures.of(calls, name, mappable) for name in plate.tubes}
+    rows = [(tube.coverage, tube.depth, tube.share) for tube in measures.values() if tube.windows]
+    coverage, depth, share = np.quantile(rows or [(0, 0, 0)], 0.75, axis=0).tolist()
+    standard = _Standard(coverage, depth, share, plate.bins.size, int(mappable.sum()))
+    return {name: standard.judge(measures[name], tube.counts) for name, tube in plate.tubes.items()}
+
+
+def _table(calls: Segregation, judgements: dict[str, Judgement]) -> list[TubeQuality]:
+    bins, rows = calls.plate.bins, []
+    for name, tube in calls.plate.tubes.items():
+        window, counts = calls.positive(name).window, calls.counts(name)
+        percent = 100 * float((bins.stop[window] - bins.start[window]).sum() / bins.lengths.sum())
+        chromosomes = len(np.unique(bins.contig[window]))
+        reads, mapped, duplicates = tube.counts or (None, None, None)
+        coverage = int(tube.coverage[0].bases.sum())
+        windows = bins.size, counts.positive, percent, counts.isolated, chromosomes
+        rows.append(TubeQuality(name, reads, mapped, duplicates, coverage, *windows, *judgements[name]))
+    return rows
+
+
+def _warn_of_failed_tubes(tubes: Sequence[TubeQuality], are_dropped: bool) -> None:
+    fate = "are left out" if are_dropped else "stay in the tables unless you give --drop-failed"
+    for verdict, looks in (
+        (Verdict.EMPTY, "empty"),
+        (Verdict.WATER, "like water"),
+        (Verdict.WEAK, "weak"),
+        (Verdict.WHOLE_GENOME, "like whole genomes"),
+    ):
+        if names := [tube.nup for tube in tubes if tube.verdict is verdict]:
+            log.warning("%d of %d tubes look %s, and %s: %s", len(names), len(tubes), looks, fate, examples(names))
