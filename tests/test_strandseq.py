@@ -8,9 +8,13 @@ import numpy as np
 import pysam
 import pytest
 from alignment_helpers import molecules, read, snv_vcf, write_sam
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from synthetic_strandseq import Experiment
 
+from gam_tools.assays.strandseq.fragments import Fragments
 from gam_tools.assays.strandseq.markov import posteriors
+from gam_tools.assays.strandseq.regions import contig_strands
 from helpers import SHARED, needs_shared, refusal, succeed, vcf_records
 
 SMALL = {"length": 2_000_000, "site_spacing": 1000, "cells": 24, "fragments": 1500, "inversion_lengths": (3e4, 2e5)}
@@ -193,3 +197,16 @@ def test_real_cells_give_the_labelled_regions_and_their_inversion(tmp_path):
     assert any(
         start < 40_031_110 < end and kind == "homozygous" for start, end, kind in bed(tmp_path / "inversions.bed")
     )
+
+
+@settings(max_examples=100, deadline=None)
+@given(
+    st.lists(st.tuples(st.integers(0, 3), st.integers(0, 40) | st.integers(0, 2**31 - 1), st.booleans()), min_size=1)
+)
+def test_any_fragments_give_regions_that_do_not_overlap(rows):
+    fragments = Fragments.distinct(*map(np.array, zip(*rows, strict=True)))
+    strands = contig_strands(fragments, 4, {1: [(0, 10), (20, 2**32 - 1)]})
+    strands = strands.checked(fragments, fragments.pos % 5, fragments.pos % 2 > 0, np.zeros(4, bool))
+    assert all(region.start < region.end for region in strands.regions)
+    assert all(a.cell < b.cell or a.end <= b.start for a, b in itertools.pairwise(strands.regions))
+    assert np.all((strands.error > 0) & (strands.error < 0.5))

@@ -61,7 +61,7 @@ def assay_options(case):
         *("--assay", assay),
         *case.pick((), ("--reference", "in.fa"), ("--reference", "in.fa", "--indels")),
         *case.sometimes("--nup-tag", case.pick("RG", "CB", "BX"), share=0.3 * (assay == "gam")),
-        *case.sometimes("--strand-regions", "in.bed", share=assay == "strandseq"),
+        *case.sometimes("--strand-regions", "in.bed", share=0.5 * (assay == "strandseq")),
     )
 
 
