@@ -22,9 +22,9 @@ def data(tmp_path_factory):
     return folder
 
 
-def in_image(script, folder, *options):
+def in_image(script, folder, *options, image="IMAGE"):
     confined = ["--user", f"{USER}:{USER}", "--read-only", "--network=none", "--cap-drop=all", *options]
-    command = ["podman", "run", "--rm", "--pull=never", *confined, "--volume", f"{folder}:/data", os.environ["IMAGE"]]
+    command = ["podman", "run", "--rm", "--pull=never", *confined, "--volume", f"{folder}:/data", os.environ[image]]
     done = subprocess.run(
         [*command, "bash", "-euo", "pipefail", "-c", script], capture_output=True, text=True, timeout=900
     )
@@ -43,6 +43,11 @@ def test_it_runs_as_that_user_on_a_read_only_root_and_has_no_compiler(data):
     user, process, compiler, refusal = in_image(script, data).stdout.splitlines()
     assert (user, process, compiler) == (str(USER), "bash", "slim")
     assert "Read-only file system" in refusal
+
+
+def test_only_the_second_image_has_the_aligners(data):
+    script = "type -P gam-phase bcftools bowtie2 cutadapt samtools | wc -l || true"
+    assert [in_image(script, data, image=image).stdout for image in ("IMAGE", "ALIGN_IMAGE")] == ["1\n", "5\n"]
 
 
 def test_it_holds_every_tool(data):
