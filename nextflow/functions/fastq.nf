@@ -1,6 +1,8 @@
 // From FASTQ files to tubes. A lane is one file, or two of mates; a tube is a row with `lanes`.
 
-include { matching ; stageable } from './files.nf'
+def isNamedFastq(path) {
+    return path.name ==~ /(?i)[^.].*\.(fastq|fq)(\.(b?gz|bz2|xz))?/
+}
 
 def fastqStem(path) {
     return path.name.replaceFirst(/(?i)(?<=.)(\.(fastq|fq|txt|b?gz|bz2|xz))+$/, '')
@@ -14,28 +16,27 @@ def nameParts(path) {
 }
 
 // TUBE_1 and TUBE_2 are mates, unless a TUBE_3 or the like shows that the numbers count tubes.
-def withNumberedMates(files) {
-    return files
+def describedByName(paths) {
+    return paths
+        .collect { path -> nameParts(path) + [path: path] }
         .groupBy { one -> [one.path.parent, one.read ? one.path : one.tube.replaceFirst(/(?<=_)\d+$/, '')] }
         .collectMany { key, same ->
-            def areMates = same.collect { one -> one.tube }.toSorted() == ["${key[1]}1", "${key[1]}2"].collect { name -> name.toString() }
-            areMates ? same.collect { one -> one + nameParts(one.path.resolveSibling("${key[1]}R${one.tube[-1]}")) } : same
+            def stem = key[1].toString()
+            def areMates = same.collect { one -> one.tube }.toSorted() == [stem + '1', stem + '2']
+            areMates ? same.collect { one -> one + nameParts(one.path.resolveSibling("${stem}R${one.tube[-1]}")) } : same
         }
 }
 
 // The rows that a sheet of these files would have.
-def fastqRows(pattern) {
-    def paths = matching(pattern, '--fastqs').collectMany { path ->
-        path.isDirectory() ? path.listFiles().findAll { one -> one.name ==~ /(?i)[^.].*\.(fastq|fq)(\.(b?gz|bz2|xz))?/ } : [path]
-    }
-    def files = withNumberedMates(paths.toSorted().collect { path -> nameParts(path) + [path: path] })
+def lanesOf(paths) {
+    def files = describedByName(paths.toSorted())
     def unused = files.findAll { one -> one.read in ['I1', 'I2'] || one.tube == 'Undetermined_S0' }
     if (unused) {
         log.warn("--fastqs: left out ${unused.size()} files of index reads or undetermined reads, such as ${unused[0].path.name}")
     }
     def lanes = (files - unused).groupBy { one -> [one.path.parent, one.tube, one.lane] }.values()
     if (!lanes) {
-        error("--fastqs: ${pattern} holds no FASTQ file of a tube")
+        error('--fastqs: found no FASTQ file of a tube')
     }
     def isPaired = lanes.any { mates -> mates.size() > 1 }
     return lanes.collect { mates ->
@@ -46,8 +47,7 @@ def fastqRows(pattern) {
         if (reads == ['R2'] || (reads == ['R1'] && mates[0].read && isPaired)) {
             error("--fastqs: ${mates[0].path} has no mate; to mix single and paired reads, use a sheet")
         }
-        def staged = mates.collect { one -> stageable(one.path, '--fastqs') }
-        [fastq_1: staged[0], fastq_2: staged[1], place: '--fastqs']
+        [fastq_1: mates[0].path, fastq_2: mates[1]?.path, place: '--fastqs']
     }
 }
 
@@ -56,7 +56,7 @@ def fastqRows(pattern) {
 def tubesOf(rows) {
     rows.each { row -> checkLane(row) }
     def tubes = rows
-        .collect { row -> row + [path: row.fastq_1.resolveSibling("${tubeOf(row)}.bam")] }
+        .collect { row -> row + [path: row.fastq_1.resolveSibling("${describedByName(matesOf(row))[0].tube}.bam")] }
         .groupBy { row -> row.name ?: row.path }
         .collect { _key, lanes ->
             def files = lanes.collect { lane -> matesOf(lane) }.toSorted { mates -> mates[0] }
@@ -71,10 +71,6 @@ def tubesOf(rows) {
 
 def matesOf(lane) {
     return [lane.fastq_1, lane.fastq_2].findAll { path -> path != null }
-}
-
-def tubeOf(lane) {
-    return withNumberedMates(matesOf(lane).collect { path -> nameParts(path) + [path: path] })[0].tube
 }
 
 def checkLane(lane) {

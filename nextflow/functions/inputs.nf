@@ -1,7 +1,7 @@
 // From the parameters to individuals: [meta: [id, sample], rows, vcf, truth, family]. A row is one file with its name and
 // assay, or a tube with the `lanes` that are still to be aligned.
 
-include { fastqRows ; matesOf ; tubesOf } from './fastq.nf'
+include { isNamedFastq ; lanesOf ; matesOf ; tubesOf } from './fastq.nf'
 include { existing ; isAlignments ; matching ; stageable ; withIndexes } from './files.nf'
 include { asTyped ; declared } from './parameters.nf'
 include { named ; stem } from './rows.nf'
@@ -113,6 +113,13 @@ def sheetRows(sheet) {
 
 def patternRows(pattern) {
     return matching(pattern, '--bams').collect { path -> [path: path, place: '--bams'] }
+}
+
+def fastqRows(pattern) {
+    def paths = matching(pattern, '--fastqs').collectMany { path ->
+        path.isDirectory() ? path.listFiles().findAll { one -> isNamedFastq(one) } : [path]
+    }
+    return lanesOf(paths.collect { path -> stageable(path, '--fastqs') })
 }
 
 def folderRows(row) {

@@ -1,7 +1,6 @@
 // The tubes that the pipeline finds in each folder or sheet under cases/, or why it refuses them.
 
-include { fastqRows } from '../functions/fastq.nf'
-include { individualsOf ; sheetRows } from '../functions/inputs.nf'
+include { fastqRows ; individualsOf ; sheetRows } from '../functions/inputs.nf'
 
 def innermost(exception) {
     return exception.cause ? innermost(exception.cause) : exception

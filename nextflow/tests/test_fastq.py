@@ -37,7 +37,9 @@ def alignments(path):
 
 def placements(path):
     """Which of some equal reads is not the duplicate depends on their order."""
-    return Counter((read.reference_start, read.flag, read.mapping_quality) for read in alignments(path))
+    reads = alignments(path)
+    flags = Counter((read.reference_start, read.flag) for read in reads)
+    return flags, {(read.query_name, read.reference_start, read.mapping_quality) for read in reads}
 
 
 @pytest.fixture(scope="module")
