@@ -114,7 +114,7 @@ class AlleleCaller:
         """
         read, site = kernel.overlaps(contig, reads.start, reads.end, self._first, self._pos)
         over_sites, strand = read[starts_of_runs(read)], np.zeros(len(reads), np.uint8)
-        strand[over_sites] = conversion.converted_strands(reads[over_sites])
+        strand[over_sites], counts = conversion.converted_strands(reads[over_sites])
         allele, quality = kernel.aligned_alleles(reads.data, reads.offset, read, site, self._pos, self._bases, strand)
         converted, as_if_converted, other_bases = np.bincount(allele, None, _NO_BASE)[_CONVERTED:_NO_BASE].tolist()
         is_good = quality >= self._min_quality
@@ -130,7 +130,6 @@ class AlleleCaller:
             allele[again], quality[again], is_good[again] = ratio < 0, sureness, sureness >= _LEAST_REALIGNED_QUALITY
         is_called = allele <= _ALT
         keep, called = np.flatnonzero(is_called & is_good), int(np.count_nonzero(is_called))
-        counts = conversion.composition(reads[over_sites[strand[over_sites] == 0]])
         counts.update(calls=len(keep), low_quality=called - len(keep), neither=len(allele) - called - converted)
         counts.update(converted=converted, as_if_converted=as_if_converted, other_bases=other_bases)
         read, site = read[keep], site[keep]

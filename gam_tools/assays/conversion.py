@@ -33,9 +33,15 @@ _FEWEST_READS, _FEWEST_MISMATCHES = 20, 5
 _LEAST_MISMATCH_SHARE = 0.02
 
 
-def converted_strands(reads: Batch) -> Ints:
-    """For each read, the codes of the bases that conversion makes on its strand; 0 unless a tag tells of it."""
-    return _STRANDS[reads.first_of_tags(_TAGS)]
+def converted_strands(reads: Batch) -> tuple[Ints, Counter[str]]:
+    """For each read, the codes of the bases that conversion makes on its strand; 0 unless a tag tells of it.
+
+    Also counts how many of some untagged reads look converted: no mismatch shows that if all sites are transitions.
+    """
+    strand = _STRANDS[reads.first_of_tags(_TAGS)]
+    untagged = reads.offset[strand == 0]
+    sample = untagged[:: len(untagged) // _READS_SAMPLED + 1].copy()
+    return strand, Counter(sampled_reads=len(sample), depleted_reads=kernel.count_depleted(reads.data, sample))
 
 
 def is_biased(strand: Ints, site: Ints, bases: Ints) -> Bools:
@@ -44,12 +50,6 @@ def is_biased(strand: Ints, site: Ints, bases: Ints) -> Bools:
         return np.zeros(len(strand), bool)
     hidden = (strand & _TOP > 0) * _C | (strand & _BOTTOM > 0) * _G
     return hidden & (bases[site, 0] | bases[site, 1]) > 0
-
-
-def composition(untagged: Batch) -> Counter[str]:
-    """How many of some reads look converted. Mismatches cannot show that if all sites are transitions."""
-    sample = np.ascontiguousarray(untagged.offset[:: len(untagged) // _READS_SAMPLED + 1])
-    return Counter(sampled_reads=len(sample), depleted_reads=kernel.count_depleted(untagged.data, sample))
 
 
 def looks_converted(counts: Counter[str]) -> bool:

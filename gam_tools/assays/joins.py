@@ -5,7 +5,7 @@ import logging
 import numpy as np
 
 from gam_tools.assays.base import CalledReads, Extractor
-from gam_tools.assays.linked import Linked, barcodes
+from gam_tools.assays.linked import Linked
 from gam_tools.assays.reads import ReadExtractor, sorted_alignments
 from gam_tools.errors import examples, quoted
 from gam_tools.formats.alignments.batch import Flag
@@ -15,7 +15,7 @@ from gam_tools.model.arrays import Ints, starts_of_runs
 
 log = logging.getLogger(__name__)
 
-_SAMPLE_SIZE = 50_000
+_SAMPLE_SIZE = 20_000
 _MIXER = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio; a name's last letter hardly moves its hash
 _FEWEST_EXPECTED = 6  # joined reads; with fewer, a sound library may well have none
 _HARDLY_ANY = 0.05  # of those expected; even in poor Hi-C, a fifth of the pairs lie on one contig
@@ -31,10 +31,12 @@ def joinable_reads(extractor: Extractor, batch: CalledReads, rows: Rows) -> Rows
         return None
     first_call = np.flatnonzero(starts_of_runs(batch.calls.read))
     reads = batch.reads[batch.calls.read[first_call]]
+    names = rows["name"][first_call]
     joinable = {name: rows[name][first_call] for name in ("contig", "library", "start", "end")}
-    joinable |= {"key": hashes(rows["name"][first_call]), "is_supplementary": reads.has(Flag.SUPPLEMENTARY)}
+    joinable |= {"key": hashes(names), "is_supplementary": reads.has(Flag.SUPPLEMENTARY)}
     if isinstance(extractor, Linked):
-        joinable |= {"pair": hashes(reads.pair_names()), "barcode": barcodes(reads)[0]}
+        joinable |= {"pair": hashes(reads.pair_names()), "barcode": names}
+        names[joinable["pair"] == joinable["key"]] = b""  # a read without a barcode has its own name
     return joinable
 
 

@@ -12,7 +12,7 @@ from gam_tools.model.arrays import Bools, Ints, Texts, starts_of_runs
 from gam_tools.model.assay import Assay
 
 
-def barcodes(reads: Batch) -> tuple[Texts, Bools]:
+def _barcodes(reads: Batch) -> tuple[Texts, Bools]:
     """BX, or else MI; and whether it is a placeholder or has VX:i:0. It is empty then, as where a read has neither."""
     barcode = reads.tag("BX")
     if len(lacking := np.flatnonzero(barcode == b"")):
@@ -35,11 +35,11 @@ class Linked(ReadExtractor):
         return alignments.gaps() > self.options.molecule_gap
 
     def molecule_names(self, library: Library, reads: Batch, contig: Ints) -> Texts:
-        barcode, _ = barcodes(reads)
+        barcode, _ = _barcodes(reads)
         return np.where(barcode == b"", reads.pair_names(), barcode) if (barcode == b"").any() else barcode
 
     def rows(self, batch: CalledReads) -> Rows:
-        barcode, is_invalid = barcodes(batch.reads)
+        barcode, is_invalid = _barcodes(batch.reads)
         batch.counts[INVALID_BARCODE] += int(np.count_nonzero(is_invalid))
         batch.counts[UNTAGGED] += int(np.count_nonzero((barcode == b"") & ~is_invalid))
         return joined([super().rows(batch), self._stretches(batch, barcode)])
@@ -47,8 +47,9 @@ class Linked(ReadExtractor):
     def _stretches(self, batch: CalledReads, barcode: Texts) -> Rows:
         """Where each barcode has reads. Most cover no site, yet they are what holds a molecule together."""
         reads, key = batch.reads, hashes(barcode)
-        order = np.lexsort((reads.start, key, batch.contig))
-        order = order[(barcode[order] != b"") & (batch.contig[order] >= 0)]
+        order = np.flatnonzero((barcode != b"") & (batch.contig >= 0))
+        place = batch.contig[order].astype(np.int64) << 32 | reads.start[order]
+        order = order[np.lexsort((place, key[order]))]
         alignments = Alignments(starts_of_runs(batch.contig[order], key[order]), reads.start[order], reads.end[order])
         first = np.flatnonzero(alignments.first | self.breaks(alignments))
         return {

@@ -12,6 +12,7 @@ _LONGEST_WORD = max(map(len, _WORDS_FOR_NONE))
 def is_placeholder(barcodes: Texts) -> Bools:
     """Where a barcode was not read, in whole or in part, so that unrelated molecules share its text."""
     is_invalid = invalid_barcodes(barcodes)
-    short = np.flatnonzero(np.strings.str_len(barcodes) <= _LONGEST_WORD)
+    letters = np.ascontiguousarray(barcodes).view(np.uint8).reshape(-1, barcodes.itemsize)
+    short = np.flatnonzero(~letters[:, _LONGEST_WORD : _LONGEST_WORD + 1].any(axis=1))
     is_invalid[short] |= np.isin(barcodes[short], _WORDS_FOR_NONE)
     return is_invalid

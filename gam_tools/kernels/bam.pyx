@@ -207,6 +207,9 @@ def hashes(texts):
     cdef const uint8_t* end
     with nogil:
         for row in range(letters.shape[0]):
+            if row and memcmp(&letters[row, 0], &letters[row - 1, 0], width) == 0:  # as for the calls of one read
+                hashed[row] = hashed[row - 1]
+                continue
             end = <const uint8_t*>memchr(&letters[row, 0], 0, width)
             hashed[row] = _hash(&letters[row, 0], width if end == NULL else end - &letters[row, 0])
     return found

@@ -4,7 +4,7 @@ libdeflate does the work, three times as fast as the zlib in pysam's wheels.
 """
 
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import BinaryIO
 
 import deflate
@@ -23,13 +23,17 @@ _USUAL_BLOCK_BYTES, _MOST_BLOCK_BYTES = 1 << 14, 1 << 16
 VirtualRange = tuple[int, int]  # a virtual offset is a block's place in the file << 16 | a place in its content
 
 
-def unpacked_chunks(
+def unpacked_chunks(source: Source, first_blocks: int = _BLOCKS_PER_CHUNK) -> Iterator[bytes]:
+    return map(b"".join, unpacked_blocks(source, first_blocks=first_blocks))
+
+
+def unpacked_blocks(
     source: Source, threads: int = 1, part: VirtualRange | None = None, first_blocks: int = _BLOCKS_PER_CHUNK
-) -> Iterator[bytes]:
-    """The content of a BGZF file, or of a part of it. Chunks start at `first_blocks` blocks and grow."""
+) -> Iterator[Sequence[bytes | bytearray]]:
+    """The content of a BGZF file, or of a part of it, in runs of blocks that start at `first_blocks` and grow."""
     first, stop = part or (0, 1 << 80)
 
-    def unpack(blocks: list[tuple[int, memoryview]]) -> bytes:
+    def unpack(blocks: list[tuple[int, memoryview]]) -> Sequence[bytes | bytearray]:
         try:
             contents = [deflate.gzip_decompress(block) for _, block in blocks]
         except (deflate.DeflateError, ValueError) as error:
@@ -38,7 +42,7 @@ def unpacked_chunks(
             del contents[-1][stop & 0xFFFF :]
         if blocks[0][0] == first >> 16:
             del contents[0][: first & 0xFFFF]
-        return b"".join(contents)
+        return contents
 
     with source.path.open("rb", buffering=0) as file:
         require_end_of_file(file, source)

@@ -2,11 +2,11 @@
 
 import itertools
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from gam_tools.errors import DataError
 from gam_tools.formats.alignments.batch import Batch
-from gam_tools.formats.alignments.blocks import unpacked_chunks
+from gam_tools.formats.alignments.blocks import unpacked_blocks, unpacked_chunks
 from gam_tools.formats.alignments.header import BAM_MAGIC, Header, read_header
 from gam_tools.formats.alignments.index import indexed_parts
 from gam_tools.formats.bgzf import is_bgzf
@@ -53,23 +53,27 @@ class AlignmentFile:
         self.format = "BAM" if self._is_ordinary_bam else alignment_format(source)
         if self.format is None:
             raise DataError(source, "is not a BAM, SAM or CRAM file")
-        chunks = itertools.chain([start], blocks) if self._is_ordinary_bam else self._chunks(1)
+        chunks = itertools.chain([start], blocks) if self._is_ordinary_bam else map(b"".join, self._runs(1))
         self.header: Header = read_header(chunks, source)[0]
 
     def batches(self, threads: int = 1, regions: Regions | None = None) -> Iterator[Batch]:
         """Every record, in the file's order. With `regions`, an indexed file may leave out those that lie elsewhere."""
         parts = indexed_parts(self.source, self.header, regions) if regions and self._is_ordinary_bam else None
         if parts is None:
-            chunks = self._chunks(threads, regions)
-            _, data, first = read_header(chunks, self.source)
-            yield from self._records(itertools.chain([data], chunks), first, "")
+            runs = self._runs(threads, regions)
+            _, data, first = read_header(map(b"".join, runs), self.source)
+            yield from self._records(itertools.chain([[data]], runs), first, "")
         for part in parts or []:
-            yield from self._records(unpacked_chunks(self.source, threads, part), 0, ", or its index is outdated")
+            yield from self._records(unpacked_blocks(self.source, threads, part), 0, ", or its index is outdated")
 
-    def _chunks(self, threads: int, regions: Regions | None = None) -> Iterator[bytes]:
+    def _runs(self, threads: int, regions: Regions | None = None) -> Iterator[Sequence[bytes | bytearray]]:
+        """Unpacked BAM, in pieces that are joined only once the end of the last record can go before them."""
         if self._is_ordinary_bam:
-            yield from unpacked_chunks(self.source, threads)
-        elif self.format == "BAM":
+            return unpacked_blocks(self.source, threads)
+        return ([chunk] for chunk in self._transcoded(regions))
+
+    def _transcoded(self, regions: Regions | None) -> Iterator[bytes]:
+        if self.format == "BAM":
             with self.source.open() as content:
                 yield from iter(lambda: content.read(_CHUNK_BYTES), b"")
         else:
@@ -79,10 +83,10 @@ class AlignmentFile:
                 sam_chunks(self.source) if self.format == "SAM" else cram_chunks(self.source, self.reference, regions)
             )
 
-    def _records(self, chunks: Iterable[bytes], first: int, other_cause: str) -> Iterator[Batch]:
+    def _records(self, runs: Iterable[Sequence[bytes | bytearray]], first: int, other_cause: str) -> Iterator[Batch]:
         rest, count = b"", 0
-        for chunk in chunks:
-            data = rest + chunk
+        for run in runs:
+            data = b"".join([rest, *run] if rest else run)
             columns, end, damaged = kernel.scan(data, first, self.header.contig_count)
             batch, rest, first = Batch(data, *columns), data[end:], 0
             count += len(batch)
