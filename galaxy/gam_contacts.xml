@@ -20,7 +20,7 @@ gam-contacts
     ]]></command>
     <expand macro="sheet"/>
     <inputs>
-        <expand macro="alignments" label="Aligned Hi-C reads" help="Paired reads, as from bwa mem -5SP, in any sort order. Several files add up."/>
+        <expand macro="alignments" label="Aligned Hi-C reads" help="In any sort order: mates as from bwa mem -5SP; mates aligned apart, in one dataset or in two named like sample_R1 and sample_R2; or Pore-C monomers. Several files add up."/>
         <expand macro="phased_vcf"/>
         <param argument="--resolution" type="integer" value="1000000" min="1" label="Bin size, in bases" help="For the counts and the map. The pairs keep their exact positions."/>
         <expand macro="applying">
@@ -60,7 +60,7 @@ gam-contacts
 **What it does**
 
 It finds the haplotype of each end of a Hi-C read pair from the variants that the end covers: A for haplotype 1, and B
-for haplotype 2.
+for haplotype 2. In Pore-C, every two monomers of a read are a pair.
 
 - **Pairs**: every contact, sorted, in the 4DN pairs format that pairtools and cooler read.
 - **Counts**: for each two bins, how many contacts are AA, AB, BA and BB.

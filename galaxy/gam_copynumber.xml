@@ -60,6 +60,8 @@ along the genome, the table gives the copies of haplotype 1 and 2 (``copies1``, 
 The typical homolog of the sample counts as one copy. So a normal region reads 1 and 1, a gain 2 and 1, and a loss 1 and
 0. A change in only some of the cells gives a value in between.
 
+Depth leaves out deletions and skips, and counts overlapping mates once.
+
 @HELP_BLOCKS@
     ]]></help>
     <citations>

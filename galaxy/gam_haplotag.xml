@@ -91,6 +91,7 @@ replaced, and no read is lost.
 
 A GAM read needs no variant of its own: it takes the haplotype that its nuclear profile (NuP) holds at that place. Give
 all NuPs at once, since the tool learns from them. For other kinds of data, the variants on the read's molecule decide.
+A piece of a split read that clearly shows the other haplotype is tagged by itself.
 
 For a GAM contact map of each homolog you do not need this tool; gam-segregate works on untagged reads.
 

@@ -103,13 +103,13 @@
                 <expand macro="alignment_collection"/>
             </when>
             <when value="hic">
-                <expand macro="alignments" help="As from bwa mem -5SP, in any sort order."/>
+                <expand macro="alignments" help="In any sort order: mates as from bwa mem -5SP; mates aligned apart, in one dataset or in two named like sample_R1 and sample_R2; or Pore-C monomers."/>
             </when>
             <when value="linked">
-                <expand macro="alignments" help="Each read needs its barcode in a BX tag, or its molecule in an MI tag."/>
+                <expand macro="alignments" help="Each read needs its barcode in a BX tag, or its molecule in an MI tag. Invalid barcodes of stLFR, haplotagging and TELL-seq are recognised."/>
             </when>
             <when value="long">
-                <expand macro="alignments" help="Also choose a reference genome below, which makes the result more accurate."/>
+                <expand macro="alignments" help="Also choose a reference genome below, which makes the result more accurate. A duplex read counts as one with its parents."/>
             </when>
             <when value="paired">
                 <expand macro="alignments" help="Ordinary short reads, which link only nearby variants."/>
@@ -138,7 +138,7 @@
     </xml>
     <xml name="assays">
         <option value="gam">GAM (Genome Architecture Mapping)</option>
-        <option value="hic">Hi-C</option>
+        <option value="hic">Hi-C or Pore-C</option>
         <option value="linked">Linked reads (BX or MI tags)</option>
         <option value="long">Long reads (PacBio, Nanopore)</option>
         <option value="paired">Short paired reads</option>

@@ -20,6 +20,10 @@ element. If yours are merged in one file, make a collection of that file and nam
 Hi-C also reaches across a chromosome. Linked, long and paired reads phase densely but in shorter blocks. To have both
 reach and density, insert one *Experiment* for each kind.
 
+Bisulfite, EM-seq and methyl-Hi-C reads need no setting if they come from an aligner such as Bismark or bwa-meth: bases
+that conversion could have made are left out. Look at the dataset's details for warnings, such as that hardly any mates
+were joined.
+
 Strand-seq phases a whole chromosome, sparsely. Give a collection with one file per cell, and all of the cells. Their
 Watson-Crick regions and the inversions are found from the reads, and cells that are not strand-specific are skipped.
     ]]></token>
