@@ -13,7 +13,7 @@ from gam_tools.assays.strandseq.inversions import HOMOZYGOUS, NORMAL, Inversions
 from gam_tools.assays.strandseq.markov import posteriors
 from gam_tools.errors import examples
 from gam_tools.methods.forest import components, phase_along_forest, summed
-from gam_tools.model.arrays import Floats, Ints, starts_of_runs, sums_by
+from gam_tools.model.arrays import Floats, starts_of_runs, sums_by
 from gam_tools.model.assay import Assay
 from gam_tools.model.edges import Edges
 from gam_tools.model.observations import Observations
@@ -23,6 +23,7 @@ log = logging.getLogger(__name__)
 _READS = [Assay.LONG, Assay.LINKED, Assay.PAIRED, Assay.HIC]  # of Hi-C, each mate by itself
 _LEAST_ERROR = 0.01  # of an allele: mis-mapping and false sites err alike in many reads
 _MOST_SITE_LOG_ODDS = 5  # for the same reason, however many cells agree
+_LAGS = 3  # each allele is linked to so many that follow, so that links pass over false sites
 _MOST_STRANDS = 2000  # the largest are compared pair by pair
 
 
@@ -70,20 +71,27 @@ def _inversions(evidence: Observations) -> Inversions | None:
 
 
 def _read_links(evidence: Observations) -> Edges:
-    """The log-odds that two sites have REF on one haplotype, from the reads that show them in a row."""
-    is_read = np.isin(evidence.molecules.assay, _READS)[evidence.molecule]
-    right = np.flatnonzero(is_read & ~starts_of_runs(evidence.molecule, evidence.part))
+    """The log-odds that two sites have REF on one haplotype, from the reads that show them a few sites apart."""
+    read = np.cumsum(starts_of_runs(evidence.molecule, evidence.part))
+    row = np.flatnonzero(np.isin(evidence.molecules.assay, _READS)[evidence.molecule])
     stated = np.where(evidence.quality > 0, 10 ** (evidence.quality / -10), 0)
     fidelity = evidence.commoner_allele() * (1 - 2 * np.clip(stated, _LEAST_ERROR, 0.5))
-    log_odds = 2 * np.arctanh(fidelity[right - 1] * fidelity[right])
-    return summed(len(evidence.sites), evidence.site[right - 1], evidence.site[right], log_odds)
+
+    def at_lag(lag: int) -> Edges:
+        is_link = read[row[:-lag]] == read[row[lag:]]
+        left, right = row[:-lag][is_link], row[lag:][is_link]
+        log_odds = 2 * np.arctanh(fidelity[left] * fidelity[right])
+        return summed(len(evidence.sites), evidence.site[left], evidence.site[right], log_odds)
+
+    links = Edges.joined([at_lag(lag) for lag in range(1, _LAGS + 1)])
+    return summed(len(evidence.sites), links.left, links.right, links.weight / _LAGS)
 
 
 def _strand_log_odds(evidence: Observations) -> Floats:
     """Of each site, by the largest group of strands that shared sites tie together; 0 at the other sites."""
     sizes = np.diff(evidence.start) * (evidence.molecules.assay == Assay.STRANDSEQ)
     largest = np.argsort(-sizes, kind="stable")[: min(_MOST_STRANDS, np.count_nonzero(sizes))]
-    row: Ints = np.flatnonzero(np.isin(evidence.molecule, largest))
+    row = np.flatnonzero(np.isin(evidence.molecule, largest))
     site, is_first = evidence.site[row], starts_of_runs(evidence.molecule[row])
     follows = np.flatnonzero(~is_first)
     group = components(len(evidence.sites), Edges(site[follows - 1], site[follows], np.ones(len(follows))))[0][site]
