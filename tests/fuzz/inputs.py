@@ -79,6 +79,19 @@ def write_panel(case, sites):
     return write_vcf(Path("in.panel"), "\n".join(lines), names, _DECLARED)
 
 
+def write_parents(case, sites):
+    """Writes in.ped too. Their calls are right, random or odd."""
+    odd, odd_share = ["0/0", "0/1", "1|1", "1", "./.", "1/.", "2/2", "0/0/1"], case.pick(0, 0.1, 0.5, 1)
+
+    def call(allele):
+        genotype = case.pick(*odd) if case.chance.random() < odd_share else f"{allele}/{case.pick(0, 1)}"
+        return f"{genotype}:{case.pick('.', 0, 8, 99, 99, '1e9')}"
+
+    lines = [" ".join(map(str, [*site[:4], ". GT:GQ", call(site.first), call(1 - site.first)])) for site in sites]
+    write_vcf(Path("in.parents"), "\n".join(lines), "F M", _DECLARED)
+    Path("in.ped").write_text(f"family S {case.pick('F M', 'F 0', '0 M')} 1 0\n")
+
+
 def write_map(case, sites):
     rate = case.pick(1e-6, 1e-6, 1e-300, 1, 1e290)
     layout, title = case.pick(("{1}\t{0}\t{2}\n", "pos\tchr\tcM\n"), ("{0} . {2} {1}\n", ""))

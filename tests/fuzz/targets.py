@@ -115,6 +115,18 @@ def observations(case):
         judge(case, "phased.vcf", "s.npz")
 
 
+@target(cases=40)
+def parents(case):
+    sites = observed(case)
+    inputs.write_parents(case, sites)
+    for name in case.sometimes(case.pick("in.parents", "in.parents", "in.ped"), share=0.4):
+        case.damage(name, damaged_text)
+    words = ["--parents", "in.parents", "--ped", "in.ped", *case.sometimes("--parents-absent-as-ref")]
+    words += [*method_options(case), *window_options(case, sites), *case.sometimes("--use-phase")]
+    if phase(case, "in.csv", *words):
+        judge(case, "phased.vcf", "s.npz")
+
+
 @target(cases=20)
 def panel(case):
     sites = observed(case)

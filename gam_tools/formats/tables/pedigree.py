@@ -41,5 +41,5 @@ def read_parent_names(source: Source, child: str) -> dict[str, str]:
                 raise DataError(source, f"lists {child} again, with other parents", line)
             parents = named
     if parents is None:
-        raise DataError(source, f"has no individual {child}; it has {examples(listed, 60)}")
+        raise DataError(source, f"has no individual {child}; it has {examples(listed, 60) or 'none'}")
     return parents
