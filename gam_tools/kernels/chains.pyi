@@ -1,11 +1,12 @@
 from gam_tools.model.arrays import Floats, Ints
 
 class Sweep:
-    def __init__(self, chains: object, step: float, learning: bool, states: Floats | None = None) -> None:
-        """`states` gets 16 values per observation: the forward and the backward vector, each with it emitted."""
+    def __init__(self, chains: object, step: float, learning: bool) -> None: ...
+    def run(self, first: int, stop: int, states: Floats | None = None) -> tuple[Floats, Floats]:
+        """Update these molecules. Returns the sums that Transitions.learn and Emissions.learn take.
 
-    def run(self, first: int, stop: int) -> tuple[Floats, Floats]:
-        """Update these molecules. Returns the sums that Transitions.learn and Emissions.learn take."""
+        `states` gets 16 values per observation: the forward and the backward vector, with it emitted.
+        """
 
 def gather(
     start: Ints, by_site: Ints, message: Floats, bias: Floats, false_odds: Floats, belief: Floats, first: int, stop: int

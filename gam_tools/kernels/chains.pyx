@@ -1,62 +1,16 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-"""Belief propagation between sites and the hidden chains of molecules; docs/likelihood.md derives the updates.
-
-A chain's state is a homolog and one of four contexts. The model is symmetric in the homologs, so a vector over the
-states is kept as the sum and the difference of its two halves, which a transition does not mix.
-"""
+"""Belief propagation between sites and the hidden chains of molecules. See "Messages" in docs/likelihood.md."""
 
 import numpy as np
 
 from libc.math cimport fabsf
 from libc.stdint cimport int8_t, int32_t, int64_t, uint16_t
 
-
-cdef extern from "quad.h" nogil:
-    ctypedef float quad  # really a vector, on which C's operators act lane by lane
-    quad quad_of(float value)
-    quad quad_load(const float* source)
-    void quad_store(float* target, quad value)
-    float quad_total(quad value)
-    quad quad_times(quad row, const float* matrix)
-    void quad_add_outer(float* matrix, quad column, quad row)
-
-
-cdef struct Vector:
-    quad total
-    quad difference  # homolog A less homolog B
-
+from gam_tools.kernels.states cimport (
+    Vector, emitted, loaded, moved, product, quad, quad_add_outer, quad_load, quad_of, quad_total, store,
+)
 
 cdef float ONE = 1, TINY = 1e-12
-
-
-cdef inline Vector loaded(const float* source) noexcept nogil:
-    cdef Vector result
-    result.total, result.difference = quad_load(source), quad_load(source + 4)
-    return result
-
-
-cdef inline void store(float* target, Vector state, float scale) noexcept nogil:
-    quad_store(target, state.total * scale)
-    quad_store(target + 4, state.difference * scale)
-
-
-cdef inline Vector emitted(Vector state, float tilt, quad fit) noexcept nogil:
-    """Homolog A times 1 + tilt, and homolog B times 1 - tilt."""
-    cdef Vector result
-    result.total = (state.total + tilt * state.difference) * fit
-    result.difference = (state.difference + tilt * state.total) * fit
-    return result
-
-
-cdef inline Vector moved(Vector state, const float* matrices, float scale, float memory) noexcept nogil:
-    cdef Vector result
-    result.total = quad_times(state.total, matrices) * scale
-    result.difference = quad_times(state.difference, matrices + 16) * (scale * memory)
-    return result
-
-
-cdef inline float product(Vector one, Vector other) noexcept nogil:
-    return quad_total(one.total * other.total + one.difference * other.difference)
 
 
 cdef inline float cavity(const float* belief, float message) noexcept nogil:
@@ -77,11 +31,10 @@ cdef class Sweep:
     cdef const float[:, ::1] belief, context_fit
     cdef const float[::1] between_patches, fidelity, allele_weight, link_weight
     cdef float[::1] message, site_sign, switch_ratio
-    cdef float[:, ::1] states
     cdef float step
-    cdef bint learning, keeps_states
+    cdef bint learning
 
-    def __init__(self, chains, float step, bint learning, states=None):
+    def __init__(self, chains, float step, bint learning):
         runs = chains.runs
         self.start, self.site, self.allele = runs.start, runs.site, runs.allele
         self.link, self.kind = runs.link, runs.kind
@@ -90,21 +43,22 @@ cdef class Sweep:
         self.fidelity, self.context_fit = chains.emissions.fidelity, chains.emissions.context_fit
         self.belief, self.allele_weight, self.link_weight = chains.belief, chains.allele_weight, chains.link_weight
         self.message, self.site_sign, self.switch_ratio = chains.message, chains.site_sign, chains.switch_ratio
-        self.step, self.learning, self.keeps_states = step, learning, states is not None
-        if self.keeps_states:
-            self.states = states
+        self.step, self.learning = step, learning
 
-    def run(self, int64_t first, int64_t stop):
+    def run(self, int64_t first, int64_t stop, float[:, ::1] states=None):
         link_counts = np.zeros((self.forward.shape[0], 2, 4, 4), np.float32)
         error_counts = np.zeros((self.fidelity.shape[0], 2))
         cdef float[:, :, :, ::1] links = link_counts
         cdef double[:, ::1] errors = error_counts
         cdef float[:, ::1] trail = np.empty((np.diff(self.start[first:stop + 1]).max(initial=0) + 1, 16), np.float32)
         cdef int64_t molecule
+        cdef float* kept = NULL
         with nogil:
             for molecule in range(first, stop):
                 self.go_forward(molecule, &trail[0, 0])
-                self.go_backward(molecule, &trail[0, 0], &links[0, 0, 0, 0], &errors[0, 0])
+                if states is not None:
+                    kept = &states[self.start[molecule], 0]
+                self.go_backward(molecule, &trail[0, 0], &links[0, 0, 0, 0], &errors[0, 0], kept)
         return link_counts, error_counts
 
     cdef inline float memory(self, int64_t molecule, int64_t at) noexcept nogil:
@@ -129,7 +83,8 @@ cdef class Sweep:
             )
             trail += 16
 
-    cdef void go_backward(self, int64_t molecule, const float* trail, float* links, double* errors) noexcept nogil:
+    cdef void go_backward(self, int64_t molecule, const float* trail, float* links, double* errors,
+                          float* states) noexcept nogil:
         cdef int64_t first = self.start[molecule], at
         cdef Vector before, after
         cdef const float* saved
@@ -153,9 +108,9 @@ cdef class Sweep:
             likelihood = product(before, after)
             self.switch_ratio[at] = quad_total(before.total * after.total - before.difference * after.difference) / likelihood
             scale, memory = ONE / quad_total(after.total), self.memory(molecule, at)
-            if self.keeps_states:
-                store(&self.states[at, 0], emitted(before, tilt, fit), ONE)
-                store(&self.states[at, 8], after, scale)
+            if states != NULL:
+                store(states + 16 * (at - first), emitted(before, tilt, fit), ONE)
+                store(states + 16 * (at - first) + 8, after, scale)
             if self.learning:
                 match = homolog * self.site_sign[at] * self.allele[at]
                 errors[2 * self.kind[at]] += trust

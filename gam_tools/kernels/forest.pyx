@@ -45,3 +45,31 @@ def join_in_order(int32_t sites, const int32_t[::1] left, const int32_t[::1] rig
             one = find(&parent[0], &sign[0], site, &one_sign)
             parent[site], sign[site] = one, one_sign
     return taken_edges.view(bool), roots, signs
+
+
+def centroids(const int32_t[::1] left, const int32_t[::1] right, const double[::1] node_weight,
+              const double[::1] tree_weight):
+    """Peel each leaf into its neighbour while it weighs no more than half its tree. What is left is the centroid."""
+    remaining = np.ones(len(node_weight), np.uint8)
+    cdef uint8_t[::1] remains = remaining
+    cdef int32_t[::1] degree = np.zeros(len(node_weight), np.int32)
+    cdef int32_t[::1] neighbours = np.zeros(len(node_weight), np.int32)  # their XOR, which is a leaf's one neighbour
+    cdef double[::1] weight = np.array(node_weight)
+    cdef int64_t edge
+    cdef int32_t node, leaf, parent
+    with nogil:
+        for edge in range(left.shape[0]):
+            degree[left[edge]] += 1
+            degree[right[edge]] += 1
+            neighbours[left[edge]] ^= right[edge]
+            neighbours[right[edge]] ^= left[edge]
+        for node in range(weight.shape[0]):
+            leaf = node
+            while degree[leaf] == 1 and 2 * weight[leaf] <= tree_weight[leaf]:
+                parent = neighbours[leaf]
+                remains[leaf] = degree[leaf] = 0
+                degree[parent] -= 1
+                neighbours[parent] ^= leaf
+                weight[parent] += weight[leaf]
+                leaf = parent
+    return remaining.view(bool)

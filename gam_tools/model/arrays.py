@@ -47,6 +47,15 @@ def ranges(first: Ints, sizes: Ints) -> Ints:
     return np.repeat(first - (np.cumsum(sizes) - sizes), sizes) + np.arange(sizes.sum())
 
 
+def widened(chosen: Bools, margin: int) -> Bools:
+    """True within this many elements of a chosen one."""
+    result = chosen.copy()
+    for shift in range(1, margin + 1):
+        result[shift:] |= chosen[:-shift]
+        result[:-shift] |= chosen[shift:]
+    return result
+
+
 def places_by_value(values: np.ndarray) -> Iterator[tuple[Any, Ints]]:
     """Each distinct value, and where it stands."""
     order = np.argsort(values, kind="stable")

@@ -6,6 +6,7 @@ from typing import Any
 from gam_tools.model.arrays import Bools, Floats, Ints, Texts
 from gam_tools.model.phasing import Phasing
 from gam_tools.model.sites import Sites
+from gam_tools.model.stretches import Stretch
 
 POOR_WEIGHT = 0.5  # a NuP that gets less is named as contaminated or a whole nucleus
 
@@ -18,6 +19,7 @@ class Estimate:
     false_het: Bools | None = None  # per site
     molecule_weight: Floats | None = None  # per molecule: 1 if trusted as usual, down to 0 if ignored
     fit: dict[str, Any] = field(default_factory=dict)  # what was learned, as JSON values; see docs/formats.md
+    stretches: list[Stretch] | None = None  # the lost and the masked, if the method looks for them
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict
+from typing import Any
 
 import numpy as np
 
 from gam_tools.errors import DataError, UsageError, examples
 from gam_tools.inheritance.orientation import method_evidence, oriented
 from gam_tools.methods import load_method
+from gam_tools.methods.balance import Balance, lost_heterozygosity
 from gam_tools.methods.options import PhasingOptions
 from gam_tools.model.contigs import natural_order
 from gam_tools.model.dataset import Dataset, by_contig, shared_provenance
@@ -15,6 +17,7 @@ from gam_tools.model.edges import Edges
 from gam_tools.model.observations import Observations
 from gam_tools.model.phasing import Phasing
 from gam_tools.model.solution import Estimate, Solution
+from gam_tools.model.stretches import Stretch
 from gam_tools.model.windows import PhasedWindows, Shard
 from gam_tools.steps.nup_quality import count_nups
 
@@ -39,10 +42,22 @@ def merge_windows(shards: Sequence[Dataset[PhasedWindows]]) -> Dataset[Solution]
         false_het = np.zeros(sites, bool) if estimate.false_het is None else estimate.false_het
         phasing = estimate.phasing.only(~false_het).ref_first()
         nups = count_nups(evidence, phasing, estimate.molecule_weight)
-        return oriented(Solution(evidence.sites, phasing, false_het, nups, estimate.fit), whole, evidence)
+        fit = estimate.fit | _balance(evidence, phasing, estimate.stretches)
+        return oriented(Solution(evidence.sites, phasing, false_het, nups, fit), whole, evidence)
 
     name = examples((shard.name for shard in shards), 2)
     return Dataset(name, provenance.with_settings(phasing=asdict(options)), natural_order(holders), load)
+
+
+def _balance(evidence: Observations, phasing: Phasing, stretches: list[Stretch] | None) -> dict[str, Any]:
+    """Lost heterozygosity is named whatever the method, though only the default allows for it."""
+    if not phasing.phased.any():
+        return {}
+    stretches = lost_heterozygosity(evidence) if stretches is None else stretches
+    balance = Balance(evidence, phasing)
+    uneven = balance.uneven_stretches([one for one in stretches if one.kind == "lost_heterozygosity"])
+    in_order = sorted(stretches + uneven, key=lambda one: one.start)
+    return {"balance": balance.as_json(), "stretches": [one._asdict() for one in in_order]}
 
 
 def _settings(windows: Dataset[PhasedWindows]) -> tuple[PhasingOptions, Shard]:

@@ -1,5 +1,7 @@
 """The prior that ALT alleles keep to one homolog. See "The ALT-side prior" in docs/likelihood.md."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from gam_tools.methods.likelihood.chains import Chains
@@ -18,14 +20,19 @@ _AS_GOOD = 0.995  # of the best score
 _MOST_SHARE = 0.98  # so that one NuP can still overrule the prior
 
 
+class AltSide(NamedTuple):
+    share: float  # of the ALT alleles on one homolog; 0.5 where they show no such pattern
+    length: float  # bases over which it stays the same homolog
+
+
 def with_alt_side(runs: Runs, pos: Ints, block: Ints) -> Runs:
     sites = np.flatnonzero(np.bincount(block)[block] >= _LEAST_BLOCK)
     sites = sites[np.argsort(block[sites], kind="stable")]
     return runs.with_alt_side(pos, sites, block[sites])
 
 
-def learn_alt_side(chains: Chains, pos: Ints) -> float:
-    """Fit the prior and put it to use. Returns the share of ALT alleles on one homolog: 0.5 for no pattern."""
+def learn_alt_side(chains: Chains, pos: Ints) -> AltSide:
+    """Fit the prior and put it to use."""
     prior = slice(chains.runs.start[chains.runs.molecules], None)
     site, sign = chains.runs.site[prior], _signs_without(chains, prior)
     confident = np.abs(sign) > _CONFIDENT
@@ -38,7 +45,7 @@ def learn_alt_side(chains: Chains, pos: Ints) -> float:
     chains.active = len(chains.runs.start) - 1 if is_trusted else chains.runs.molecules
     if not is_trusted:
         chains.message[prior] = 0
-    return float(share)
+    return AltSide(float(share), float(length))
 
 
 def _signs_without(chains: Chains, prior: slice) -> Floats:

@@ -11,7 +11,7 @@ from gam_tools.methods.likelihood.emissions import Emissions
 from gam_tools.methods.likelihood.runs import Runs
 from gam_tools.methods.likelihood.transitions import Transitions
 from gam_tools.methods.traits import IS_SLICE
-from gam_tools.model.arrays import Bools, Floats, Ints, best_of_each, offsets
+from gam_tools.model.arrays import Bools, Floats, Ints, best_of_each, offsets, sums_by
 from gam_tools.model.edges import Edges
 from gam_tools.parallel import Result, ordered_map
 
@@ -24,7 +24,15 @@ _DEEP_IN_NUPS, _DEEP_IN_READS = 4, 2  # observations of a site
 _SEED_BIAS = 0.9  # a starting sign counts as one good observation, so that two can overrule it
 _ANCHOR_BIAS = 0.999
 _MEMORY_BIAS = 1e-4  # far from its anchor, a block with no loops would otherwise lose its local phase to rounding
+_LEAST_BELIEF = 1e-25  # as in the kernel, so that ratios of beliefs exist
 _LEAST_CORRELATION = 1e-4  # so that even the longest link joins its sites
+
+
+def in_tasks(work: Callable[[int, int], Result], start: Ints, threads: int) -> Iterator[Result]:
+    """`work` on ranges of chains or of sites, whose observations begin at `start`."""
+    cuts = np.searchsorted(start, range(_TASK_OBSERVATIONS, start[-1], _TASK_OBSERVATIONS))
+    tasks = list(itertools.pairwise([0, *cuts.tolist(), len(start) - 1]))
+    return ordered_map(lambda task: work(*task), tasks, min(threads, len(tasks)), ahead=threads)
 
 
 class Chains:
@@ -62,12 +70,9 @@ class Chains:
         self._by_site = np.argsort(runs.site, kind="stable").astype(np.int32)
         self._site_start = offsets(np.bincount(runs.site, minlength=self.sites))
 
-    def seed(self, sign: Floats | Ints, sweeps: int = 1) -> None:
+    def seed(self, sign: Floats | Ints, sweeps: int = 1, anchors: Ints | None = None) -> None:
         """Let messages grow from these expected signs, and then let go of all but the anchors."""
-        site, allele = self.runs.site[self.runs.observed], self.runs.allele[self.runs.observed]
-        ref, alt = (np.bincount(site, allele == one, self.sites) for one in (1, -1))
-        # A site that shows both alleles often is surely heterozygous.
-        self.anchors = best_of_each(self.block, np.maximum(ref, alt) + 2 * np.minimum(ref, alt))
+        self.anchors = self._surest_heterozygotes() if anchors is None else anchors
         self.bias[:] = _SEED_BIAS * sign
         unseeded = np.bincount(self.block, sign != 0)[self.block[self.anchors]] == 0
         self.bias[self.anchors[unseeded]] = _SEED_BIAS
@@ -78,11 +83,17 @@ class Chains:
         self.bias[self.anchors] = np.copysign(_ANCHOR_BIAS, self.expected_sign()[self.anchors])
         self.update_beliefs()
 
+    def _surest_heterozygotes(self) -> Ints:
+        """In each block, the site that shows both alleles most often."""
+        site, allele = self.runs.site[self.runs.observed], self.runs.allele[self.runs.observed]
+        ref, alt = (np.bincount(site, allele == one, self.sites) for one in (1, -1))
+        return best_of_each(self.block, np.maximum(ref, alt) + 2 * np.minimum(ref, alt))
+
     def sweep(self, learn: bool = False, step: float = _STEP) -> None:
         """Move every message this share of the way to its new value, and update the beliefs."""
         links, errors = np.zeros(()), np.zeros(())
         chain_starts = self.runs.start[: self.active + 1]
-        for link_sums, error_sums in self._in_tasks(Sweep(self, step, learn).run, chain_starts):
+        for link_sums, error_sums in in_tasks(Sweep(self, step, learn).run, chain_starts, self.threads):
             if learn:
                 links, errors = links + link_sums, errors + error_sums
         if learn:
@@ -113,14 +124,7 @@ class Chains:
 
     def update_beliefs(self) -> None:
         arrays = (self._site_start, self._by_site, self.message, self.bias, self.false_odds, self.belief)
-        list(self._in_tasks(partial(gather, *arrays), self._site_start))
-
-    def _in_tasks(self, work: Callable[[int, int], Result], start: Ints) -> Iterator[Result]:
-        """`work` on ranges of chains or of sites, whose observations begin at `start`."""
-        cuts = np.searchsorted(start, range(_TASK_OBSERVATIONS, start[-1], _TASK_OBSERVATIONS))
-        tasks = list(itertools.pairwise([0, *cuts.tolist(), len(start) - 1]))
-        threads = min(self.threads, len(tasks))
-        return ordered_map(lambda task: work(*task), tasks, threads, ahead=self.threads)
+        list(in_tasks(partial(gather, *arrays), self._site_start, self.threads))
 
     def flip(self, chosen: Bools) -> Bools:
         """Flip these sites, or the rest of their block where that is fewer. Returns those that were flipped."""
@@ -130,8 +134,16 @@ class Chains:
             sign = np.where(chosen, np.float32(-1), np.float32(1))
             self.message *= sign[self.runs.site]
             self.bias *= sign
-            self.update_beliefs()
+            self.belief[chosen] = self.belief[chosen][:, [MINUS, PLUS, FALSE]]
         return chosen
+
+    def set_beliefs(self, sites: Ints, sign: Floats, false: Floats) -> None:
+        """From the expected sign of a heterozygote, and the chance of being none. The next sweep undoes this."""
+        heterozygous = np.maximum(1 - false, _LEAST_BELIEF)
+        self.belief[sites, PLUS] = heterozygous * (1 + sign) / 2
+        self.belief[sites, MINUS] = heterozygous * (1 - sign) / 2
+        self.belief[sites, FALSE] = false
+        self.anchors = np.setdiff1d(self.anchors, sites)
 
     def molecule_weight(self) -> Floats:
         return (self.link_weight * self.allele_weight)[: self.runs.molecules]
@@ -152,10 +164,21 @@ class Chains:
         error[self.anchors] = least[self.block[self.anchors]]
         return error
 
-    def neighbour_links(self, sign: Floats | None = None) -> Edges:
+    def error_given_others(self) -> Floats:
+        """The chance that a heterozygote's likelier sign is wrong if those of all others are right. Needs no anchor."""
+        belief, message, sign = self.belief, self.message, self.likelier_sign()
+        self.belief, self.message = belief.copy(), np.zeros_like(message)
+        self.belief[:, PLUS] = (sign > 0) * (1 - belief[:, FALSE])
+        self.belief[:, MINUS] = (sign < 0) * (1 - belief[:, FALSE])
+        list(in_tasks(Sweep(self, 1, False).run, self.runs.start[: self.active + 1], self.threads))
+        log_odds = sums_by(self.runs.site, 2 * np.arctanh(self.message), self.sites) * sign
+        self.belief, self.message = belief, message
+        return 1 / (1 + np.exp(np.clip(log_odds, 0, 100)))
+
+    def neighbour_links(self, sign: Floats | None = None, among: Bools | None = None) -> Edges:
         """What each two consecutive observations say by themselves: log-odds of stay, or of agreeing with `sign`."""
         runs = self.runs
-        left, right = runs.neighbours()
+        left, right = runs.neighbours(among)
         allele = runs.allele * self.emissions.fidelity[runs.kind] * (1 if sign is None else sign[runs.site])
         correlation = np.maximum(1 - 2 * self.transitions.change_rate(), _LEAST_CORRELATION)[runs.link[right]]
         correlation *= self.link_weight[runs.chain[right]]

@@ -1,67 +1,58 @@
-"""From settled beliefs to blocks, and to each site's chance of being wrong within its block."""
-
-import math
+"""Each site's chance of being wrong within its block. See "PQ" in docs/likelihood.md."""
 
 import numpy as np
 
+from gam_tools.methods.likelihood.chains import Chains
 from gam_tools.methods.likelihood.emissions import SHOWS_BOTH
-from gam_tools.methods.likelihood.false_sites import FalseSites
-from gam_tools.methods.likelihood.groups import GroupPhase
+from gam_tools.methods.likelihood.groups import phase_groups
+from gam_tools.methods.likelihood.joins import cut_blocks, tolerated_sites, weigh_joins
 from gam_tools.methods.likelihood.phase_sets import restore_phase_sets
-from gam_tools.methods.likelihood.switches import Switches, smaller_side
-from gam_tools.methods.traits import IS_POPULATION, IS_SLICE, SPANS_CHROMOSOME
-from gam_tools.model.arrays import Floats, Ints, best_of_each, sums_by
+from gam_tools.methods.likelihood.solver import Solved
+from gam_tools.model.arrays import Bools, Floats, sums_by
 from gam_tools.model.phasing import Phasing
 from gam_tools.model.solution import POOR_WEIGHT
 
-_SURE_ENOUGH = 0.9  # to phase a site that only poor NuPs saw, or only with both alleles
+_SURE_ENOUGH = 0.05  # an error probability, to phase a site that only poor NuPs saw, or only with both alleles
+_TIE = 0.45  # an error probability that leaves nothing to choose between the two phases
+_LEAST_ERROR = 1e-10
 
 
-def graded_phasing(switches: Switches, groups: GroupPhase, false_sites: FalseSites, assays: Ints) -> Phasing:
-    chains, runs = switches.chains, switches.chains.runs
-    inside_group = np.where(groups.is_alone, 0, chains.error_probability())
-    inside_group[restore_phase_sets(chains)] = 0.5  # the reads say otherwise
-    block, across = _split_at_weak_joins(switches, _tolerated_sites(assays))
-    local = (1 - 2 * inside_group) * (1 - 2 * groups.error)  # as correlations, since two flips cancel
-    wrong = false_sites.with_noise((1 - local * (1 - 2 * across)) / 2)
+def graded_phasing(solved: Solved) -> Phasing:
+    chains, switches, groups = solved.chains, solved.switches, solved.groups
+    if (is_contradicted := restore_phase_sets(chains)).any():
+        switches.score()
+    joins = weigh_joins(switches, solved.assays)
+    block, switch_error = cut_blocks(switches, joins, tolerated_sites(solved.assays))
+    if joins.is_sampled.any() or block.max() + 1 > switches.is_first.sum():
+        groups = phase_groups(chains, block)
 
-    observed = runs.observed
-    is_sound = ~SHOWS_BOTH[runs.kind[observed]] & (chains.molecule_weight() >= POOR_WEIGHT)[runs.chain[observed]]
-    is_supported = (sums_by(runs.site[observed], is_sound, chains.sites) > 0) | (local > _SURE_ENOUGH)
-    sign = np.sign(chains.expected_sign()).astype(np.int8) * is_supported
-    return Phasing.of_blocks(sign, block, -10 * np.log10(np.maximum(wrong, 1e-10)))
+    site_error = np.where(joins.is_sampled, chains.error_probability(), chains.error_given_others())
+    site_error[is_contradicted] = 0.5
+    # A site is wrong through a switch or with its group. The two overlap, since a switch turns groups.
+    by_group = np.where(groups.is_alone, groups.error, either(site_error, groups.error))
+    error = solved.false_sites.with_noise(np.maximum(either(site_error, switch_error), by_group))
 
-
-def _tolerated_sites(assays: Ints) -> float:
-    """A join is given up if more sites than this are expected to be wrong because of it."""
-    if IS_SLICE[assays].any():
-        return 10
-    if IS_POPULATION[assays].any() and not SPANS_CHROMOSOME[assays].any():
-        return math.inf  # as from any population phaser: one block, right locally, whose PQ falls with distance
-    return 45  # reads make short blocks, so more risk is taken for length
+    is_tie = joins.is_sampled & (site_error > _TIE)
+    is_phased = (_is_seen_soundly(chains) | (by_group < _SURE_ENOUGH)) & ~is_tie
+    sign = np.sign(chains.expected_sign()).astype(np.int8) * is_phased
+    return Phasing.of_blocks(sign, block, quality_of(error))
 
 
-def _split_at_weak_joins(switches: Switches, tolerated: float) -> tuple[Ints, Floats]:
-    """Each site's block, and its chance of lying across a switch from the middle of that block."""
-    places, switch_probability = _joins(switches)
-    is_first = switches.is_first.copy()
-    while True:
-        risk = switch_probability * smaller_side(is_first)[places]
-        risky = np.flatnonzero(risk > tolerated)
-        if not len(risky):
-            break
-        block_of_join = np.cumsum(is_first, dtype=np.int32)[places[risky]]
-        weakest_per_block = risky[best_of_each(block_of_join, switch_probability[risky])]
-        is_first[places[weakest_per_block]] = True
-    block, bounds = np.cumsum(is_first) - 1, np.append(np.flatnonzero(is_first), len(is_first))
-    correlation = np.cumsum(np.bincount(places, np.log1p(-2 * switch_probability), len(block)))
-    across = -np.expm1(-np.abs(correlation - correlation[(bounds[block] + bounds[block + 1]) // 2])) / 2
-    return block[switches.rank], across[switches.rank]
+def quality_of(error: Floats) -> Floats:
+    return -10 * np.log10(np.maximum(error, _LEAST_ERROR))
 
 
-def _joins(switches: Switches) -> tuple[Ints, Floats]:
-    """The weakest place between each two firm sites of a block, and the chance of a switch there."""
-    gain, firm = switches.gains(), switches.firm()
-    between = np.flatnonzero(smaller_side(switches.is_first, firm) > 0)
-    places = between[best_of_each(np.cumsum(firm, dtype=np.int32)[between - 1], gain[between])]
-    return places, np.minimum(1 / (1 + np.exp(np.clip(-gain[places], 0, 50))), 0.499)
+def error_of(quality: Floats) -> Floats:
+    return 10 ** (quality.astype(float) / -10)
+
+
+def either(one: Floats, other: Floats) -> Floats:
+    """The chance of exactly one of two independent flips, since two cancel."""
+    return one + other - 2 * one * other
+
+
+def _is_seen_soundly(chains: Chains) -> Bools:
+    runs, observed = chains.runs, chains.runs.observed
+    is_trusted = chains.molecule_weight() >= POOR_WEIGHT
+    is_sound = ~SHOWS_BOTH[runs.kind[observed]] & is_trusted[runs.chain[observed]]
+    return sums_by(runs.site[observed], is_sound, chains.sites) > 0

@@ -66,9 +66,11 @@ class Runs:
         """The chain of each observation."""
         return np.repeat(np.arange(len(self.start) - 1, dtype=np.int32), np.diff(self.start))
 
-    def neighbours(self) -> tuple[Ints, Ints]:
-        """Pairs of observations that follow each other in a molecule, with ties passed over."""
+    def neighbours(self, among: Bools | None = None) -> tuple[Ints, Ints]:
+        """Pairs of observations that follow each other in a molecule, passing over ties and sites not `among` these."""
         informative = np.flatnonzero(self.allele[self.observed])
+        if among is not None:
+            informative = informative[among[self.site[informative]]]
         together = np.diff(self.chain[informative]) == 0
         return informative[:-1][together], informative[1:][together]
 

@@ -1,14 +1,16 @@
-"""Block switches: flipping everything to one side of a place, which messages between single sites cannot do."""
+"""Switches: flipping all that lies to one side of a place. See "Switches" in docs/likelihood.md."""
 
 import numpy as np
 
 from gam_tools.methods.likelihood.chains import Chains
-from gam_tools.methods.traits import IS_UNBREAKABLE
+from gam_tools.methods.traits import IS_MEASURED, IS_UNBREAKABLE
 from gam_tools.model.arrays import Bools, Floats, Ints, best_of_each, offsets, starts_of_runs, sums_by
 
 _LEAST_GAIN = 0.5  # natural log units; gains are approximate, so a near tie would swing to and fro
 _CLEARLY_RIGHT = -10
 _FIRM = 0.7  # an expected sign that is right 85 times in 100
+_RATIO_RANGE = (1e-7, 1e7)  # single precision resolves no more
+_DISCORD_PRIOR = 1e-5  # per place: about one mis-assembly or duplication edge in a chromosome
 
 
 class Switches:
@@ -29,20 +31,38 @@ class Switches:
         block = chains.block[chains.runs.site]
         self._links = links[block[links] == block[links - 1]]
         self._from, self._to = place[self._links - 1] + 1, place[self._links] + 1
-        self._is_in_phase_set = self._spread(chains.runs.has(IS_UNBREAKABLE)[self._links]) > 0
+        self._is_in_phase_set = self._sum_across(chains.runs.has(IS_UNBREAKABLE)[self._links]) > 0
+        self._ratio: Floats = np.ones(0)
 
-    def gains(self) -> Floats:
-        """The log-likelihood ratio for a switch at each place, from the links that cross it."""
+    def score(self) -> None:
+        """Take each link's likelihood ratio for a switch from the present beliefs."""
         chains = self.chains
         chains.score_switches()
         swept = slice(np.searchsorted(self._links, chains.runs.start[chains.active]))
-        gain = np.log(np.clip(chains.switch_ratio[self._links[swept]], 1e-7, 1e7))  # single precision resolves no more
-        return np.where(self._is_in_phase_set, -np.inf, self._spread(gain))
+        self._ratio = np.clip(chains.switch_ratio[self._links[swept]], *_RATIO_RANGE)
 
-    def _spread(self, amount: Floats | Bools) -> Floats:
-        """The sum at each place over the first links, by a difference array."""
-        enter, leave = (sums_by(ends[: len(amount)], amount, self.chains.sites + 1) for ends in (self._from, self._to))
-        return np.cumsum(enter - leave)[:-1]
+    def gains(self, trait: Bools | None = None) -> Floats:
+        """The log-likelihood ratio for a switch at each place, from all links or from the assays with a trait."""
+        gain = np.log(self._ratio) if trait is None else np.log(self._ratio) * self._have(trait)
+        return np.where(self._is_in_phase_set, -np.inf, self._sum_across(gain))
+
+    def discord(self) -> Floats:
+        """The chance that the molecules which cross each place contradict each other, and so mean nothing there.
+
+        Where half of them ask for a switch, their sum may still be large, and would be believed.
+        """
+        against_chance = self._sum_across(np.log(2 / (1 + self._ratio)) * self._have(IS_MEASURED))
+        either_way = against_chance + np.logaddexp(0, self.gains(IS_MEASURED)) - np.log(2)
+        return np.where(self._is_in_phase_set, 0, probability(np.log(_DISCORD_PRIOR) - either_way))
+
+    def _have(self, trait: Bools) -> Bools:
+        return self.chains.runs.has(trait)[self._links[: len(self._ratio)]]
+
+    def _sum_across(self, amount: Floats | Bools) -> Floats:
+        """At each place, the sum over those of the first links that cross it, by a difference array."""
+        entering = sums_by(self._from[: len(amount)], amount, self.chains.sites + 1)
+        leaving = sums_by(self._to[: len(amount)], amount, self.chains.sites + 1)
+        return np.cumsum(entering - leaving)[:-1]
 
     def firm(self) -> Bools:
         """Whether the site after each place keeps its sign without any one of its molecules.
@@ -50,28 +70,38 @@ class Switches:
         The other sites only follow their neighbours. A switch beyond a block's last firm site is therefore no
         hypothesis of its own: their beliefs already allow for it.
         """
-        runs = self.chains.runs
-        observed = runs.observed
+        observed = self.chains.runs.observed
+        is_loose = np.abs(self.chains.site_sign[observed]) < _FIRM
         firm = np.ones(self.chains.sites, bool)
-        firm[runs.site[observed][np.abs(self.chains.site_sign[observed]) < _FIRM]] = False
+        firm[self.chains.runs.site[observed][is_loose]] = False
         return firm[self.order]
 
     def repair(self, rounds: int) -> None:
         """Switch wherever that gains, until nothing does."""
         for _ in range(rounds):
+            self.score()
             gain = self.gains()
             gaining = np.flatnonzero((gain > _LEAST_GAIN) & (smaller_side(self.is_first, self.firm()) > 0))
             if not len(gaining):
                 break
             # One switch raises the gain at the places around it too, as far as the next that is clearly right.
             stretch = np.cumsum((gain < _CLEARLY_RIGHT) | self.is_first, dtype=np.int32)
-            places = gaining[best_of_each(stretch[gaining], gain[gaining])]
-            self.chains.flip((np.cumsum(np.bincount(places, minlength=len(gain))) % 2 == 1)[self.rank])
+            self.switch_at(gaining[best_of_each(stretch[gaining], gain[gaining])])
             self.chains.sweep()
 
+    def switch_at(self, places: Ints) -> Bools:
+        """Returns the sites that were flipped."""
+        switches_before = np.cumsum(np.bincount(places, minlength=self.chains.sites))
+        return self.chains.flip((switches_before % 2 == 1)[self.rank])
 
-def smaller_side(is_first: Bools, weight: Bools | None = None) -> Ints:
-    """For each place, the number of sites on the side of it where its block has fewer. `weight` picks which count."""
-    before = offsets(np.ones(len(is_first), int) if weight is None else weight)
-    bounds, block = before[np.append(np.flatnonzero(is_first), len(is_first))], np.cumsum(is_first) - 1
+
+def probability(log_odds: Floats) -> Floats:
+    return np.exp(-np.logaddexp(0, -log_odds))
+
+
+def smaller_side(is_first: Bools, counts: Bools | None = None) -> Ints:
+    """For each place, the number of sites on the side of it where its block has fewer. `counts` picks the sites."""
+    before = offsets(np.ones(len(is_first), int) if counts is None else counts)
+    bounds = before[np.append(np.flatnonzero(is_first), len(is_first))]
+    block = np.cumsum(is_first) - 1
     return np.minimum(before[:-1] - bounds[block], bounds[block + 1] - before[:-1])

@@ -1,0 +1,43 @@
+"""Stretches of a contig that are not two equal homologs."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from gam_tools.model.arrays import Bools, Ints
+
+StretchKind = Literal["lost_heterozygosity", "trisomy", "imbalance", "masked"]
+
+
+class Stretch(NamedTuple):
+    kind: StretchKind
+    start: int  # the position of its first site
+    end: int  # and of its last
+    sites: int  # that molecules saw
+    share: float | None = None  # of the commoner haplotype
+
+    def covers(self, pos: Ints) -> Bools:
+        return (pos >= self.start) & (pos <= self.end)
+
+
+def stretch_of(kind: StretchKind, pos: Ints, share: float | None = None) -> Stretch:
+    return Stretch(kind, int(pos[0]), int(pos[-1]), len(pos), None if share is None else round(float(share), 3))
+
+
+def covered(stretches: Iterable[Stretch], pos: Ints) -> Bools:
+    """Which of these ascending positions lie in a stretch."""
+    inside = np.zeros(len(pos), bool)
+    for stretch in stretches:
+        inside[pos.searchsorted(stretch.start) : pos.searchsorted(stretch.end, "right")] = True
+    return inside
+
+
+def true_runs(chosen: Bools) -> Iterator[slice]:
+    edges = np.flatnonzero(np.diff(chosen, prepend=False, append=False)).tolist()
+    return map(slice, edges[::2], edges[1::2])
+
+
+def stretches_in(fit: dict[str, Any]) -> list[Stretch]:
+    """Those that a solution lists. One from release 1.0 lists none."""
+    return [Stretch(*(entry.get(name) for name in Stretch._fields)) for entry in fit.get("stretches", [])]
