@@ -103,6 +103,15 @@ def test_an_npz_serves_a_vcf_that_differs_only_in_padding(tmp_path):
     assert "other variants" in refusal("gam-phase", tmp_path / "o.npz", "--vcf", other)
 
 
+def test_files_serve_a_vcf_in_which_bcftools_norm_has_also_moved_an_indel(tmp_path):
+    raw = write_vcf(tmp_path / "raw", "1 10 A G . GT 0/1\n1 100 CAG CGG . GT 0/1\n1 203 TT T . GT 0/1")
+    normalised = write_vcf(tmp_path / "norm", "1 10 A G . GT 0/1\n1 101 A G . GT 0/1\n1 200 CT C . GT 0/1")
+    succeed("gam-extract", reads_table(tmp_path / "r.tsv", "101 A G"), "--vcf", raw, "-o", tmp_path / "o.npz")
+    succeed("gam-phase", tmp_path / "o.npz", "--vcf", raw, "--solution", tmp_path / "s.npz")
+    for tool, file in (("gam-phase", "o.npz"), ("gam-assign", "s.npz")):
+        assert genotypes(succeed(tool, tmp_path / file, "--vcf", normalised)) == ["0|1", "1|0", "0/1"]
+
+
 def test_a_padded_vcf_keeps_the_checksum_that_version_1_stored():
     assert Sites(np.array([100]), np.array([b"CAG"]), np.array([b"CGG"])).fingerprint().split()[0] == "8b0a2e22"
 

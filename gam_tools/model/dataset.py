@@ -61,6 +61,11 @@ class Dataset(Generic[Content]):
         return Dataset.in_memory(self.name, self.provenance, dict(self.items(threads)))
 
 
+def is_same_sites(fingerprints: str, others: str) -> bool:
+    """Each text has a checksum of the sites as written and, if that differs, of the sites trimmed."""
+    return not set(fingerprints.split()).isdisjoint(others.split())
+
+
 def shared_provenance(datasets: Sequence[Dataset[Any]]) -> Provenance:
     """The provenance of datasets taken together, which must be of one sample and one set of variants."""
     named = [dataset for dataset in datasets if dataset.provenance.sample is not None]
@@ -72,7 +77,7 @@ def shared_provenance(datasets: Sequence[Dataset[Any]]) -> Provenance:
     for dataset in datasets:
         for contig, fingerprint in dataset.provenance.variants.items():
             other = first_with.setdefault(contig, dataset)
-            if set(other.provenance.variants[contig].split()).isdisjoint(fingerprint.split()):
+            if not is_same_sites(other.provenance.variants[contig], fingerprint):
                 raise DataError(dataset.name, f"was made from other variants on {contig} than {other.name}")
     return Provenance(
         named[0].provenance.sample if named else None,

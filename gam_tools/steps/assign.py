@@ -18,6 +18,7 @@ from gam_tools.model.parentage import PARENTAL_PHASE_SET, Orientation
 from gam_tools.model.phasing import Phasing
 from gam_tools.model.solution import NupCounts, Solution
 from gam_tools.model.variants import ContigVariants, Variants
+from gam_tools.steps.known_sites import respelled_for
 from gam_tools.steps.nup_quality import NupQuality, nup_quality, warn_of_few_nups, warn_of_poor_nups
 
 log = logging.getLogger(__name__)
@@ -123,6 +124,7 @@ def _inside(variants: Variants, contig: str) -> int:
 
 def _on_contigs_of(variants: Variants, solutions: Sequence[Dataset[Solution]]) -> Dataset[Solution]:
     """The solutions as one dataset under the VCF's contig names."""
+    solutions = [respelled_for(variants, solution) for solution in solutions]
     name = examples((solution.name for solution in solutions), 2)
     provenance = shared_provenance([*solutions, Dataset.in_memory(variants.name, variants.provenance(), {})])
     holders = by_contig(solutions)

@@ -18,7 +18,7 @@ from gam_tools.model.dataset import Dataset, by_contig, shared_provenance
 from gam_tools.model.observations import Observations
 from gam_tools.model.variants import Variants
 from gam_tools.steps.inputs import Input, Kind, list_inputs
-from gam_tools.steps.known_sites import on_known_sites
+from gam_tools.steps.known_sites import on_known_sites, respelled_for
 from gam_tools.steps.read_alignments import AlignmentPass
 
 __all__ = ["Counted", "ExtractOptions", "extract_observations"]
@@ -70,7 +70,7 @@ def _made_earlier(one: Input, variants: Variants, options: ExtractOptions) -> li
     if one.kind is Kind.FRAGMENTS:
         return [read_fragments(one.source, variants, one.assay, one.name, molecule_gap=options.molecule_gap)]
     if one.kind is Kind.ARCHIVE:
-        return on_known_sites(OBSERVATIONS.read(one.source), variants)
+        return on_known_sites(respelled_for(variants, OBSERVATIONS.read(one.source)), variants)
     return on_known_sites(read_observation_table(one.source, one.assay), variants)
 
 

@@ -2,17 +2,22 @@
 
 import logging
 import threading
+from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
 from gam_tools.model.arrays import Bools, Ints
 from gam_tools.model.contigs import match_contigs, plain_name
-from gam_tools.model.dataset import Dataset
+from gam_tools.model.dataset import Dataset, is_same_sites
 from gam_tools.model.observations import Observations
 from gam_tools.model.sites import UNSEEN, Sites
+from gam_tools.model.solution import Solution
 from gam_tools.model.variants import ContigVariants, Variants
 
 log = logging.getLogger(__name__)
+
+Seen = TypeVar("Seen", Observations, Solution)
 
 
 def on_known_sites(dataset: Dataset[Observations], variants: Variants) -> list[Dataset[Observations]]:
@@ -40,6 +45,22 @@ def on_known_sites(dataset: Dataset[Observations], variants: Variants) -> list[D
         return Dataset(dataset.name, dataset.provenance, tuple(theirs), load)
 
     return [renamed(ours_of) for ours_of in spellings if ours_of]
+
+
+def respelled_for(variants: Variants, dataset: Dataset[Seen]) -> Dataset[Seen]:
+    """The dataset, vouched for on each contig where the VCF has all of its sites and spells some in another way.
+
+    Fingerprints do not match after bcftools norm has moved an indel, nor with a file that stores only the first.
+    """
+    fingerprints = dict(dataset.provenance.variants)
+    for contig in fingerprints.keys() & variants.contigs.keys():
+        ours = variants.contigs[contig].sites
+        if not is_same_sites(fingerprints[contig], ours.fingerprint()) and contig in dataset.contigs:
+            theirs = dataset[contig].sites
+            place = ours.find(theirs)
+            if np.all(place >= 0) and not _is_spelled_alike(theirs, ours[place]).all():
+                fingerprints[contig] = ours.fingerprint()
+    return replace(dataset, provenance=replace(dataset.provenance, variants=fingerprints))
 
 
 def with_one_spelling(observations: Observations) -> Observations:
