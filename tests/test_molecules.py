@@ -237,3 +237,12 @@ def test_replicates_whose_files_look_like_those_of_mates_stay_apart(tmp_path, fl
     reads = [read(name, pos, "A", flag=flag) for name, pos in zip(names, [100, 5000], strict=True)]
     files = [write_bam(tmp_path / f"s_R{replicate}.bam", reads) for replicate in (1, 2)]
     assert sorted(molecules(*files, "--vcf", snv_vcf(tmp_path, 100, 5000), "--assay", "hic")) == ["s_R1:r", "s_R2:r"]
+
+
+def test_supplementary_alignments_are_ends_of_a_concatemer_but_not_of_mates(tmp_path):
+    def split(name, flags):
+        return [read(name, pos, "A", flag=flag) for pos, flag in zip([100, 5000, 9000], flags, strict=True)]
+
+    bam = write_bam(tmp_path / "r.bam", split("whole", [2048, 0, 2048]) + split("mates", [0, 2048, 0]))
+    expected = ["mates 100A 9000A", "whole 100A 5000A", "whole 100A 9000A", "whole 5000A 9000A"]
+    assert sorted(contacts(tmp_path, bam)) == expected

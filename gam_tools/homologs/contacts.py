@@ -74,17 +74,18 @@ def _pairs(reader: Reader, min_probability: float, threads: int, tally: Counter[
         names, is_reverse, contig = ligation_names(reads), reads.has(Flag.REVERSE), genome.contig_of(batch.called)
         pos = np.clip(np.where(is_reverse, reads.end, reads.start + 1), 1, lengths[contig]).astype(np.int32)
         ends = Ends(contig, pos, is_reverse, tags.haplotype, reader.phase.number(tags.block))
-        is_paired = reads.has(Flag.PAIRED)
+        is_paired, is_supplementary, full_names = reads.has(Flag.PAIRED), reads.has(Flag.SUPPLEMENTARY), reads.names()
         rows = {
             "contig": (hashes(names) % _NAME_BUCKETS).astype(np.uint8),
             "name": names,
-            "piece": hashes(reads.names()).astype(np.uint32),
+            "piece": hashes(full_names).astype(np.uint32),
+            "is_supplementary": is_supplementary,
             "mate": is_paired * (1 + reads.has(Flag.SECOND_MATE).view(np.uint8)),
             # Mates that were aligned together are in one file, and another lane may repeat their name.
             "file": is_paired * np.int32(file_number[batch.called.library]),
             **_columns(ends, "end"),
         }
-        return selected(rows, ~reads.has(Flag.SUPPLEMENTARY))
+        return selected(rows, ~is_supplementary | (~is_paired & (names == full_names)))
 
     for files in reader.by_name():
         spill = Spill(_NAME_BUCKETS)
@@ -92,10 +93,20 @@ def _pairs(reader: Reader, min_probability: float, threads: int, tally: Counter[
             for rows in reader.scan(library, ends_of, threads):
                 spill.add(rows)
         for rows in map(spill.rows, spill.finish()):
+            rows = _without_pieces_of_mates(rows)
             one, other = _contacts(rows)
             contacts_of_end = np.bincount(np.concatenate([one, other]), minlength=len(rows["name"]))
             tally.update(ends=len(contacts_of_end), single=int(np.count_nonzero(contacts_of_end == 0)))
             yield _upper_triangle(rows, one, other)
+
+
+def _without_pieces_of_mates(rows: Rows) -> Rows:
+    """Supplementary alignments are ends only in a concatemer that was aligned whole, and so has one primary."""
+    if not rows["is_supplementary"].any():
+        return rows
+    template = np.unique(hashes(rows["name"]), return_inverse=True)[1]
+    primaries = np.bincount(template, ~rows["is_supplementary"])[template]
+    return selected(rows, ~rows["is_supplementary"] | (primaries < 2))
 
 
 def _contacts(rows: Rows) -> tuple[Ints, Ints]:
@@ -105,6 +116,7 @@ def _contacts(rows: Rows) -> tuple[Ints, Ints]:
     template = np.cumsum(is_first) - 1
     size = np.bincount(template)[template]
     is_repeat = ~(is_first | starts_of_runs(rows["piece"][order], rows["mate"][order]))
+    is_repeat &= ~np.isin(template, template[rows["is_supplementary"][order]])
     is_repeat &= (size > 2) | (rows["mate"][order] > 0)  # mates that were aligned apart may be alike in both
     place = np.arange(len(order))
     later = np.flatnonzero(is_first)[template] + size - place - 1

@@ -126,7 +126,9 @@ def write_fragments(case, sites):
 
 def write_reads(case, genome, sites, name, writer=write_bam):
     lines = [
-        line for number in range(case.pick(1, 10, 30, 30)) for line in _template(case, genome, sites, f"r{number}")
+        line
+        for number in range(case.pick(1, 10, 30, 30))
+        for line in _template(case, genome, sites, _name(case, number))
     ]
     if case.pick(True, False):
         lines.sort(key=lambda line: (line.split("\t")[2], int(line.split("\t")[3])))
@@ -137,8 +139,31 @@ def write_reads(case, genome, sites, name, writer=write_bam):
     return path
 
 
+_NAMES = (
+    "*",
+    "r1;r2",
+    "SRR1.2.1",
+    "A:1:F:2:3:4:5_R1",
+    "r_1:N:0",
+    "m1/2/ccs/fwd",
+    "12345678-1234-1234-1234-123456789abc:0:9",
+)
+_BARCODES = ("1_0_20-1", "A01C00B02D03", "ACNT-1")
+_RARE_TAGS = ("XG:Z:CT", "YD:A:u", "ZS:Z:-+", "YD:Z:", "MI:Z:A", "dx:i:-1", "VX:i:0", "SA:Z:chr1")
+
+
+def _name(case, number):
+    return case.pick(f"r{number}", f"r{number}", _cut(case, *_NAMES))
+
+
+def _cut(case, *texts):
+    """One of the texts, which may end anywhere."""
+    text = case.pick(*texts)
+    return text[: case.pick(len(text), case.chance.randint(1, len(text)))]
+
+
 def _template(case, genome, sites, name):
-    homolog, barcode = case.pick(0, 1), case.pick("AC-1", "GT-1", "x" * 1200)
+    homolog, barcode = case.pick(0, 1), case.pick("AC-1", "GT-1", "x" * 1200, _cut(case, *_BARCODES))
     shown = {site[:2]: site.alt[0] for site in sites if site.first ^ homolog}
     for flag in case.pick([0], [16], [99, 147], [65, 129], [65, 129, 2113], [0, 2048], [73, 133], [256], [1024]):
         contig, start = case.pick("chr1", *CONTIGS), case.pick(1, LENGTH - 5, *case.chance.sample(range(1, LENGTH), 6))
@@ -154,7 +179,7 @@ def _template(case, genome, sites, name):
             at += length * (kind in "MDN=X")
         cigar = "".join(f"{length}{kind}" for length, kind in operations)
         tags = [f"BX:Z:{barcode}", "RG:Z:a", "HP:i:1", "PS:i:70000", "CB:i:-7", "XB:B:s,1,2", "XF:f:1", "XH:H:1A"]
-        tags = case.chance.sample(tags, case.pick(0, 4, 8))
+        tags = case.chance.sample(tags, case.pick(0, 4, 8)) + list(case.sometimes(case.pick(*_RARE_TAGS), share=0.3))
         if case.sometimes(True, share=0.15):  # as BAM holds a CIGAR of over 65,535 operations
             tags.append("cg:B:I," + ",".join(str(length << 4 | "MIDNSHP=X".index(kind)) for length, kind in operations))
             cigar = f"{len(bases)}S{at - start}N"
