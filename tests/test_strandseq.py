@@ -129,7 +129,9 @@ def test_reads_that_cross_an_inversion_outvote_any_number_of_cells(kind, length,
 
 
 def test_regions_are_cut_where_many_cells_change_and_no_inversion_is_made_out(tmp_path, monkeypatch):
-    monkeypatch.setattr("gam_tools.assays.strandseq.inversions._is_of_few_cells", lambda runs, *_: runs[:, 0] >= 0)
+    monkeypatch.setattr(
+        "gam_tools.assays.strandseq.inversions._is_of_few_cells", lambda by_cell, *_: np.ones(len(by_cell), bool)
+    )
     experiment = Experiment(**SMALL | {"inversion_lengths": (6e5, 6e5)}, homozygous=1).write(tmp_path)
     result = phase(tmp_path)
     assert not bed(tmp_path / "inversions.bed") and "many cells change strands" in result.stderr

@@ -72,13 +72,14 @@ class StrandSeq(ReadExtractor):
         return Fragments(self.library_column(library, len(reads)), middle, is_reverse)
 
     def survey(self, spill: Spill, threads: int) -> None:
-        def found(contig: int) -> ContigStrands | None:
+        def segmented(contig: int) -> ContigStrands | None:
             rows = self._inside_regions(contig, spill.rows(contig))
             fragments = Fragments.distinct(rows["library"], rows["middle"], rows["is_reverse"])
             return contig_strands(fragments, len(self._cells), self._given_on(contig)) if len(fragments) else None
 
         contigs = spill.finish()
-        unchecked = {at: one for at, one in zip(contigs, ordered_map(found, contigs, threads), strict=True) if one}
+        results = zip(contigs, ordered_map(segmented, contigs, threads), strict=True)
+        unchecked = {contig: strands for contig, strands in results if strands}
         is_suspect = self._always_watson_crick(unchecked.values())
 
         def checked(contig: int) -> ContigStrands:

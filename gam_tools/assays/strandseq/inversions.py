@@ -11,7 +11,7 @@ import numpy as np
 
 from gam_tools.assays.strandseq.fragments import Fragments, Grid, true_runs
 from gam_tools.assays.strandseq.markov import posteriors
-from gam_tools.assays.strandseq.templates import CC, WC, WW, Templates
+from gam_tools.assays.strandseq.templates import CC, WC, WW, Templates, coarse_templates, fit_templates
 from gam_tools.model.arrays import Bools, Floats, Ints, starts_of_runs, sums_by
 
 NORMAL, HOMOZYGOUS, HETEROZYGOUS, UNSURE = range(4)
@@ -26,6 +26,7 @@ _SAME_STRAND = 0.8  # of neighbours in a Watson-Crick cell; not nearer 1, since 
 # In natural log units: the cost of the exchanges that would mimic an inversion in one cell, and of an inversion.
 _MIMICKING_COST = {HOMOZYGOUS: 20, HETEROZYGOUS: 10}
 _INVERSION_COST = 12
+_LEAST_MAJORITY = 1 / 3  # two cells for it to one against; a male's pseudoautosomal region has one to one
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +64,13 @@ class Inversions:
         return turned[kind <= HOMOZYGOUS]
 
 
-def find_inversions(fragments: Fragments, templates: Templates) -> Inversions:
+def find_inversions(fragments: Fragments, cells: int, grid: Grid) -> Inversions:
+    """First against coarse templates, in which many cells may be wrong; then against those fitted without them."""
+    first = _inversions(fragments, coarse_templates(fragments, cells), least_majority=0)
+    return _inversions(fragments, fit_templates(first.undone(fragments), cells, grid), _LEAST_MAJORITY)
+
+
+def _inversions(fragments: Fragments, templates: Templates, least_majority: float) -> Inversions:
     grid = Grid.over(fragments.pos, _MOST_BINS)
     bins = grid.bin_of(fragments.pos)
     is_filled = np.bincount(bins) > 0
@@ -75,7 +82,8 @@ def find_inversions(fragments: Fragments, templates: Templates) -> Inversions:
 
     for kind, ratio in log_ratio.items():
         runs = true_runs(posterior[:, kind] > 1 - _SURELY_NORMAL)
-        for first, stop in runs[_is_of_few_cells(runs, step, fragments.cell, ratio, _MIMICKING_COST[kind])]:
+        by_cell = _sums_by_run_and_cell(runs, step, fragments.cell, ratio)
+        for first, stop in runs[_is_of_few_cells(by_cell, _MIMICKING_COST[kind], least_majority)]:
             posterior[first:stop] = np.eye(3)[NORMAL]
 
     return Inversions.decided(posterior, starts, starts + grid.width)
@@ -104,11 +112,15 @@ def _log_ratios(fragments: Fragments, templates: Templates) -> dict[int, Floats]
     return {HOMOZYGOUS: np.log((1 - normal) / normal), HETEROZYGOUS: np.log(heterozygous / normal)}
 
 
-def _is_of_few_cells(runs: Ints, step: Ints, cell: Ints, log_ratio: Floats, mimicking_cost: float) -> Bools:
-    """Whether exchanges in the cells that show each run of steps explain it better than an inversion."""
+def _sums_by_run_and_cell(runs: Ints, step: Ints, cell: Ints, log_ratio: Floats) -> Floats:
     edge = np.searchsorted(runs.ravel(), step, "right")
     is_inside, cells = edge % 2 == 1, int(cell[-1]) + 1
     place = edge[is_inside] // 2 * cells + cell[is_inside]
-    by_cell = sums_by(place, log_ratio[is_inside], len(runs) * cells).reshape(len(runs), cells)
-    capped = np.clip(by_cell, -mimicking_cost, mimicking_cost).sum(axis=1)
-    return (by_cell > mimicking_cost).any(axis=1) & (capped < _INVERSION_COST)
+    return sums_by(place, log_ratio[is_inside], len(runs) * cells).reshape(len(runs), cells)
+
+
+def _is_of_few_cells(by_cell: Floats, mimicking_cost: float, least_majority: float) -> Bools:
+    """Whether exchanges in the cells that show each run explain it better than an inversion."""
+    capped = np.clip(by_cell, -mimicking_cost, mimicking_cost)
+    needed = np.maximum(_INVERSION_COST, least_majority * np.abs(capped).sum(axis=1))
+    return (by_cell > mimicking_cost).any(axis=1) & (capped.sum(axis=1) < needed)

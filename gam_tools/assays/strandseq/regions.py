@@ -9,7 +9,7 @@ import numpy as np
 from gam_tools.assays.strandseq.agreement import agreement, region_signs
 from gam_tools.assays.strandseq.fragments import Fragments, Grid, true_runs
 from gam_tools.assays.strandseq.inversions import HETEROZYGOUS, HOMOZYGOUS, Inversions, find_inversions
-from gam_tools.assays.strandseq.templates import WC, Templates, coarse_templates, fit_templates, shared_changes
+from gam_tools.assays.strandseq.templates import WC, Templates, fit_templates, shared_changes
 from gam_tools.model.arrays import Bools, Floats, Ints
 
 _MOST_BINS = 1000  # per cell; an exchange then costs a few tenths of a percent of its contig
@@ -73,8 +73,7 @@ class ContigStrands:
 def contig_strands(fragments: Fragments, cells: int, given: Mapping[int, list[Bounds]]) -> ContigStrands:
     """A cell that is in `given` gets no region outside those bounds."""
     grid = Grid.over(fragments.pos, min(_MOST_BINS, int(np.bincount(fragments.cell).max())))
-    inversions = find_inversions(fragments, coarse_templates(fragments, cells))
-    inversions = find_inversions(fragments, fit_templates(inversions.undone(fragments), cells, grid))
+    inversions = find_inversions(fragments, cells, grid)
     templates = fit_templates(inversions.undone(fragments), cells, grid)
 
     regions, contradicted, shares = [], set(), np.full(cells, np.nan)

@@ -23,7 +23,8 @@ _COARSE_BINS, _READS_PER_COARSE_BIN, _COARSE_EVIDENCE = 50, 4, 28
 _CLEARLY_TURNED = 0.4  # of the cells' usual excess of one strand; a heterozygous inversion leaves none
 
 # An inversion's end changes half of the cells or all, within the few bins that it takes to see a change.
-_SHARE_OF_CELLS, _FEWEST_CELLS, _LEAST_LAG, _READS_TO_SEE_CHANGE = 0.25, 3, 3, 12
+_SHARE_OF_CELLS, _FEWEST_CELLS, _TIMES_USUAL = 0.25, 3, 4
+_LEAST_LAG, _READS_TO_SEE_CHANGE = 3, 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,8 +80,9 @@ def shared_changes(templates: Templates, fragments: Fragments) -> Ints:
     filled = np.flatnonzero(np.bincount(grid.bin_of(fragments.pos)))
     lag = max(_LEAST_LAG, _READS_TO_SEE_CHANGE * cells * len(filled) // len(fragments))
     posterior = templates.posterior[filled]
-    has_changed = np.einsum("bcs,bcs->bc", posterior[:-lag], posterior[lag:]) < 0.1
-    first, stop = true_runs(has_changed.sum(axis=1) >= max(_FEWEST_CELLS, _SHARE_OF_CELLS * cells)).T
+    changed = np.sum(np.einsum("bcs,bcs->bc", posterior[:-lag], posterior[lag:]) < 0.1, axis=1)
+    usual = np.median(changed) if len(changed) else 0
+    first, stop = true_runs(changed >= max(_FEWEST_CELLS, _SHARE_OF_CELLS * cells, _TIMES_USUAL * usual)).T
     return grid.start_of(np.column_stack([filled[first], filled[stop - 1 + lag] + 1]))
 
 
