@@ -4,8 +4,6 @@ The haplotypes are real. A parent is the haplotype that it passed on and one fro
 spoilt. The GAM experiments and the long reads are simulated.
 """
 
-import json
-import subprocess
 import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -16,10 +14,13 @@ import pysam
 from harness import measure, peer, print_table, score, shared, simulated, tool
 from panel import EXPERIMENT, FIXED_COLUMNS, MAP, PANEL, PEOPLE, read_rows
 
-SEEDS = range(1, 6)
+import gam_tools
+
+SEEDS = range(1, 11)
 SPOILT = 0.005  # half of them wrong, and half missing
 LENGTH = 4_000_000
 FIRST_BASE = 1_000_000
+CROSS_CONTIGS, WINDOW = 19, 100_000
 DEPTHS = (5, 15)
 QUALITY_BINS = (0, 10, 20, 30)
 PBSIM_MODEL = "/usr/share/pbsim/models/model_qc_clr"
@@ -158,17 +159,24 @@ def long_read_rows(folder: Path, trios: Sequence[Trio]) -> Iterator[list[object]
 
 
 def cross_row(folder: Path) -> list[object]:
-    """An F1 of 19 chromosomes from gam-simulate, whose truth is father|mother."""
+    """An F1 from gam-simulate, from reads to segregation tables. Each figure is of the worst chromosome."""
     cross, phased = folder / "cross", folder / "phased.vcf"
-    measure(tool("gam-simulate"), cross, "--contigs", 19, "--length", 3_000_000, "--parents", "inbred", "--no-bams")
-    inputs = (cross / "observations.tsv", "--vcf", cross / "variants.vcf", "--parents", cross / "parents.vcf")
+    design = ("--contigs", CROSS_CONTIGS, "--length", 2_000_000, "--nups", 300, "--true-windows", WINDOW)
+    measure(tool("gam-simulate"), cross, *design, "--parents", "inbred")
+    inputs = (cross / "bams", "--vcf", cross / "variants.vcf", "--parents", cross / "parents.vcf")
     measure(tool("gam-phase"), *inputs, *BOTH, "--output", phased)
-    command = [tool("gam-eval"), str(phased), "--truth", str(cross / "truth.vcf"), "--json"]
-    contigs = json.loads(subprocess.run(command, check=True, capture_output=True).stdout)["contigs"].values()
-    return [
-        len(contigs),
-        *(f"{min(one[key] for one in contigs):.2f}%" for key in ("phased_percent", "right_parent_percent")),
-    ]
+    measure(tool("gam-segregate"), cross / "bams", "--vcf", phased, "--resolution", WINDOW, "--outdir", folder)
+    contigs = gam_tools.evaluate(phased, cross / "truth.vcf")["contigs"].values()
+
+    def windows(table: Path) -> np.ndarray:
+        return np.loadtxt(table, str, skiprows=1)[:, 3:].reshape(CROSS_CONTIGS, -1) == "1"
+
+    called = windows(folder / f"segregation.hap1.{WINDOW}.tsv")
+    paternal, maternal = (windows(cross / f"windows/sliced.hap{number}.{WINDOW}.tsv") for number in (1, 2))
+    of_one_homolog = called & (paternal != maternal)
+    paternal_share = np.sum(of_one_homolog & paternal, axis=1) / of_one_homolog.sum(axis=1)
+    percents = [min(one[key] for one in contigs) for key in ("phased_percent", "right_parent_percent")]
+    return [len(contigs), *(f"{percent:.2f}%" for percent in (*percents, 100 * paternal_share.min()))]
 
 
 def main() -> None:
@@ -178,7 +186,8 @@ def main() -> None:
         bins = ["PQ under 10", "10 to 19", "20 to 29", "30 or more"]
         print_table(["Parents", "Sites phased", "Father first", *bins, "Honest"], gam_rows(folder, trios))
         print()
-        print_table(["Chromosomes of an F1", "Least phased", "Least father first"], [cross_row(folder)])
+        columns = ["Chromosomes", "Sites phased", "Father first", "Windows of hap1 that are paternal"]
+        print_table(columns, [cross_row(folder)])
         print("\nLong reads: sites phased / switches / sites with the mother first\n")
         columns = ["Person", "Depth", "gam-phase --ped", "whatshap phase --ped", "CPU time over WhatsHap's"]
         print_table(columns, long_read_rows(folder, trios[: len(PEOPLE)]))

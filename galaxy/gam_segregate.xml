@@ -33,6 +33,7 @@ gam-segregate
 @REFERENCE@
 @READING@
 $reading.include_filtered
+$reading.by_parent
 @NUP_TAG@
 --min-probability $reading.min_probability
 #if $resolution

@@ -257,6 +257,7 @@ cp '$sheet' sheet.csv &&
         <expand macro="reference" help="@REFERENCE_HELP@"/>
         <expand macro="reading" title="Which reads and variants to use">
             <expand macro="include_filtered"/>
+            <expand macro="by_parent"/>
             <yield/>
         </expand>
     </xml>
@@ -267,6 +268,7 @@ sheet.csv
 @REFERENCE@
 @READING@
 $reading.include_filtered
+$reading.by_parent
     ]]></token>
     <xml name="min_probability">
         <param argument="--min-probability" type="float" value="0.9" min="0.5" max="0.999999" label="Lowest probability of a read's haplotype" help="A read that is less certain is given to neither haplotype."/>

@@ -4,8 +4,11 @@ import json
 
 import numpy as np
 import pytest
+from synthetic_reads import write_bulk_bam, write_hic_bam
 
 import gam_tools
+from gam_tools.formats.intermediates import SOLUTION
+from gam_tools.formats.source import Source
 from helpers import refusal, succeed, vcf_records, write_vcf
 
 BOTH = ("--father", "DAD", "--mother", "MUM")
@@ -372,3 +375,45 @@ def test_eval_gives_the_share_of_the_right_parent(tmp_path):
     assert (overall["parent_sites"], overall["right_parent_percent"]) == (4, 25)
     assert "Parents are mixed up" in succeed("report", *words[:-1], "--by-parent").text
     assert "paternal" not in succeed("report", *words[:-1]).text
+
+
+def test_the_alt_side_prior_is_learned_from_the_sites_that_the_parents_leave_open(tmp_path):
+    """ALT is paternal at half of all sites, but at only a sixth of those that this father does not list."""
+    succeed("simulate", tmp_path, "--length=3000000", "--contigs=1", "--nups=300", "--no-bams")
+    rows = [line.split("\t") for line in vcf_records((tmp_path / "truth.vcf").read_text())]
+    listed = [f"{row[0]} {row[1]} {row[3]} {row[4]} PASS GT 1/1" for row in rows if row[9].startswith("1|0")]
+    del listed[::5]
+    father = write_vcf(tmp_path / "father.vcf", "\n".join(listed), "DAD")
+    words = ("--vcf", tmp_path / "variants.vcf", "--parents", father, "--father=DAD", "--solution", tmp_path / "s.npz")
+    succeed("phase", tmp_path / "observations.tsv", *words)
+    assert SOLUTION.read(Source(tmp_path / "s.npz"))["chr1"].fit["alt_share"] > 0.75
+
+
+def test_the_first_table_of_a_cross_is_paternal_on_every_chromosome(cross, tmp_path):
+    folder, _ = cross
+    words = ("--vcf", folder / "phased.vcf", "--outdir", tmp_path, "--resolution=100000")
+    assert (
+        "haplotype 1 is paternal and haplotype 2 maternal at 100.0%"
+        in succeed("segregate", folder / "bams", *words).stderr
+    )
+
+    def cells(path):
+        return np.loadtxt(path, str, skiprows=1)[:, 3:].astype(int).reshape(4, -1) > 0
+
+    first = cells(tmp_path / "segregation.hap1.100000.tsv")
+    paternal, maternal = (cells(folder / f"windows/sliced.hap{number}.100000.tsv") for number in (1, 2))
+    assert np.all(np.sum(first & paternal & ~maternal, axis=1) > 10 * np.sum(first & maternal & ~paternal, axis=1))
+
+
+@pytest.mark.parametrize(("vcf", "switch"), [("phased.vcf", ()), ("truth.vcf", ("--by-parent",)), ("truth.vcf", None)])
+def test_plots_and_logs_name_the_parents_only_if_they_are_known(cross, tmp_path, vcf, switch):
+    folder, _ = cross
+    bulk, hic = tmp_path / "bulk.bam", tmp_path / "hic.bam"
+    write_bulk_bam(bulk, folder / "truth.vcf", folder / "reference.fa", depth=0.1)
+    write_hic_bam(hic, folder / "truth.vcf", folder / "reference.fa", pairs=2000)
+    words = ("--vcf", folder / vcf, *(switch or ()))
+    succeed("copynumber", bulk, *words, "--plot", tmp_path / "copies.svg")
+    succeed("contacts", hic, *words, "--plot", tmp_path / "map.svg")
+    tagging = succeed("haplotag", bulk, *words, "--assay=paired").stderr
+    said = ["paternal" in (tmp_path / name).read_text() for name in ("copies.svg", "map.svg")]
+    assert [*said, "as paternal and" in tagging] == [switch is not None] * 3

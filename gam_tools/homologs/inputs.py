@@ -26,6 +26,7 @@ class ReadOptions:
         reference: The genome as FASTA, which CRAM needs.
         min_mapq: Ignore alignments of a lower mapping quality.
         min_base_quality: Ignore alleles of a lower quality.
+        by_parent: Another program phased the VCF as paternal|maternal, in each contig's largest phase set.
     """
 
     sample: str | None = None
@@ -33,6 +34,7 @@ class ReadOptions:
     reference: Path | None = None
     min_mapq: int = ExtractOptions.min_mapq
     min_base_quality: int = ExtractOptions.min_base_quality
+    by_parent: bool = False
 
     def extracting(self, **others: Any) -> ExtractOptions:
         return ExtractOptions(None, self.reference, self.min_mapq, self.min_base_quality, **others)
@@ -46,7 +48,9 @@ def check_probability(min_probability: float) -> None:
 def read_phase_sets(vcf: Path, options: ReadOptions) -> PhaseSets:
     variants = read_variants(VcfFile(Source(vcf)), options.sample, include_filtered=options.include_filtered)
     warn_of_local_phase(variants)
-    return PhaseSets(variants)
+    phase = PhaseSets(variants.declared_by_parent(options.by_parent))
+    phase.log_parents()
+    return phase
 
 
 def list_alignments(paths: Sequence[Path], vcf: Path, assay: Assay, only: bool = False) -> list[Library]:

@@ -22,8 +22,7 @@ class Traits:
         is_unbreakable: A molecule is a phase set, which the result must keep whole.
         is_population: It comes from other people's haplotypes, so it is right locally and drifts with distance.
         spans_chromosome: Its molecules link places many megabases apart.
-        rules_out_alt_prior: The ALT-side prior is not used beside it. A panel knows the same, and better. The sites
-            that a parent tells are chosen by their alleles, so they would mislead it.
+        is_inherited: It comes from the parents' genotypes, so which sites it sees depends on their alleles.
     """
 
     change_rate: float = READ_CHANGE_RATE
@@ -33,7 +32,7 @@ class Traits:
     is_unbreakable: bool = False
     is_population: bool = False
     spans_chromosome: bool = False
-    rules_out_alt_prior: bool = False
+    is_inherited: bool = False
 
 
 TRAITS = {
@@ -43,9 +42,9 @@ TRAITS = {
     Assay.LONG: Traits(),
     Assay.PAIRED: Traits(),
     Assay.STRANDSEQ: Traits(change_rate=1e-3, spans_chromosome=True),  # an exchange may have been missed
-    Assay.PANEL: Traits(change_rate=1e-5, is_measured=False, is_population=True, rules_out_alt_prior=True),
+    Assay.PANEL: Traits(change_rate=1e-5, is_measured=False, is_population=True),
     Assay.PHASED: Traits(change_rate=1e-4, is_measured=False, is_unbreakable=True),
-    Assay.INHERITED: Traits(change_rate=1e-5, is_measured=False, spans_chromosome=True, rules_out_alt_prior=True),
+    Assay.INHERITED: Traits(change_rate=1e-5, is_measured=False, spans_chromosome=True, is_inherited=True),
 }
 
 
@@ -61,4 +60,4 @@ IS_MEASURED = _by_assay(lambda traits: traits.is_measured)
 IS_UNBREAKABLE = _by_assay(lambda traits: traits.is_unbreakable)
 IS_POPULATION = _by_assay(lambda traits: traits.is_population)
 SPANS_CHROMOSOME = _by_assay(lambda traits: traits.spans_chromosome)
-RULES_OUT_ALT_PRIOR = _by_assay(lambda traits: traits.rules_out_alt_prior)
+IS_INHERITED = _by_assay(lambda traits: traits.is_inherited)

@@ -1,7 +1,7 @@
 """Joining the windows of all shards into a solution per contig."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -42,8 +42,8 @@ def merge_windows(shards: Sequence[Dataset[PhasedWindows]]) -> Dataset[Solution]
         false_het = np.zeros(sites, bool) if estimate.false_het is None else estimate.false_het
         phasing = estimate.phasing.only(~false_het).ref_first()
         nups = count_nups(evidence, phasing, estimate.molecule_weight)
-        fit = estimate.fit | _balance(evidence, phasing, estimate.stretches)
-        return oriented(Solution(evidence.sites, phasing, false_het, nups, fit), whole, evidence)
+        solution = oriented(Solution(evidence.sites, phasing, false_het, nups, estimate.fit), whole, evidence)
+        return replace(solution, fit=solution.fit | _balance(whole, solution.phasing, estimate.stretches))
 
     name = examples((shard.name for shard in shards), 2)
     return Dataset(name, provenance.with_settings(phasing=asdict(options)), natural_order(holders), load)

@@ -7,6 +7,7 @@ import numpy as np
 from gam_tools.methods.likelihood.chains import Chains
 from gam_tools.methods.likelihood.emissions import ALT_SIDE_KIND
 from gam_tools.methods.likelihood.runs import Runs
+from gam_tools.methods.traits import IS_INHERITED
 from gam_tools.model.arrays import Floats, Ints
 
 _LEAST_BLOCK = 50  # sites; a smaller block cannot show which homolog has its ALT alleles
@@ -18,6 +19,9 @@ _MOST_PAIRS = 20_000  # per lag; more would only cost time
 _LEAST_SCORE = 5  # standard errors, since many lengths are tried
 _AS_GOOD = 0.995  # of the best score
 _MOST_SHARE = 0.98  # so that one NuP can still overrule the prior
+# The sites that parents leave open split four haplotypes alike, so their pattern is strong, but comes in clumps.
+_LEAST_SITES_WITH_PARENTS = 100
+_MOST_SHARE_WITH_PARENTS = 0.8  # real trios show about 0.9, which is no more accurate and overstates PQ
 
 
 class AltSide(NamedTuple):
@@ -26,7 +30,10 @@ class AltSide(NamedTuple):
 
 
 def with_alt_side(runs: Runs, pos: Ints, block: Ints) -> Runs:
-    sites = np.flatnonzero(np.bincount(block)[block] >= _LEAST_BLOCK)
+    """Inherited sites are passed over: where a father is homozygous, ALT is mostly maternal, and elsewhere not."""
+    is_open = np.bincount(block)[block] >= _LEAST_BLOCK
+    is_open[runs.site[runs.has(IS_INHERITED)]] = False
+    sites = np.flatnonzero(is_open)
     sites = sites[np.argsort(block[sites], kind="stable")]
     return runs.with_alt_side(pos, sites, block[sites])
 
@@ -38,8 +45,11 @@ def learn_alt_side(chains: Chains, pos: Ints) -> AltSide:
     confident = np.abs(sign) > _CONFIDENT
     site, sign = site[confident], sign[confident]
     strength, length, score = _fit_correlation(sign, pos[site], chains.block[site])
-    is_trusted = score > _LEAST_SCORE and len(site) >= _LEAST_SITES
-    share = min(0.5 + np.sqrt(strength) / 2, _MOST_SHARE) if is_trusted else 0.5
+    least_sites, most_share = _LEAST_SITES, _MOST_SHARE
+    if chains.runs.has(IS_INHERITED).any():
+        least_sites, most_share = _LEAST_SITES_WITH_PARENTS, _MOST_SHARE_WITH_PARENTS
+    is_trusted = score > _LEAST_SCORE and len(site) >= least_sites
+    share = min(0.5 + np.sqrt(strength) / 2, most_share) if is_trusted else 0.5
     chains.emissions.error[ALT_SIDE_KIND] = 1 - share
     chains.transitions.set_alt_side(length)
     chains.active = len(chains.runs.start) - 1 if is_trusted else chains.runs.molecules

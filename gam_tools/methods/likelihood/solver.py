@@ -13,7 +13,7 @@ from gam_tools.methods.likelihood.nup_weights import distrust_oversized, weigh_n
 from gam_tools.methods.likelihood.phase_sets import restore_phase_sets
 from gam_tools.methods.likelihood.runs import Runs
 from gam_tools.methods.likelihood.switches import Switches
-from gam_tools.methods.traits import IS_SLICE, RULES_OUT_ALT_PRIOR
+from gam_tools.methods.traits import IS_POPULATION, IS_SLICE
 from gam_tools.model.arrays import Floats, Ints
 from gam_tools.model.observations import Molecules, Observations
 from gam_tools.model.sites import Sites
@@ -55,7 +55,7 @@ def solve(observations: Observations, sites: Sites, seed: Floats, alt_prior: boo
     runs, pos, molecules = Runs.of_molecules(observations), sites.pos, observations.molecules
     if len(observations.sites) < len(sites):
         runs = replace(runs, site=sites.find(observations.sites).astype(np.int32)[runs.site])
-    has_prior = alt_prior and not RULES_OUT_ALT_PRIOR[molecules.assay].any()
+    has_prior = alt_prior and not IS_POPULATION[molecules.assay].any()  # a panel knows the same, and better
     block = runs.blocks(len(pos))
     chains = Chains(with_alt_side(runs, pos, block) if has_prior else runs, block, threads)
     false_sites, switches = FalseSites(chains, alleles_alike=not alt_prior), Switches(chains)
