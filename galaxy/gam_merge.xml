@@ -3,6 +3,7 @@
     <macros>
         <import>macros.xml</import>
         <import>macros_help.xml</import>
+        <import>macros_steps.xml</import>
     </macros>
     <expand macro="requirements" executable="gam-merge"/>
     <command detect_errors="exit_code"><![CDATA[
@@ -10,20 +11,26 @@ gam-merge
 #for $dataset in $windows
     '$dataset'
 #end for
+$stretches
 @THREADS@
 @STEP_OUTPUT@
     ]]></command>
     <inputs>
         <param name="windows" type="data" format="npz" multiple="true" label="Phased windows" help="The result of gam-phase-window. If you divided that work, choose every share."/>
         <expand macro="step_format"/>
+        <expand macro="stretches"/>
     </inputs>
     <outputs>
         <expand macro="step_output" name="solution"/>
+        <expand macro="stretches_output">
+            <filter>stretches</filter>
+        </expand>
     </outputs>
     <tests>
-        <test expect_num_outputs="1">
+        <test expect_num_outputs="2">
             <param name="windows" value="windows1.npz,windows2.npz" ftype="npz"/>
             <param name="output_format" value="tsv"/>
+            <param name="stretches" value="true"/>
             <output name="solution" ftype="tabular">
                 <assert_contents>
                     <has_text_matching expression="\t(0\|1|1\|0)\t" min="20"/>

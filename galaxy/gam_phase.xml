@@ -31,6 +31,7 @@ gam-phase
     #end if
 #end if
 $results.solution
+$results.stretches
 @THREADS@
 @ASSIGNING@
     ]]></command>
@@ -53,6 +54,7 @@ $results.solution
         <expand macro="phasing"/>
         <expand macro="assigning">
             <param argument="--solution" type="boolean" truevalue="--solution solution.npz" falsevalue="" label="Also write the solution, for gam-assign and gam-report" help="With it you can write the VCF again at another quality limit without phasing again."/>
+            <expand macro="stretches"/>
             <conditional name="reporting">
                 <param argument="--report" type="select" label="Also write a report on how far the result can be trusted">
                     <option value="yes" selected="true">Yes</option>
@@ -71,6 +73,9 @@ $results.solution
         <data name="solved" format="npz" from_work_dir="solution.npz" label="${tool.name} on ${on_string}: solution">
             <filter>results["solution"]</filter>
         </data>
+        <expand macro="stretches_output">
+            <filter>results["stretches"]</filter>
+        </expand>
         <expand macro="report_outputs">
             <filter>results["reporting"]["report"] == "yes"</filter>
         </expand>
@@ -107,7 +112,7 @@ $results.solution
             </output>
         </test>
         <!-- Two kinds of data, a panel, and every optional output -->
-        <test expect_num_outputs="5">
+        <test expect_num_outputs="6">
             <repeat name="libraries">
                 <conditional name="library">
                     <param name="kind" value="observations"/>
@@ -130,6 +135,7 @@ $results.solution
                 <param name="nup_table" value="false"/>
                 <param name="blocks" value="true"/>
                 <param name="solution" value="true"/>
+                <param name="stretches" value="true"/>
                 <conditional name="reporting">
                     <param name="report" value="yes"/>
                     <param name="truth" value="truth.vcf"/>

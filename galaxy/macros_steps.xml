@@ -210,6 +210,14 @@ $results.blocks
     --output phased.vcf
 #end if
     ]]></token>
+    <xml name="stretches">
+        <param argument="--stretches" type="boolean" truevalue="--stretches stretches.bed" falsevalue="" label="Also write the unusual stretches as BED" help="Where only one haplotype is left, where one homolog is commoner as in a trisomy, and where false variant calls were masked. It is empty if there are none."/>
+    </xml>
+    <xml name="stretches_output">
+        <data name="stretch_list" format="bed" from_work_dir="stretches.bed" label="${tool.name} on ${on_string}: unusual stretches">
+            <yield/>
+        </data>
+    </xml>
     <xml name="assignment_outputs">
         <data name="phased" format="vcf" from_work_dir="phased.vcf" label="${tool.name} on ${on_string}: phased VCF">
             <change_format>

@@ -17,6 +17,7 @@ from gam_tools.steps.extract import ExtractOptions
 from gam_tools.steps.panel import PanelOptions
 from gam_tools.steps.parents import ParentOptions
 from gam_tools.steps.phase import check_panel_options, solve
+from gam_tools.steps.stretches import located, write_stretches
 
 from .cli import Command, Output, command_line, log
 
@@ -34,6 +35,7 @@ def phase(
     nup_table: Output | None = None,
     blocks: Output | None = None,
     solution: Output | None = None,
+    stretches: Output | None = None,
     threads: int = 1,
     extracting: ExtractOptions = ExtractOptions(),
     inheriting: ParentOptions = ParentOptions(),
@@ -62,6 +64,7 @@ def phase(
         nup_table: Also write a table of each NuP's quality.
         blocks: Also write the haplotypes in HapCUT2's block format.
         solution: Also keep what gam-merge would write: NPZ, or a table of the sites if the name ends in .tsv.
+        stretches: Also write a BED of where heterozygosity is lost, the homologs are uneven, or sites were masked.
         threads: Cores to use.
         panel: A phased population panel, which phases the sites that no molecule saw: a VCF or BCF, or a folder with
             one per chromosome.
@@ -92,6 +95,8 @@ def phase(
         solved = solved.held(threads)
         write_solution(solution, solved, command=command_line())
     assignment = assign_phase([solved], variants, assigning, threads)
+    if stretches:
+        write_stretches(stretches, located(assignment.fits))
     if report:
         from gam_tools.report import write_report
 

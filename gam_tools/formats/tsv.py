@@ -27,3 +27,8 @@ def write_tsv(output: Path, columns: Sequence[str], rows: Iterable[Iterable[obje
         stream.write(("\t".join(map(tsv_cell, columns)) + "\n").encode())
         for row in rows:
             stream.write(("\t".join(map(tsv_cell, row)) + "\n").encode(errors="replace"))
+
+
+def write_bed(output: Path, rows: Iterable[tuple[str, int, int, str]]) -> None:
+    with open_text_output(output) as stream:
+        stream.writelines(("\t".join(map(tsv_cell, row)) + "\n").encode(errors="replace") for row in rows)

@@ -18,7 +18,10 @@ from gam_tools.formats.spill import Rows, Spill, selected
 from gam_tools.homologs.phase_sets import Tags
 from gam_tools.homologs.reading import Reader, Scanned
 from gam_tools.kernels.bam import hashes
+from gam_tools.methods.heterozygosity import Alleles
 from gam_tools.model.arrays import Ints, Texts, places_by_value
+from gam_tools.model.stretches import Stretch
+from gam_tools.steps.stretches import warn_of_one_haplotype
 
 _CLEAR_LOG_ODDS = np.log(1000)  # more than any one allele gives, since that may be an error
 
@@ -32,6 +35,7 @@ class _Molecules:
     end: Ints
     tags: Tags
     duplexes: Duplexes | None
+    lost: list[Stretch]
 
     def nearest(self, names: Texts, start: Ints, end: Ints, reach: int) -> Tags:
         """For each read, the tags of the nearest molecule of its name, if that is within reach."""
@@ -69,6 +73,9 @@ class MoleculeTagger:
             (contig, self._molecules(contig, assay.named(contig, spill.rows(contig)))) for contig in spill.finish()
         )
         self._by_contig = {contig: molecules for contig, molecules in found if len(molecules.keys)}
+        names = list(reader.phase.variants.contigs)
+        lost = [(names[contig], stretch) for contig, one in self._by_contig.items() for stretch in one.lost]
+        warn_of_one_haplotype(files[0].source.name, lost)
 
     def tags(self, called: CalledReads) -> Tags:
         reads, tags = called.reads, Tags.unknown(len(called.reads))
@@ -109,4 +116,7 @@ class MoleculeTagger:
         keys, name = np.unique(rows["key"][first[voted]], return_inverse=True)
         end = np.maximum.reduceat(rows["end"], first)
         tags = Tags.decided(odds[voted], block[voted], self._min_probability)
-        return _Molecules(keys, name << 32 | alignments.start[first[voted]], end[voted], tags, duplexes)
+        pos = list(phase.variants.contigs.values())[contig].sites.pos
+        allele = np.where(rows["is_alt"][row], -1, 1)
+        lost = Alleles(pos, molecule[row], rows["site"][row], allele).lost_heterozygosity()
+        return _Molecules(keys, name << 32 | alignments.start[first[voted]], end[voted], tags, duplexes, lost)

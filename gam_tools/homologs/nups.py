@@ -13,14 +13,18 @@ from gam_tools.formats.alignments.batch import Batch
 from gam_tools.homologs.chain import HomologChains
 from gam_tools.homologs.phase_sets import Tags
 from gam_tools.homologs.reading import Reader, Scanner
+from gam_tools.methods.heterozygosity import Alleles
 from gam_tools.model.arrays import Ints, Texts, places_by_value
 from gam_tools.model.phasing import Phasing
+from gam_tools.model.stretches import Stretch
 from gam_tools.parallel import ordered_map
+from gam_tools.steps.stretches import warn_of_one_haplotype
 
 
 class _Contig(NamedTuple):
     nups: Texts  # sorted
     chains: HomologChains
+    lost: list[Stretch]
 
     def place(self, nup: str) -> int | None:
         at = int(np.searchsorted(self.nups, nup.encode()))
@@ -66,12 +70,15 @@ class NupTagger:
                 return None
             site, whole = own.sites.find(nups.sites), own.phasing
             phasing = Phasing(whole.haplotype[site], whole.block[site], whole.quality[site])
-            return _Contig(nups.molecules.name, HomologChains(nups, phasing, example.chains if example else None))
+            chains = HomologChains(nups, phasing, example.chains if example else None)
+            return _Contig(nups.molecules.name, chains, Alleles.of(nups).lost_heterozygosity())
 
         largest, *others = sorted(found.contigs, key=lambda contig: -np.count_nonzero(variants.contigs[contig].usable))
         learned = {largest: learn(largest)}
         learned |= zip(others, ordered_map(partial(learn, example=learned[largest]), others, threads), strict=True)
         self._contigs = [learned.get(contig) for contig in variants.contigs] + [None]  # the last is for contig -1
+        lost = [(name, stretch) for name, contig in learned.items() if contig for stretch in contig.lost]
+        warn_of_one_haplotype(found.name, lost)
 
     def tags(self, called: CalledReads) -> Tags:
         """The chain has already heard a read's own alleles. They count again only where the NuP's reads disagree,

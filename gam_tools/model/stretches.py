@@ -1,10 +1,11 @@
 """Stretches of a contig that are not two equal homologs."""
 
 from collections.abc import Iterable, Iterator
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
 
+from gam_tools.limits import MAX_POSITION
 from gam_tools.model.arrays import Bools, Ints
 
 StretchKind = Literal["lost_heterozygosity", "trisomy", "imbalance", "masked"]
@@ -39,5 +40,14 @@ def true_runs(chosen: Bools) -> Iterator[slice]:
 
 
 def stretches_in(fit: dict[str, Any]) -> list[Stretch]:
-    """Those that a solution lists. One from release 1.0 lists none."""
-    return [Stretch(*(entry.get(name) for name in Stretch._fields)) for entry in fit.get("stretches", [])]
+    """Those that a solution lists. A fit is free-form JSON from a file, so one of another shape lists none."""
+    try:
+        stretches = [Stretch(**entry) for entry in fit["stretches"]]
+        return [one for one in stretches if _is_sound(one)]
+    except (KeyError, TypeError):
+        return []
+
+
+def _is_sound(stretch: Stretch) -> bool:
+    in_order = 0 <= stretch.start <= stretch.end <= MAX_POSITION
+    return stretch.kind in get_args(StretchKind) and in_order and stretch.sites > 0 and 0 <= (stretch.share or 0) <= 1

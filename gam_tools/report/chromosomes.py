@@ -21,20 +21,25 @@ _LEGEND = legend(
 )
 
 
-def chromosome_table(facts: Facts) -> Markup:
-    evaluation = facts.evaluation
-    lengths = {
-        contig: max(facts.variants.lengths.get(contig) or 1, int(facts.variants.contigs[contig].sites.pos[-1]))
-        for contig in evaluation.blocks
+def drawn_lengths(facts: Facts) -> dict[str, int]:
+    """Of the contigs with most sites, in the VCF's order."""
+    blocks, variants = facts.evaluation.blocks, facts.variants
+    shown = set(sorted(blocks, key=lambda contig: -blocks[contig].sites)[:_MOST_CONTIGS])
+    return {
+        contig: max(variants.lengths.get(contig) or 1, int(variants.contigs[contig].sites.pos[-1]))
+        for contig in blocks
+        if contig in shown
     }
-    shown = set(sorted(lengths, key=lambda contig: -evaluation.blocks[contig].sites)[:_MOST_CONTIGS])
-    step = max(lengths[contig] for contig in shown) / _STEPS
+
+
+def chromosome_table(facts: Facts) -> Markup:
+    lengths = drawn_lengths(facts)
+    step = max(lengths.values()) / _STEPS
     rows = [
         [contig, _track(*counted_sites(facts.variants, contig), length, step), *_cells(facts, contig)]
         for contig, length in lengths.items()
-        if contig in shown
     ]
-    if rest := [contig for contig in lengths if contig not in shown]:
+    if rest := [contig for contig in facts.evaluation.blocks if contig not in lengths]:
         rows.append([counted(len(rest), "other"), "", *_cells(facts, *rest)])
     columns = ["Chromosome", f"0 to {bases_text(step * _STEPS)}", "Sites", "Phased", "Blocks", "In largest"]
     columns += ["Switch errors", "Global agreement"] * facts.has_accuracy

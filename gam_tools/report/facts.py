@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,12 +17,20 @@ from gam_tools.model.solution import Solution
 from gam_tools.model.variants import Variants
 from gam_tools.steps.assign import MAX_QUALITY, Assignment, assign_phase
 from gam_tools.steps.nup_quality import NupQuality
+from gam_tools.steps.stretches import Located, located
 
 FEWEST_PAIRS = 10  # for a share of them to be worth showing
 _MIXED_PERCENT, _MIXED_PAIRS = 40, 200  # a NuP with both homologs everywhere disagrees at 50% of its pairs
 _LARGE_FACTOR = 5  # a NuP this much larger than most sways the result, and so disagrees with it less
 _EXCESS_PERCENT = 10
 _FEWEST_LINKS = 30
+
+
+class BalanceBin(NamedTuple):
+    start: float
+    end: float
+    share: float  # of one homolog
+    molecules: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,6 +115,19 @@ class Facts:
             if _is_within(fit.get(key), 0, 1)
         ]
         return sum(value * sites for value, sites in values) / sum(sites for _, sites in values) if values else np.nan
+
+    @cached_property
+    def stretches(self) -> Located:
+        return located(self.assignment.fits) if self.assignment else []
+
+    def balance(self, contig: str) -> list[BalanceBin]:
+        try:
+            bins = (self.assignment.fits if self.assignment else {})[contig]["balance"]
+            rows = zip(bins["start"], bins["share"], bins["molecules"], strict=True)
+            every = [BalanceBin(start, start + bins["bin_size"], share, count) for start, share, count in rows]
+        except (KeyError, TypeError, ValueError):  # a fit is free-form JSON from a file
+            return []
+        return [one for one in every if all(_is_within(value, 0, 1e15) for value in one)]
 
     def decay(self, assay: str) -> list[tuple[float, float]]:
         """By distance, the percent of links that stay on one homolog, pooled over contigs."""

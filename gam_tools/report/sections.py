@@ -7,6 +7,7 @@ import numpy as np
 
 from gam_tools.evaluation.accuracy import DISTANCES, PAIRWISE_METRICS
 from gam_tools.evaluation.completeness import percent
+from gam_tools.report.balance import balance_tracks, stretch_table
 from gam_tools.report.charts import Axis, Chart
 from gam_tools.report.chromosomes import chromosome_table
 from gam_tools.report.facts import FEWEST_PAIRS, Facts
@@ -15,7 +16,14 @@ from gam_tools.report.verdict import SURE_QUALITY
 from gam_tools.steps.assign import FATES
 
 _FATE_LABELS = FATES | {"unphased": "not phased", "withheld": "left out by --min-quality or --main-block-only"}
-_FATE_COLOURS = {"phased": "blue", "unseen": "grey", "unphased": "grey", "unlinked": "amber", "false_het": "red"}
+_FATE_COLOURS = {
+    "phased": "blue",
+    "unseen": "grey",
+    "unphased": "grey",
+    "unlinked": "amber",
+    "false_het": "red",
+    "masked": "teal",
+}
 _QUALITY_STEP, _QUALITY_BARS = 10, 7
 _DECAY_CURVES = {"gam": ("blue", "GAM"), "hic": ("amber", "Hi-C")}
 _MOST_OUTLIERS = 30
@@ -24,6 +32,8 @@ _MOST_OUTLIERS = 30
 def sections(facts: Facts) -> Iterator[Markup]:
     yield _fates(facts)
     yield _blocks(facts)
+    if any(map(facts.balance, facts.evaluation.blocks)):
+        yield _balance(facts)
     if facts.is_by_parent:
         yield _parents(facts)
     if facts.quality_counts.any():
@@ -66,6 +76,15 @@ def _blocks(facts: Facts) -> Markup:
         " The height of the colour is the share of sites that are phased at that place."
     )
     return _section("Blocks along each chromosome", explanation, chromosome_table(facts))
+
+
+def _balance(facts: Facts) -> Markup:
+    explanation = (
+        "The share of the molecules that come from each homolog, from 0 at the bottom to 100% at the top. Both lines"
+        " should wander about the middle. They part to a third and two thirds in a trisomy, and to the edges where"
+        " only one haplotype is left."
+    )
+    return _section("Balance of the homologs", explanation, balance_tracks(facts), stretch_table(facts))
 
 
 def _parents(facts: Facts) -> Markup:

@@ -7,6 +7,7 @@ from enum import IntEnum
 from gam_tools.evaluation.completeness import percent
 from gam_tools.report.facts import Facts
 from gam_tools.report.markup import bases_text, counted, percent_text
+from gam_tools.steps.stretches import as_regions, of_kind
 
 SURE_QUALITY = 20
 _MOST_NAMES = 6
@@ -54,6 +55,8 @@ def judge(facts: Facts) -> Verdict:
         _nups,
         _outliers,
         _variant_calls,
+        _balance,
+        _masked,
         _parents,
     )
     findings = sorted((finding for check in checks for finding in check(facts)), key=lambda finding: -finding.level)
@@ -146,6 +149,8 @@ def _contiguity(facts: Facts) -> Iterator[Finding]:
             f" {bases_text(facts.metrics['n50'])}."
         )
         remedy = "More NuPs would join them." if facts.nups else "GAM, Hi-C or Strand-seq data would join them."
+        if of_kind(facts.stretches, "lost_heterozygosity"):
+            remedy = "Where heterozygosity is lost, only a panel or the parents may join them."
         advice = f"Compare haplotypes only within one phase set (PS). {remedy}"
         yield Finding(level, "Chromosomes are in pieces.", detail, advice)
 
@@ -179,6 +184,40 @@ def _variant_calls(facts: Facts) -> Iterator[Finding]:
         detail = f"About {percent_text(error)} of the observations show the wrong one."
         advice = "Check for contamination, and that the VCF is of this sample."
         yield Finding(level, "Alleles are noisy.", detail, advice)
+
+
+def _balance(facts: Facts) -> Iterator[Finding]:
+    if lost := of_kind(facts.stretches, "lost_heterozygosity"):
+        share = percent(sum(stretch.sites for _, stretch in lost), _seen_sites(facts))
+        detail = f"{percent_text(min(share, 100))} of the seen sites show one haplotype only: {as_regions(lost)}"
+        advice = (
+            "Do not compare homologs there: one side of each genotype is the haplotype that is left, and the other is"
+            " absent. The default method joins such a stretch to its flanks only on evidence, whereas the others may"
+            " turn it over. If you expected no loss, check that the VCF is of this sample."
+        )
+        yield Finding(_above(share, 0, 50), "Heterozygosity is lost.", detail, advice)
+    if uneven := of_kind(facts.stretches, "trisomy", "imbalance"):
+        detail = f"One is clearly commoner than the other in {as_regions(uneven)}"
+        advice = "The phase still holds. Allow for the extra copy when you compare homologs; `gam-copynumber` shows it."
+        is_trisomy = bool(of_kind(uneven, "trisomy"))
+        problem = "The homologs are 2 to 1, as in a trisomy." if is_trisomy else "The homologs are uneven."
+        yield Finding(Level.CAUTION, problem, detail, advice)
+
+
+def _masked(facts: Facts) -> Iterator[Finding]:
+    if masked := of_kind(facts.stretches, "masked"):
+        sites = facts.fates.get("masked", 0)
+        length = bases_text(sum(stretch.end - stretch.start + 1 for _, stretch in masked))
+        detail = (
+            f"Alleles do not follow the homologs around them in {counted(len(masked), 'place')}, {length} in all, so"
+            f" {counted(sites, 'site')} there stay{'s' * (sites == 1)} unphased."
+        )
+        advice = "These are most likely false calls in duplications or repeats. `--stretches` lists them as BED."
+        yield Finding(_above(percent(sites, _seen_sites(facts)), 10, 50), "Some stretches were masked.", detail, advice)
+
+
+def _seen_sites(facts: Facts) -> int:
+    return sum(count for fate, count in facts.fates.items() if fate not in ("unseen", "filtered", "unsupported"))
 
 
 def _parents(facts: Facts) -> Iterator[Finding]:

@@ -17,9 +17,11 @@ from gam_tools.model.options import warn_of_ignored
 from gam_tools.model.parentage import PARENTAL_PHASE_SET, Orientation
 from gam_tools.model.phasing import Phasing
 from gam_tools.model.solution import NupCounts, Solution
+from gam_tools.model.stretches import covered, stretches_in
 from gam_tools.model.variants import ContigVariants, Variants
 from gam_tools.steps.known_sites import respelled_for
 from gam_tools.steps.nup_quality import NupQuality, nup_quality, warn_of_few_nups, warn_of_poor_nups
+from gam_tools.steps.stretches import located, warn_of_stretches
 
 log = logging.getLogger(__name__)
 
@@ -30,6 +32,7 @@ FATES = {
     "unseen": "not seen by any molecule",
     "unlinked": "seen but not linked surely to another site",
     "false_het": "behaving as false heterozygotes",
+    "masked": "in stretches whose alleles do not follow the homologs",
     "low_quality": "below --min-quality",
     "minor_block": "outside the main block",
     "filtered": "failing FILTER",
@@ -110,6 +113,7 @@ def assign_phase(
     if not allow_empty:  # a small scaffold is seen by few NuPs
         warn_of_few_nups(len(result.nups))
     warn_of_poor_nups(result.nups)
+    warn_of_stretches(located(fits))
     if kinship:
         refuse_or_warn(variants.name, kinship.problems_of_molecules())
         if not phased.parental_blocks and not allow_empty:
@@ -145,7 +149,10 @@ def _assigned(
     known = (place >= 0) & contig.usable[place]
     phasing = solution.phasing.only(known)
     phasing = replace(phasing, quality=np.minimum(np.rint(phasing.quality), MAX_QUALITY))
-    fates["false_het"] += int(np.sum(known & solution.false_het & ~phasing.phased))
+    masked = (stretch for stretch in stretches_in(solution.fit) if stretch.kind == "masked")
+    is_masked, is_false = covered(masked, solution.sites.pos), known & solution.false_het & ~phasing.phased
+    fates["masked"] += int(np.sum(is_false & is_masked))
+    fates["false_het"] += int(np.sum(is_false & ~is_masked))
     fates["unlinked"] += int(np.sum(known & ~solution.false_het & ~phasing.phased))
 
     def kept(keep: Bools, fate: str) -> Phasing:

@@ -9,7 +9,8 @@ import numpy as np
 from gam_tools.errors import DataError, UsageError, examples
 from gam_tools.inheritance.orientation import method_evidence, oriented
 from gam_tools.methods import load_method
-from gam_tools.methods.balance import Balance, lost_heterozygosity
+from gam_tools.methods.balance import Balance
+from gam_tools.methods.heterozygosity import Alleles
 from gam_tools.methods.options import PhasingOptions
 from gam_tools.model.contigs import natural_order
 from gam_tools.model.dataset import Dataset, by_contig, shared_provenance
@@ -53,8 +54,9 @@ def _balance(evidence: Observations, phasing: Phasing, stretches: list[Stretch] 
     """Lost heterozygosity is named whatever the method, though only the default allows for it."""
     if not phasing.phased.any():
         return {}
-    stretches = lost_heterozygosity(evidence) if stretches is None else stretches
-    balance = Balance(evidence, phasing)
+    alleles = Alleles.of(evidence)
+    stretches = alleles.lost_heterozygosity() if stretches is None else stretches
+    balance = Balance(alleles, phasing)
     uneven = balance.uneven_stretches([one for one in stretches if one.kind == "lost_heterozygosity"])
     in_order = sorted(stretches + uneven, key=lambda one: one.start)
     return {"balance": balance.as_json(), "stretches": [one._asdict() for one in in_order]}

@@ -10,18 +10,20 @@ process GAM_MERGE {
 
     output:
     tuple val(meta), path('*.solution.npz'), emit: solution
+    tuple val(meta), path('*.stretches.bed'), emit: stretches
     tuple val("${task.process}"), eval('gam-merge --version'), topic: versions
 
     script:
     """
     gam-merge ${windows} \\
         --output ${meta.id}.${meta.part}.solution.npz \\
+        --stretches ${meta.id}.${meta.part}.stretches.bed \
         --threads ${task.cpus} \\
         ${configured(task.ext.options, task.ext.args)}
     """
 
     stub:
     """
-    touch ${meta.id}.${meta.part}.solution.npz
+    touch ${meta.id}.${meta.part}.solution.npz ${meta.id}.${meta.part}.stretches.bed
     """
 }

@@ -9,7 +9,7 @@ from gam_tools.assays.options import ExtractOptions
 from gam_tools.assays.strandseq.inversions import HETEROZYGOUS, HOMOZYGOUS
 from gam_tools.assays.strandseq.regions import ContigStrands
 from gam_tools.errors import examples
-from gam_tools.formats.tables.strand_regions import write_bed
+from gam_tools.formats.tsv import write_bed
 
 log = logging.getLogger(__name__)
 

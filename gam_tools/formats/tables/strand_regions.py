@@ -2,17 +2,13 @@
 
 import itertools
 import re
-from collections.abc import Iterable
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from gam_tools.errors import DataError
-from gam_tools.formats.output import open_text_output
 from gam_tools.formats.source import Source
 from gam_tools.formats.tables.reader import Layout, Table
-from gam_tools.formats.tsv import tsv_cell
 from gam_tools.model.contigs import plain_name
 
 ANY_CELL = ""
@@ -56,8 +52,3 @@ def read_strand_regions(source: Source) -> dict[str, list[StrandRegion]]:
             if one.contig == other.contig and other.start < one.end:
                 raise DataError(source, f"overlaps the same cell's region on line {line_of[one]}", line_of[other])
     return {cell: list(line_of) for cell, line_of in lines.items()}
-
-
-def write_bed(output: Path, rows: Iterable[tuple[str, int, int, str]]) -> None:
-    with open_text_output(output) as stream:
-        stream.writelines(("\t".join(map(tsv_cell, row)) + "\n").encode(errors="replace") for row in rows)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from gam_tools.methods.balance import lost_heterozygosity
+from gam_tools.methods.heterozygosity import Alleles
 from gam_tools.methods.likelihood.duplications import ThirdHaplotypes
-from gam_tools.methods.likelihood.one_haplotype import consensus_molecules, joined_to_flanks
+from gam_tools.methods.likelihood.one_haplotype import consensus_molecule, joined_to_flanks
 from gam_tools.methods.likelihood.quality import graded_phasing
 from gam_tools.methods.likelihood.scaffold import join_scaffolds, phase_scaffold_of_window
 from gam_tools.methods.likelihood.solver import Solved, solve
@@ -23,8 +23,10 @@ def phase_window(window: Observations, options: PhasingOptions) -> Edges:
 
 def merge(evidence: Observations, edges: Edges, options: PhasingOptions, threads: int) -> Estimate:
     """Stretches that break the model are taken out of it, and then phased against what is left."""
-    pos, lost = evidence.sites.pos, lost_heterozygosity(evidence)
-    is_lost, consensus = covered(lost, pos), consensus_molecules(evidence, lost)
+    pos, alleles = evidence.sites.pos, Alleles.of(evidence)
+    lost = alleles.lost_heterozygosity()
+    is_lost, consensus = covered(lost, pos), [consensus_molecule(evidence.sites, alleles, one) for one in lost]
+    is_masked_in_lost = is_lost & ~alleles.is_one_sided
 
     def solve_without(left_out: Bools, seed: Floats) -> Solved:
         observations = Observations.pool([_without(evidence, left_out), *consensus])
@@ -39,7 +41,8 @@ def merge(evidence: Observations, edges: Edges, options: PhasingOptions, threads
     phasing, is_false = graded_phasing(solved), solved.false_sites.flagged()
     if is_masked.any():
         phasing = third_haplotypes.with_true_sites(phasing, is_masked, solved)
-        is_false = np.where(is_masked, ~phasing.phased, is_false)
+    is_masked |= is_masked_in_lost
+    is_false = np.where(is_masked, ~phasing.phased, is_false)
     for stretch in lost:
         phasing = joined_to_flanks(phasing, stretch, evidence, solved)
     masked = [stretch_of("masked", pos[run]) for run in true_runs(is_masked)]

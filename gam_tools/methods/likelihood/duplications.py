@@ -4,12 +4,13 @@ Such a stretch holds a third haplotype, whose false sites agree well with each o
 against the homolog that each molecule holds outside the stretch.
 """
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
 
 from gam_tools.kernels.segments import best_segments
-from gam_tools.methods.balance import patch_weight
+from gam_tools.methods.heterozygosity import patch_weight
 from gam_tools.methods.likelihood.chains import in_tasks
 from gam_tools.methods.likelihood.emissions import observation_kinds
 from gam_tools.methods.likelihood.flanks import Flanks, PhasedObservations, places
@@ -17,22 +18,24 @@ from gam_tools.methods.likelihood.joins import discordant_joins
 from gam_tools.methods.likelihood.quality import either, error_of, quality_of
 from gam_tools.methods.likelihood.solver import Solved
 from gam_tools.methods.likelihood.transitions import DISTANCES
-from gam_tools.model.arrays import Bools, Floats, Ints, sums_by
+from gam_tools.model.arrays import Bools, Floats, Ints, starts_of_runs, sums_by
 from gam_tools.model.observations import Observations
 from gam_tools.model.phasing import Phasing
-from gam_tools.model.stretches import true_runs
 
 _FLANK_BASES = 50_000  # nearer observations may lie in the same duplication; most are shorter than this
+_LEAST_DISCORD = 1e-3  # two reads that change homolog at one place, among several that do not
 _LONGEST = 200_000  # bases between two discordant places that are taken as the ends of one duplication
+_DEEPER = 1.4  # times the usual depth, which tells a duplication from the stretch between two; a copy doubles it
+_LONGEST_REPEAT = 2_000  # bases; in a tandem repeat, reads are misaligned and the depth is as usual
 _FALSE_INSIDE, _FALSE_OUTSIDE = 0.6, 0.03  # shares of the sites
 # By the row of the link to a NuP's nearest other observation, the chance that its reads are of this copy. A slice
 # that holds the other copy is seldom seen again near this one.
 _NATIVE = (0.2 + 0.7 / (1 + (np.append(DISTANCES, np.inf) / 300_000) ** 2)).astype(np.float32)
 _HOMOZYGOUS_FIDELITY = 0.95
-# Natural log units. Suspects are found cheaply, and judged again with each other left out of the flanks.
-_SUSPECT_EDGE, _EDGE = 3, 4
-_CONVINCING = 18  # chance gave up to 13 in simulated chromosomes without a duplication
-_LIKELY = 9  # enough on a contig that has convincing ones
+_EDGE = 3  # natural log units, as are the next two
+_BY_CHANCE = 9  # the best stretch of a simulated chromosome without duplications seldom has more
+_CONVINCING = 9  # in all, beyond that. A contig that has duplications then gets its less sure ones masked too
+_FEWEST_NUPS = 10  # one NuP that changes homolog unseen contradicts its flanks at many sites
 _MOST_FALSE, _MOST_ERROR = 0.15, 0.05  # to phase a site inside a duplication
 _NEIGHBOURS = 10  # phased sites on either side, the surest of which has the error of the place alone
 
@@ -70,34 +73,46 @@ class ThirdHaplotypes:
         """Where a read enters a duplication, those of one homolog seem to change sides; and again where it leaves."""
         switches, is_masked = solved.switches, np.zeros(len(self._pos), bool)
         place, discord = discordant_joins(switches)
-        site = switches.order[place[discord > 0.5]]
-        length = np.diff(self._pos[site])
-        is_pair = (np.diff(solved.chains.block[site]) == 0) & (length <= _LONGEST)
-        is_taken = np.zeros(len(site), bool)
-        for pair in np.flatnonzero(is_pair)[np.argsort(length[is_pair], kind="stable")].tolist():
-            if not is_taken[pair : pair + 2].any():
-                is_taken[pair : pair + 2] = True
-                is_masked[site[pair] : site[pair + 1]] = True
+        edges = switches.order[place[discord > _LEAST_DISCORD]].tolist()
+        if len(edges) < 2:
+            return is_masked
+        depth = np.bincount(self._evidence.site)
+        # At even steps, since sites crowd into duplications.
+        steps = self._pos.searchsorted(np.linspace(self._pos[0], self._pos[-1], 1000))
+        deep = _DEEPER * np.median(depth[steps])
+        for first, stop in itertools.pairwise(edges):
+            length = self._pos[stop] - self._pos[first]
+            if solved.chains.block[first] == solved.chains.block[stop] and length <= _LONGEST:
+                is_masked[first:stop] = length <= _LONGEST_REPEAT or depth[first:stop].mean() > deep
         return is_masked
 
     def _against_flanks(self, solved: Solved) -> Bools:
-        site_sign = solved.chains.site_sign[: len(self._site)]
+        """Suspects are judged a second time with each other left out of the flanks, which makes a true one clearer."""
         is_masked = np.zeros(len(self._pos), bool)
-        for edge in (_SUSPECT_EDGE, _EDGE):
-            likelihood = self._likelihoods(solved, site_sign, is_masked, _FLANK_BASES)
-            true = (likelihood.plus + likelihood.minus) / 2
-            inside = _FALSE_INSIDE * likelihood.false + (1 - _FALSE_INSIDE) * true
-            stray = (likelihood.false + likelihood.homozygous) / 2
-            outside = _FALSE_OUTSIDE * stray + (1 - _FALSE_OUTSIDE) * likelihood.sound
-            score = np.log(inside / outside) * patch_weight(self._pos)
-            is_masked = best_segments(score, edge)
-            totals = {(run.start, run.stop): score[run].sum() for run in true_runs(is_masked)}
-            if max(totals.values(), default=0) < _LIKELY:
-                break
-        least = _LIKELY if max(totals.values(), default=0) > _CONVINCING else np.inf
-        for (start, stop), total in totals.items():
-            is_masked[start:stop] = total > least
+        for least_evidence in (0, _CONVINCING):
+            score = self._score(solved, is_masked)
+            is_masked = best_segments(score, _EDGE)
+            if self._evidence_for_any(score, is_masked) <= least_evidence:
+                return np.zeros(len(self._pos), bool)
         return is_masked
+
+    def _score(self, solved: Solved, is_masked: Bools) -> Floats:
+        """Per site, the log-likelihood ratio of lying in a duplication."""
+        site_sign = solved.chains.site_sign[: len(self._site)]
+        likelihood = self._likelihoods(solved, site_sign, is_masked, _FLANK_BASES)
+        true = (likelihood.plus + likelihood.minus) / 2
+        inside = _FALSE_INSIDE * likelihood.false + (1 - _FALSE_INSIDE) * true
+        stray = (likelihood.false + likelihood.homozygous) / 2
+        outside = _FALSE_OUTSIDE * stray + (1 - _FALSE_OUTSIDE) * likelihood.sound
+        return np.log(inside / outside) * patch_weight(self._pos)
+
+    def _evidence_for_any(self, score: Floats, is_masked: Bools) -> float:
+        """What the stretches that many NuPs saw have together, beyond what chance gives each."""
+        stretch = np.cumsum(starts_of_runs(is_masked)) * is_masked
+        of_row = stretch[self._site]
+        nups = np.bincount(of_row[starts_of_runs(self._nup, of_row)], minlength=stretch.max() + 1)
+        excess = np.maximum(sums_by(stretch, score) - _BY_CHANCE, 0) * (nups >= _FEWEST_NUPS)
+        return float(excess[1:].sum())
 
     def with_true_sites(self, phasing: Phasing, is_masked: Bools, solved: Solved) -> Phasing:
         """Adds the masked sites that clearly follow the homologs of the NuPs' flanks. They inform no other site."""

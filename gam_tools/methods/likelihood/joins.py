@@ -15,7 +15,7 @@ _IS_READ = IS_MEASURED & ~SPANS_CHROMOSOME
 # agree with them all by chance. Long links share no sites, so theirs can be taken at its word.
 _SAFE_BY_READS, _SAFE_BY_LONG_LINKS = -60, -15
 _MARGIN = 2  # sites on either side of a weak place that are sampled too
-_LEAST_DISCORD = 1e-6  # less would move no PQ under 60
+_LEAST_DISCORD = 1e-4  # ten times its prior, which any place with few links keeps
 _COIN_FLIP = 0.499  # just short of one, so that its correlation has a logarithm
 
 

@@ -6,8 +6,8 @@ molecules that cross its ends may say nothing of how it joins its flanks.
 
 import numpy as np
 
-from gam_tools.methods.balance import AlleleCounts
 from gam_tools.methods.fragments import BEST_QUALITY, phred
+from gam_tools.methods.heterozygosity import Alleles
 from gam_tools.methods.likelihood.alt_side import AltSide
 from gam_tools.methods.likelihood.joins import tolerated_sites
 from gam_tools.methods.likelihood.quality import either, error_of, quality_of
@@ -19,6 +19,7 @@ from gam_tools.model.arrays import Bools, Floats, Ints
 from gam_tools.model.assay import Assay
 from gam_tools.model.observations import Molecules, Observations
 from gam_tools.model.phasing import Phasing
+from gam_tools.model.sites import Sites
 from gam_tools.model.stretches import Stretch
 
 _LEAST_STRAY_SHARE = 0.01
@@ -32,23 +33,18 @@ _SURE = 10  # a PQ; a site with less does not speak for its block
 _INFORMATIVE_SHARES = np.array([0, 0, 0, 0, 0.25, 0.5, 0.75, 1])
 
 
-def consensus_molecules(evidence: Observations, lost: list[Stretch]) -> list[Observations]:
-    """Each stretch's haplotype as one phase set, to stand in for all that was measured there."""
-    counts = AlleleCounts.of(evidence) if lost else None
-    return [_consensus(evidence, counts, stretch) for stretch in lost if counts]
-
-
-def _consensus(evidence: Observations, counts: AlleleCounts, stretch: Stretch) -> Observations:
-    site = np.flatnonzero(stretch.covers(evidence.sites.pos) & (counts.ref != counts.alt))
-    if_ref, if_alt = counts.one_haplotype(max(1 - (stretch.share or 1), _LEAST_STRAY_SHARE))
+def consensus_molecule(sites: Sites, alleles: Alleles, stretch: Stretch) -> Observations:
+    """The stretch's haplotype as one phase set, to stand in for all that was measured there."""
+    site = np.flatnonzero(stretch.covers(sites.pos) & alleles.is_one_sided & (alleles.ref != alleles.alt))
+    if_ref, if_alt = alleles.one_haplotype(max(1 - (stretch.share or 1), _LEAST_STRAY_SHARE))
     noise = np.log(_NOISY_SHARE)
     log_odds = np.logaddexp(if_ref[site], noise) - np.logaddexp(if_alt[site], noise)
     quality = np.minimum(np.rint(phred(np.abs(log_odds))), BEST_QUALITY).astype(np.uint8)
-    is_ref = counts.ref[site] > counts.alt[site]
+    is_ref = alleles.ref[site] > alleles.alt[site]
     # Its name sorts before those of the user's phase sets, which so have the last word.
     molecules = Molecules.named([f"LOH:{stretch.start}"], Assay.PHASED)
     molecule = np.zeros(len(site), np.int32)
-    return Observations.from_rows(evidence.sites, molecules, molecule, site, 1 * is_ref, 1 * ~is_ref, quality)
+    return Observations.from_rows(sites, molecules, molecule, site, 1 * is_ref, 1 * ~is_ref, quality)
 
 
 def joined_to_flanks(phasing: Phasing, stretch: Stretch, evidence: Observations, solved: Solved) -> Phasing:
