@@ -97,8 +97,8 @@ def test_pq_covers_the_orientation(phase):
 @pytest.mark.parametrize("method", METHODS)
 def test_reads_that_are_sure_of_a_switch_turn_nothing_over(phase, method):
     reads = ("R" * 20 + "A" * 20 + " " + "A" * 20 + "R" * 20 + " ") * 10
-    result = phase(reads, "1/1 1/1 0/1 1/1 " * 10, "0/1 " * 40, *BOTH, "--method", method)
-    assert calls(result.text).split() == ["1|0"] * 40
+    result = phase(reads, "1/1 1/1 0/1 1/1 " * 10, "0/1 " * 20 + "0/0 0/0 0/1 0/0 " * 5, *BOTH, "--method", method)
+    assert calls(result.text).split() == ["0/1" if at in (18, 22) else "1|0" for at in range(40)]
 
 
 def test_a_fathers_haploid_calls_on_x(phase):
@@ -305,6 +305,11 @@ class TestGivenPhase:
     def test_the_parents_undo_a_switch_in_a_given_set(self, phase):
         result = phase("RR", "1/1 " * 40, "0/1 " * 40, *BOTH, "--use-phase", child="0|1 " * 25 + "1|0 " * 15)
         assert calls(result.text).split() == ["1|0"] * 40
+
+    def test_the_parents_mend_a_single_site_of_a_given_set(self, phase):
+        result = phase("RR", "1/1 " * 9, "0/0 " * 9, *BOTH, "--use-phase", child="0|1 " * 5 + "1|0 " + "0|1 " * 3)
+        assert calls(result.text).split() == ["1|0"] * 9
+        assert int(calls(result.text, "PQ").split()[5]) < 10
 
     def test_a_vcf_stays_phased_by_parent_only_while_its_phase_is_used(self, phase, tmp_path):
         vcf = tmp_path / "phased.vcf"

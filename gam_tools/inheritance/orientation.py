@@ -16,6 +16,8 @@ from gam_tools.model.solution import Solution
 
 _FLANK = 5  # inherited sites on either side that vote on the orientation; that many are never all miscalled
 _LEAST_LOG_ODDS = np.log(19)  # an orientation that is under 95% sure is not claimed
+_MOST_DISSENT = 2  # of those votes; more mean a switch nearby, not wrong calls
+_TIE = 0.1  # log-odds; a PQ of 3
 _UNSTATED_QUALITY = 20  # of an inherited allele from a table without qualities
 _TOP_QUALITY = 100
 
@@ -80,12 +82,15 @@ def _by_parent(phasing: Phasing, inherited: Floats, is_weighed: bool) -> tuple[P
     paternal_ref = product_odds(phasing.haplotype * within_block, orientation)
     haplotype = phasing.haplotype * np.sign(orientation)
 
-    is_added = (inherited != 0) & ((orientation == 0) | (not is_weighed))
+    is_near_switch = in_oriented_block & (orientation == 0)
+    is_added = (inherited != 0) & (is_near_switch | (not is_weighed))
     paternal_ref[is_added] += inherited[is_added]
     haplotype[is_added] = np.sign(paternal_ref[is_added])
+    # The parents break a tie, such as a site that only an unbreakable phase set holds against them.
+    is_tie = (inherited != 0) & (haplotype != 0) & (np.abs(paternal_ref) < _TIE)
+    haplotype[is_tie] = np.sign(inherited[is_tie])
     is_parental = haplotype != 0
 
-    # A block that the parents cannot orient stays whole, or loses only the sites that they phase themselves.
     keeps_own = ~is_parental & ~in_oriented_block
     quality = np.where(has_quality | is_added, phred(np.abs(paternal_ref)), np.nan)
     joined = Phasing.of_blocks(
@@ -99,15 +104,16 @@ def _by_parent(phasing: Phasing, inherited: Floats, is_weighed: bool) -> tuple[P
 def _orientation(phasing: Phasing, inherited: Floats) -> tuple[Floats, Bools]:
     """Per site, the log-odds that its block's first haplotype is paternal there; and whether that is known anywhere.
 
-    The vote is local, so that a switch in a block turns over nothing beyond it. Between two inherited sites with
-    opposite verdicts, nobody knows on which side of the switch a site lies, and its log-odds are 0.
+    The vote is local, so that a switch in a block turns over nothing beyond it. Between two clear verdicts that
+    differ, nobody knows on which side of the switch a site lies, and its log-odds are 0.
     """
     order = np.flatnonzero(phasing.phased)
     order = order[np.argsort(phasing.block[order], kind="stable")]
     block, vote = phasing.block[order], inherited[order] * phasing.haplotype[order]
     voter = np.flatnonzero(vote)
     verdict = _sums_of_flanks(block[voter], vote[voter])
-    is_clear = np.abs(verdict) >= _LEAST_LOG_ODDS
+    dissent = np.minimum(*(_sums_of_flanks(block[voter], way * vote[voter] > 0) for way in (1, -1)))
+    is_clear = (np.abs(verdict) >= _LEAST_LOG_ODDS) & (dissent <= _MOST_DISSENT)
     voter, verdict = voter[is_clear], verdict[is_clear]
     orientation = np.zeros(len(phasing))
     if len(voter):
@@ -119,7 +125,7 @@ def _orientation(phasing: Phasing, inherited: Floats) -> tuple[Floats, Bools]:
     return orientation, np.isin(phasing.block, block[voter])
 
 
-def _sums_of_flanks(block: Ints, vote: Floats) -> Floats:
+def _sums_of_flanks(block: Ints, vote: Floats | Bools) -> Floats:
     """Each vote with its neighbours in the same block. The blocks are sorted."""
     place, running = np.arange(len(vote)), np.append(0, np.cumsum(vote))
     first = np.maximum(place - _FLANK, block.searchsorted(block))
