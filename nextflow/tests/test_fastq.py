@@ -103,8 +103,10 @@ def test_a_tube_has_the_reads_of_both_lanes_with_duplicates_marked_across_them(l
 def test_in_the_container_from_a_sheet_with_mates_adapters_and_awkward_names(launch, plate):
     folder, odd = with_plate(launch, plate).folder, "a'; b $(c)"
     complement = str.maketrans("ACGT", "TGCA")
-    rows = [f",fastq/{tube}.fastq.gz," for tube in TUBES[2:]]
-    first, second = (fastq_reads(folder / f"fastq/{tube}.fastq.gz") for tube in TUBES[:2])
+    reads = {tube: fastq_reads(folder / f"fastq/{tube}.fastq.gz") for tube in TUBES[:-1]}
+    by_size = sorted(reads, key=lambda tube: len(reads[tube]))
+    first, second = (reads.pop(tube) for tube in by_size[-2:])
+    rows = [f",fastq/{tube}.fastq.gz," for tube in reads]
     write_fastq(folder / "it's short.fq.gz", [(name, bases[:50] + ADAPTER, "I" * 78) for name, bases, _ in first])
     write_fastq(folder / "pair_1.fq.gz", [(name, bases[:60], quality[:60]) for name, bases, quality in second])
     write_fastq(
@@ -115,7 +117,7 @@ def test_in_the_container_from_a_sheet_with_mates_adapters_and_awkward_names(lau
     (folder / "sheet.csv").write_text("\n".join(["Name,FASTQ 1,FASTQ 2", *rows]))
     options = ("--truth", "truth.vcf", "--segregate", "--shards", 1)
     launch.succeed("-profile", "podman", "--input", "sheet.csv", *INPUTS, *options, tools=None, strict=True)
-    check_results(launch, [*TUBES[2:], odd, "pair", "water"])
+    check_results(launch, [*reads, odd, "pair", "water"])
     trimmed, mates = (alignments(launch.results / f"alignments/sample/{name}.bam") for name in ("a___b___c_", "pair"))
     assert {read.query_length for read in trimmed} == {50}
     assert sum(read.is_proper_pair for read in mates) > 0.9 * 2 * len(second) > 100
