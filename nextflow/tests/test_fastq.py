@@ -120,7 +120,7 @@ def test_in_the_container_from_a_sheet_with_mates_adapters_and_awkward_names(lau
     check_results(launch, [*reads, odd, "pair", "water"])
     trimmed, mates = (alignments(launch.results / f"alignments/sample/{name}.bam") for name in ("a___b___c_", "pair"))
     assert {read.query_length for read in trimmed} == {50}
-    assert sum(read.is_proper_pair for read in mates) > 0.9 * 2 * len(second) > 100
+    assert sum(abs(read.template_length) == 75 for read in mates) > 0.8 * 2 * len(second) > 100
 
 
 def test_masking_evens_out_the_homologs(launch):
