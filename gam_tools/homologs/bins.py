@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from gam_tools.errors import UsageError
-from gam_tools.model.arrays import Floats, Ints, offsets, ranges
+from gam_tools.model.arrays import Bools, Ints, offsets, ranges
 
 MAX_BINS = 50_000_000
 
@@ -55,10 +55,9 @@ class Bins:
         bases = np.minimum(stop[stretch], self.stop[number]) - np.maximum(start[stretch], self.start[number])
         return number[bases > 0], bases[bases > 0]
 
-    def higher_neighbour(self, values: Floats) -> Floats:
-        """Given a value for each bin, the higher of those beside it on its contig; 0 if there is none."""
-        is_joined = np.diff(self.contig) == 0
-        return np.maximum(np.append(0, values[:-1] * is_joined), np.append(values[1:] * is_joined, 0))
+    def has_neighbours(self, chosen: Ints) -> tuple[Bools, Bools]:
+        """Whether each bin has another of its contig before it, and after it."""
+        return self.start[chosen] > 0, self.stop[chosen] < self.lengths[self.contig[chosen]]
 
     def rows(self, chosen: Ints | slice = slice(None)) -> Iterator[tuple[str, int, int]]:
         """The contig, start and stop of each bin."""

@@ -94,7 +94,7 @@ class Segregation:
 
     def counts(self, name: str) -> CallCounts:
         bins, positive, threshold = self.plate.bins, self.positive(name), self.thresholds[name]
-        isolated = int(np.count_nonzero(positive.neighbours(bins) == 0))
+        isolated = int(positive.isolated(bins).sum())
         homologs: tuple[int | None, int | None, int | None] = None, None, None
         if len(self.labels) > 1:
             first, second = self.positive(name, 1).window, self.positive(name, 2).window

@@ -34,7 +34,7 @@ class Threshold(NamedTuple):
 
     def positive(self, coverage: Coverage, bins: Bins) -> Coverage:
         """1 for each positive window."""
-        is_edge = (coverage.bases >= self.edge) & (coverage.neighbours(bins) >= self.anywhere)
+        is_edge = (coverage.bases >= self.edge) & (coverage.beside(coverage.window, bins) >= self.anywhere)
         window = coverage.window[(coverage.bases >= self.anywhere) | is_edge]
         return Coverage(window, np.ones(len(window), np.uint8))
 
@@ -44,15 +44,20 @@ class _Windows(NamedTuple):
 
     level: Floats  # of each covered window
     neighbour: Floats  # its better-covered neighbour
-    neighbour_of_empty: Floats  # the same for the mappable windows without coverage
+    neighbour_of_empty: Floats  # the same for the mappable windows that only lie beside one
+    empty: int  # all mappable windows without coverage
 
     @classmethod
-    def of(cls, coverage: Coverage, bins: Bins, mappable: Bools) -> "_Windows":
-        dense = coverage.dense(bins)
+    def of(cls, tubes: Sequence[Coverage], bins: Bins, mappable: Bools) -> "_Windows":
+        parts, empty = [], 0
+        for tube in tubes:
+            around = np.setdiff1d(np.clip([tube.window - 1, tube.window + 1], 0, len(bins) - 1), tube.window)
+            parts.append((tube.bases, tube.beside(tube.window, bins), tube.beside(around[mappable[around]], bins)))
+            empty += int(np.count_nonzero(mappable) - np.count_nonzero(mappable[tube.window]))
         with np.errstate(divide="ignore"):
-            neighbour = np.log(bins.higher_neighbour(dense))
-        level = np.log(dense[coverage.window])
-        return cls(level, neighbour[coverage.window], neighbour[mappable & (dense == 0)])
+            columns = (np.log(np.concatenate(column), dtype=np.float64) for column in zip(*parts, strict=True))
+            level, neighbour, neighbour_of_empty = columns
+        return cls(level, neighbour, neighbour_of_empty, empty)
 
 
 class _Moments(NamedTuple):
@@ -114,13 +119,14 @@ def find_thresholds(tubes: Sequence[Coverage], bins: Bins) -> list[Threshold]:
         return [Threshold()] * len(tubes)
     step = math.ceil(sum(len(tube.window) for tube in covered) / _PLATE_WINDOWS)
     by_size = sorted(covered, key=lambda tube: (len(tube.window), tube.bases.sum()))
-    sample = [_Windows.of(tube, bins, mappable) for tube in by_size[::-step]]
-    plate = _fit(_Windows(*map(np.concatenate, zip(*sample, strict=True))))
+    plate = _fit(_Windows.of(by_size[::-step], bins, mappable))
     if plate.mixture.signal.mean - plate.mixture.background.mean < math.log(_LEAST_CONTRAST):
         return [Threshold()] * len(tubes)
 
     def threshold(tube: Coverage) -> Threshold:
-        fit = _fit(_Windows.of(tube, bins, mappable), plate.mixture) if len(tube.window) else plate
+        if not len(tube.window):
+            return plate.threshold()
+        fit = _fit(_Windows.of([tube], bins, mappable), plate.mixture)
         # A tube with one class would pass its background for signal, were it not for the other tubes.
         is_background = fit.boundary == -math.inf and fit.mixture.signal.mean < plate.boundary
         return (plate if is_background else fit).threshold()
@@ -169,7 +175,7 @@ def _prior_log_odds(windows: _Windows, boundary: float, posterior: Floats) -> Fl
     """That a covered window is signal, if it has no positive neighbour and if it has one."""
     stratum = (windows.neighbour > boundary).astype(np.intp)  # 0 away from signal, 1 beside it
     empty_beside = np.count_nonzero(windows.neighbour_of_empty > boundary)
-    empty = np.array([len(windows.neighbour_of_empty) - empty_beside, empty_beside])
+    empty = np.array([windows.empty - empty_beside, empty_beside])
     signal, stray = sums_by(stratum, posterior, 2), sums_by(stratum, 1 - posterior, 2)
     background_rate = (stray[0] + _PSEUDOCOUNT) / (stray[0] + empty[0] + 2 * _PSEUDOCOUNT)
     expected_stray = background_rate * (stray + empty)

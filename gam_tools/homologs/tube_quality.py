@@ -74,10 +74,10 @@ class _Measures(NamedTuple):
         bins, positive = calls.plate.bins, calls.positive(name)
         share = np.count_nonzero(mappable[positive.window]) / np.count_nonzero(mappable)
         # A window at a contig's end, or that is a whole scaffold, is isolated too easily.
-        is_inner = (bins.start > 0) & (bins.stop < bins.lengths[bins.contig])
-        is_counted = (is_inner & mappable)[positive.window]
-        isolated = np.count_nonzero(is_counted & (positive.neighbours(bins) == 0))
-        coverage = calls.plate.tubes[name].coverage[0].dense(bins)[positive.window].sum()
+        has_left, has_right = bins.has_neighbours(positive.window)
+        is_counted = has_left & has_right & mappable[positive.window]
+        isolated = np.count_nonzero(is_counted & positive.isolated(bins))
+        coverage = float(calls.plate.tubes[name].coverage[0].at(positive.window).sum())
         return cls(len(positive.window), share, int(isolated), is_counted.sum() * (1 - share) ** 2, coverage)
 
     @property
@@ -98,6 +98,7 @@ class _Standard(NamedTuple):
     share: float
     size: int  # of the windows
     mappable: int
+    has_slices: bool  # if no tube has, nothing shows that scattered windows are more than stray reads
 
     def judge(self, tube: _Measures, counts: ReadCounts | None) -> Judgement:
         if not tube.windows:
@@ -106,14 +107,14 @@ class _Standard(NamedTuple):
         is_coarse = self.size > _JUDGED_SIZE
         # A slice near the nucleus's pole has little coverage, but its few windows are as deep as any.
         is_faint = tube.coverage < _LEAST_YIELD * self.coverage and tube.depth < _LEAST_YIELD * self.depth
-        if tube.is_scattered and (is_faint or not is_coarse):
-            isolated = f"{tube.isolated} of its {tube.windows} best windows of {self.size:,} bp are isolated"
-            is_genome = tube.share > 0.5 and not is_faint
-            return Judgement(Verdict.WHOLE_GENOME if is_genome else Verdict.WATER, f"{isolated}, as by chance")
         limit = max(_MOST_POSITIVE, 1 - (1 - self.share) / 10) if is_coarse else _MOST_POSITIVE
         if tube.share > limit and self.mappable >= 2 * _FEWEST_WINDOWS:
             positive = f"{tube.share:.0%} of the mappable windows of {self.size:,} bp are positive"
             return Judgement(Verdict.WHOLE_GENOME, positive)
+        if tube.is_scattered and (is_faint or not is_coarse):
+            isolated = f"{tube.isolated} of its {tube.windows} best windows of {self.size:,} bp are isolated"
+            is_genome = tube.share > 0.5 and self.has_slices and not is_faint
+            return Judgement(Verdict.WHOLE_GENOME if is_genome else Verdict.WATER, f"{isolated}, as by chance")
         if counts and counts.mapped < _LEAST_MAPPED * counts.reads:
             return Judgement(Verdict.WEAK, f"{counts.mapped / counts.reads:.1%} of its reads are mapped")
         if is_faint and tube.windows >= _FEWEST_WINDOWS:
@@ -143,7 +144,8 @@ def _judge_tubes(plate: Plate) -> dict[str, Judgement]:
     measures = {name: _Measures.of(calls, name, mappable) for name in plate.tubes}
     rows = [(tube.coverage, tube.depth, tube.share) for tube in measures.values() if tube.windows]
     coverage, depth, share = np.quantile(rows or [(0, 0, 0)], 0.75, axis=0).tolist()
-    standard = _Standard(coverage, depth, share, plate.bins.size, int(mappable.sum()))
+    has_slices = any(tube.windows and not tube.is_scattered for tube in measures.values())
+    standard = _Standard(coverage, depth, share, plate.bins.size, int(mappable.sum()), has_slices)
     return {name: standard.judge(measures[name], tube.counts) for name, tube in plate.tubes.items()}
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gam_tools.homologs.bins import Bins
-from gam_tools.model.arrays import Bools, Floats, Ints, starts_of_runs, sums_by
+from gam_tools.model.arrays import Bools, Floats, Ints, starts_of_runs
 
 
 class Stretches(NamedTuple):
@@ -57,12 +57,19 @@ class Coverage:
         sums = np.add.reduceat(bases, runs, dtype=np.int64)
         return cls(window[runs].astype(np.int32), sums.astype(np.min_scalar_type(sums.max(initial=0))))
 
-    def dense(self, bins: Bins) -> Floats:
-        return sums_by(self.window, self.bases, len(bins))
+    def at(self, windows: Ints) -> Ints:
+        """The coverage of any windows."""
+        place = np.searchsorted(self.window, windows)
+        return np.append(self.bases, 0)[place] * (np.append(self.window, -1)[place] == windows)
 
-    def neighbours(self, bins: Bins) -> Floats:
-        """The coverage of each window's better-covered neighbour."""
-        return bins.higher_neighbour(self.dense(bins))[self.window]
+    def beside(self, windows: Ints, bins: Bins) -> Ints:
+        """The coverage of each window's better-covered neighbour on its contig."""
+        has_left, has_right = bins.has_neighbours(windows)
+        return np.maximum(self.at(windows - 1) * has_left, self.at(windows + 1) * has_right)
+
+    def isolated(self, bins: Bins) -> Bools:
+        """Whether each window lacks a covered neighbour."""
+        return self.beside(self.window, bins) == 0
 
 
 def npmi(positive: Bools) -> Floats:
