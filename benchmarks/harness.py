@@ -82,6 +82,27 @@ def score(phased: Path, truth: Path, keep: float = 1) -> dict[str, Any]:
     return json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
 
 
+def pooled(verdicts: Iterable[dict[str, Any]]) -> dict[str, Any]:
+    """The scorer's verdicts on several sets, as one."""
+    every = list(verdicts)
+    total = {key: sum(one[key] for one in every) for key in ("phased", "false_phased", "blocks", "switches")}
+    total["switch_rate"] = 100 * total["switches"] / (total["phased"] - total["blocks"])
+    total["agreement"] = sum(one["agreement"] * one["phased"] for one in every) / total["phased"]
+    bins = {name: zip(*(one["pq_bins"][name] for one in every), strict=True) for name in every[0]["pq_bins"]}
+    return total | {"pq_bins": {name: list(map(sum, columns)) for name, columns in bins.items()}}
+
+
+def is_honest(sites: float, predicted: float, wrong: float) -> bool:
+    """Of one range of PQ."""
+    return wrong <= 1.5 * predicted + 0.0005 * sites
+
+
+def pq_verdict(verdict: dict[str, Any]) -> str:
+    bins = verdict["pq_bins"].values()
+    text = ", ".join(f"{wrong:,}/{predicted:,}" for _, predicted, wrong in bins)
+    return text if all(is_honest(*one) for one in bins) else f"{text} (over)"
+
+
 def print_table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Markdown, a row at a time, as docs/benchmarks.md shows it."""
     print("| " + " | ".join(columns) + " |\n" + "|---" * len(columns) + "|")

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import fire
 import numpy as np
-from harness import HUMAN, Cost, measure, peer, print_table, score, simulated, tool
+from harness import HUMAN, Cost, measure, peer, pq_verdict, print_table, score, simulated, tool
 
 from gam_tools.formats.source import Source
 from gam_tools.formats.tables.observations import read_observation_table
@@ -58,7 +58,6 @@ def against_graph(name: str, folder: Path) -> list[object]:
     graph = score(PHASED, truth)
     phase(folder)
     ours = score(PHASED, truth)
-    is_honest = all(found <= 1.5 * predicted + 0.002 * sites for sites, predicted, found in ours["pq_bins"].values())
     return [
         name,
         f"{graph['switch_rate']:.2f} / {graph['agreement']:.1f}",
@@ -67,8 +66,7 @@ def against_graph(name: str, folder: Path) -> list[object]:
         f"{100 * ours['phased'] / graph['phased']:.2f}",
         f"{ours['largest']:.2f}",
         long_switches(truth),
-        ", ".join(f"{found}/{predicted}" for _, predicted, found in ours["pq_bins"].values())
-        + " (over)" * (not is_honest),
+        pq_verdict(ours),
     ]
 
 

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pysam
-from harness import DATA, Cost, measure, peer, print_table, score, shared, simulated, tool
+from harness import DATA, Cost, is_honest, measure, peer, print_table, score, shared, simulated, tool
 
 PEOPLE = ("NA06989", "NA11829", "NA20502")
 HELD_OUT = slice(15, None, 50)  # of the panel's samples; none of these was used to set the model's constants
@@ -90,7 +90,7 @@ def accuracy(found: dict[str, Any]) -> list[str]:
 
 def honesty(found: dict[str, Any]) -> list[str]:
     bins = found["pq_bins"].values()
-    honest = all(wrong <= 1.5 * predicted + 0.002 * sites for sites, predicted, wrong in bins)
+    honest = all(is_honest(*one) for one in bins)
     return [*(f"{wrong} / {predicted} of {sites:,}" for sites, predicted, wrong in bins), "yes" if honest else "NO"]
 
 

@@ -109,14 +109,21 @@ def results(
         yield f"`{method}`", run_ours(files, work, method, reads.use_phase)
 
 
-def at_sites(phased: Path, truth: Path, verdict: dict[str, Any], sites: int) -> str:
-    """With the sites of lowest PQ dropped, or random ones if the method gives no PQ."""
-    if verdict["phased"] < sites:
-        return f"{sites - verdict['phased']:,} sites fewer"
-    keep, kept = sites, verdict if verdict["phased"] == sites else score(phased, truth, keep=sites)
+def score_at(phased: Path, truth: Path, verdict: dict[str, Any], sites: int) -> dict[str, Any]:
+    """With no more than so many sites: those of lowest PQ are dropped, or random ones if the method gives no PQ."""
+    if verdict["phased"] <= sites:
+        return verdict
+    keep, kept = sites, score(phased, truth, keep=sites)
     while kept["phased"] < sites:  # the scorer also drops sites that are left alone in a block
         keep += sites - kept["phased"]
         kept = score(phased, truth, keep=keep)
+    return kept
+
+
+def at_sites(phased: Path, truth: Path, verdict: dict[str, Any], sites: int) -> str:
+    if verdict["phased"] < sites:
+        return f"{sites - verdict['phased']:,} sites fewer"
+    kept = score_at(phased, truth, verdict, sites)
     return f"{kept['switches']:,} / {kept['blocks']:,}"
 
 

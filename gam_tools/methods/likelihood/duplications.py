@@ -108,7 +108,7 @@ class ThirdHaplotypes:
 
     def _evidence_for_any(self, score: Floats, is_masked: Bools) -> float:
         """What the stretches that many NuPs saw have together, beyond what chance gives each."""
-        stretch = np.cumsum(starts_of_runs(is_masked)) * is_masked
+        stretch = np.cumsum(starts_of_runs(is_masked), dtype=np.int32) * is_masked
         of_row = stretch[self._site]
         nups = np.bincount(of_row[starts_of_runs(self._nup, of_row)], minlength=stretch.max() + 1)
         excess = np.maximum(sums_by(stretch, score) - _BY_CHANCE, 0) * (nups >= _FEWEST_NUPS)
