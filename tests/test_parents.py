@@ -9,6 +9,7 @@ from synthetic_reads import write_bulk_bam, write_hic_bam
 import gam_tools
 from gam_tools.formats.intermediates import SOLUTION
 from gam_tools.formats.source import Source
+from gam_tools.homologs import plots
 from helpers import refusal, succeed, vcf_records, write_vcf
 
 BOTH = ("--father", "DAD", "--mother", "MUM")
@@ -411,7 +412,7 @@ def test_the_first_table_of_a_cross_is_paternal_on_every_chromosome(cross, tmp_p
 
 
 @pytest.mark.parametrize(("vcf", "switch"), [("phased.vcf", ()), ("truth.vcf", ("--by-parent",)), ("truth.vcf", None)])
-def test_plots_and_logs_name_the_parents_only_if_they_are_known(cross, tmp_path, vcf, switch):
+def test_plots_and_logs_name_the_parents_only_if_they_are_known(cross, tmp_path, monkeypatch, vcf, switch):
     folder, _ = cross
     bulk, hic = tmp_path / "bulk.bam", tmp_path / "hic.bam"
     write_bulk_bam(bulk, folder / "truth.vcf", folder / "reference.fa", depth=0.1)
@@ -420,5 +421,8 @@ def test_plots_and_logs_name_the_parents_only_if_they_are_known(cross, tmp_path,
     succeed("copynumber", bulk, *words, "--plot", tmp_path / "copies.svg")
     succeed("contacts", hic, *words, "--plot", tmp_path / "map.svg")
     tagging = succeed("haplotag", bulk, *words, "--assay=paired").stderr
+    titles = []
+    monkeypatch.setattr(plots, "plot_linkage", lambda _output, matrices, *_: titles.extend(matrices))
+    succeed("segregate", folder / "bams", *words, "--outdir", tmp_path, "--npmi=2")
     said = ["paternal" in (tmp_path / name).read_text() for name in ("copies.svg", "map.svg")]
-    assert [*said, "as paternal and" in tagging] == [switch is not None] * 3
+    assert [*said, "as paternal and" in tagging, titles[1] == "paternal"] == [switch is not None] * 4

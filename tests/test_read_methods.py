@@ -83,7 +83,7 @@ def test_an_experiment_gives_one_true_block(method, experiment):
 
 
 @every_method
-@pytest.mark.parametrize("assay", list(Assay))
+@pytest.mark.parametrize("assay", [one for one in Assay if one is not Assay.INHERITED])  # which joins all its sites
 def test_blocks_are_what_molecules_connect(method, assay):
     molecules = observations(
         """

@@ -58,6 +58,7 @@ def segregate(
     options = reading.extracting(nup_tag=nup_tag)
     make_folder(outdir)
     inputs, sizes, exclusion = list_files(alignments, vcf, Assay.GAM), sorted(set(resolution or ())), Exclusion(exclude)
+    phase = None
     if table := coverage_table_among(inputs, vcf):
         plates = plates_from_table(table, sizes)
     else:
@@ -75,7 +76,7 @@ def segregate(
     for result in results:
         result.write_tables(outdir)
         if npmi:
-            result.write_linkage(outdir, segregation.windows_in(npmi, result.plate.bins))
+            result.write_linkage(outdir, segregation.windows_in(npmi, result.plate.bins), phase)
         log.info("%s", result.summary())
     segregation.write_calls(outdir / "thresholds.tsv", results)
     write_tsv(outdir / "tubes.tsv", TubeQuality._fields, tubes)

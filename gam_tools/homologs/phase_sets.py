@@ -8,6 +8,7 @@ import numpy as np
 
 from gam_tools.errors import DataError, examples
 from gam_tools.model.arrays import Bools, Floats, Ints, best_of_each, offsets
+from gam_tools.model.contigs import plain_name
 from gam_tools.model.variants import ContigVariants, Variants
 
 log = logging.getLogger(__name__)
@@ -77,6 +78,11 @@ class PhaseSets:
     def names(self, block: Ints) -> tuple[str, str]:
         """What to call the two homologs of these blocks, taken together. Block -1 is passed over."""
         return PARENTAL if self.parental and np.isin(block, [*self.parental, -1]).all() else NUMBERED
+
+    def names_on(self, contig: str) -> tuple[str, str]:
+        """Those of a contig's largest block, with or without `chr` in its name."""
+        is_named = [plain_name(name) == plain_name(contig) for name in self.variants.contigs]
+        return self.names(self.largest()[is_named])
 
     def log_parents(self) -> None:
         """Say how far the homologs can be read as the father's and the mother's."""

@@ -23,7 +23,7 @@ from gam_tools.model.regions import Regions
 
 log = logging.getLogger(__name__)
 
-TABLES = {"all": "all reads", "hap1": "haplotype 1", "hap2": "haplotype 2"}  # by haplotype
+TABLES = ("all", "hap1", "hap2")  # by haplotype
 MAX_MATRIX_WINDOWS = 5_000
 _WARNED_SHARE = 0.05  # of the phased sites or of the genome, if left out of the homologs
 
@@ -82,12 +82,13 @@ class Segregation:
     def linkage(self, table: int, windows: Ints) -> Floats:
         return npmi(np.array([np.isin(windows, self.positive(name, table).window) for name in self.plate.tubes]).T)
 
-    def write_linkage(self, outdir: Path, windows: Ints) -> None:
+    def write_linkage(self, outdir: Path, windows: Ints, phase: PhaseSets | None) -> None:
         from gam_tools.homologs.plots import plot_linkage
 
         bins = self.plate.bins
-        matrices = {TABLES[label]: self.linkage(table, windows) for table, label in enumerate(self.labels)}
         rows = list(bins.rows(windows))
+        titles = ["all reads", *(phase.names_on(rows[0][0]) if phase else ())]
+        matrices = {title: self.linkage(table, windows) for table, title in enumerate(titles)}
         for label, matrix in zip(self.labels, matrices.values(), strict=True):
             write_matrix(outdir / f"npmi.{label}.{bins.size}.tsv", rows, matrix)
         plot_linkage(outdir / f"npmi.{bins.size}.png", matrices, *rows[0][:2], rows[-1][2])

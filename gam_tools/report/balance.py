@@ -23,10 +23,13 @@ def balance_tracks(facts: Facts) -> Markup:
     rows = [[contig, _track(facts, contig, length, _WIDTH / longest)] for contig, length in lengths.items()]
     kinds = {stretch.kind for _, stretch in facts.stretches}
     marks = [(f"{colour}.pale", label.lower()) for kind, (colour, label) in _KINDS.items() if kind in kinds]
+    first, second = "one homolog", "the other"
+    if facts.is_by_parent:
+        first, second = "paternal", "maternal" + ", where the parents orient the block" * (facts.parental_percent < 100)
     return joined(
         [
             tag("div.tracks.wide", table(["Chromosome", f"0 to {bases_text(longest)}"], rows)),
-            legend(("blue", "one homolog"), ("slate", "the other"), *marks),
+            legend(("blue", first), ("slate", second), *marks),
         ]
     )
 

@@ -34,17 +34,14 @@ def inherited_observations(
     file = VcfFile(Source(options.parents)) if options.parents else vcf
     name, names = file.source.name, _names(file, variants.sample, options)
     match_contigs(file.lengths, name, variants.lengths, variants.name)
-    child = {
-        contig: calls
-        for contig, calls in read_child_calls(vcf, variants).items()
-        if plain_name(contig) not in FROM_ONE_PARENT
-    }
-    wanted = {plain_name(contig): calls.variants for contig, calls in child.items()}
+    child = read_child_calls(vcf, variants)
+    ours = {plain_name(contig): contig for contig in child if plain_name(contig) not in FROM_ONE_PARENT}
+    wanted = {plain: child[contig].variants for plain, contig in ours.items()}
     calls = read_parent_calls(file, list(names.values()), wanted, variants.include_filtered)
     _refuse_misfit(name, calls.values(), variants, allow_empty)
 
     molecules, checks, called = {}, {}, 0
-    for contig in natural_order(contig for contig in child if plain_name(contig) in calls):
+    for contig in natural_order(ours[plain] for plain in calls):
         parents = _parents(names, child[contig], calls.pop(plain_name(contig)), options)
         log_odds = [_SIGN[role] * parent.log_odds(is_autosome(contig)) for role, parent in parents.items()]
         molecule = paternal_molecule(variants.contigs[contig].sites, child[contig].site, np.sum(log_odds, axis=0))
