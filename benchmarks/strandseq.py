@@ -20,7 +20,7 @@ SETS = {
     "exchanges": "--exchanges 1.5 --unspecific 4",
     "inversions": f"{INVERSIONS} --unspecific 4",
     "few cells": f"{INVERSIONS} --cells 10 --unspecific 1 --background 0.04",
-    "only WC, long reads": f"{INVERSIONS} --only-watson-crick --exchanges 0 --cells 20 --long-depth 5",
+    "only WC, long reads": "--homozygous 4 --only-watson-crick --exchanges 0 --cells 20 --long-depth 12",
 }
 
 

@@ -128,6 +128,16 @@ def test_reads_that_cross_an_inversion_outvote_any_number_of_cells(kind, length,
     assert "no cell is WW or CC on chr1" in result.stderr
 
 
+def test_split_reads_turn_an_inversion_that_no_read_block_spans(tmp_path):
+    design = {"length": 1_000_000, "site_spacing": 500, "cells": 12, "fragments": 3000, "inversion_lengths": (3e5, 3e5)}
+    experiment = Experiment(**design, homozygous=1, exchanges=0, only_watson_crick=True, long_depth=8).write(tmp_path)
+    lines = (tmp_path / "long.sam").read_text().splitlines(keepends=True)
+    kept = [line for line in lines if line[0] == "@" or not 450_000 < int(line.split("\t")[3]) < 550_000]
+    (tmp_path / "long.sam").write_text("".join(kept))
+    pos, quality, is_wrong = graded(experiment, phase(tmp_path))
+    assert np.sum((pos > 350_000) & (pos < 650_000)) > 400 and is_wrong[quality >= 20].mean() < 0.005
+
+
 def test_regions_are_cut_where_many_cells_change_and_no_inversion_is_made_out(tmp_path, monkeypatch):
     monkeypatch.setattr(
         "gam_tools.assays.strandseq.inversions._is_of_few_cells", lambda by_cell, *_: np.ones(len(by_cell), bool)
@@ -146,7 +156,7 @@ def test_long_reads_change_nothing_where_no_inversion_is(tmp_path):
     assert (tmp_path / "kept.tsv").read_text() == (tmp_path / "all.tsv").read_text()
 
 
-@pytest.mark.parametrize(("ends", "joined"), [([9, 309, 609], True), ([9, 309], False), ([9, 9, 9], False)])
+@pytest.mark.parametrize(("ends", "joined"), [([9, 309], True), ([9], False), ([9, 9, 9], False)])
 def test_far_pieces_of_long_reads_are_joined_only_at_a_recurring_junction(ends, joined, tmp_path):
     reads = [
         read(f"r{number}", pos, "A" * (end + 1), flag=flag)

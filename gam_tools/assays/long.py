@@ -14,7 +14,7 @@ from gam_tools.model.arrays import Bools, Ints, Texts
 from gam_tools.model.assay import Assay
 
 _JUNCTION_BASES = 200  # within which an aligner ends the reads at one junction
-_READS_AT_JUNCTION = 3  # chimeras do not recur
+_READS_AT_JUNCTION = 2  # chimeras do not recur
 
 
 class Long(ReadExtractor):

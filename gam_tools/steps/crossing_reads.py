@@ -13,7 +13,8 @@ from gam_tools.assays.strandseq.inversions import HOMOZYGOUS, NORMAL, Inversions
 from gam_tools.assays.strandseq.markov import posteriors
 from gam_tools.errors import examples
 from gam_tools.methods.forest import components, phase_along_forest, summed
-from gam_tools.model.arrays import Floats, starts_of_runs, sums_by
+from gam_tools.methods.traits import READ_CHANGE_RATE
+from gam_tools.model.arrays import Floats, Ints, starts_of_runs, sums_by
 from gam_tools.model.assay import Assay
 from gam_tools.model.edges import Edges
 from gam_tools.model.observations import Observations
@@ -24,6 +25,7 @@ _READS = [Assay.LONG, Assay.LINKED, Assay.PAIRED, Assay.HIC]  # of Hi-C, each ma
 _LEAST_ERROR = 0.01  # of an allele: mis-mapping and false sites err alike in many reads
 _MOST_SITE_LOG_ODDS = 5  # for the same reason, however many cells agree
 _LAGS = 3  # each allele is linked to so many that follow, so that links pass over false sites
+_LEAST_JUMP = 5  # sites; a read seldom fails to call so many in a row
 _MOST_STRANDS = 2000  # the largest are compared pair by pair
 
 
@@ -57,7 +59,7 @@ def _inversions(evidence: Observations) -> Inversions | None:
     if len(site) < 2:
         return None
     agreeing = links.weight * reads.haplotype[links.left] * reads.haplotype[links.right]
-    support = np.cumsum(sums_by(links.left + 1, agreeing, sites + 1) - sums_by(links.right + 1, agreeing, sites + 1))
+    support = _spread(links.left + 1, links.right + 1, agreeing, sites)
     weakest = np.append(0, np.minimum.reduceat(support[: site[-1] + 1], site[:-1] + 1))
     weakest[starts_of_runs(reads.block[site])] = 0
     switch = 1 / (1 + np.exp(np.clip(weakest, 0, 100)))[:, None, None]
@@ -66,8 +68,33 @@ def _inversions(evidence: Observations) -> Inversions | None:
     shares, inverting = inversion_prior(pos, kinds=1)
     transition = np.einsum("nab,ncd->nacbd", np.where(np.eye(2), 1 - switch, switch), inverting).reshape(-1, 4, 4)
     alike = np.clip(strand_log_odds[site] * reads.haplotype[site], -_MOST_SITE_LOG_ODDS, _MOST_SITE_LOG_ODDS)
-    posterior = posteriors(np.tile(shares / 2, 2), transition, np.outer(alike / 2, [1, -1, -1, 1]))
+    jumped = _jumped_log_odds(evidence, strand_log_odds, site)
+    log_emission = np.outer(alike / 2, [1, -1, -1, 1]) + np.outer(jumped, [0, 1, 0, 1])
+    posterior = posteriors(np.tile(shares / 2, 2), transition, log_emission)
     return Inversions.decided(posterior.reshape(-1, 2, 2).sum(axis=1), pos, pos + 1)
+
+
+def _jumped_log_odds(evidence: Observations, strand_log_odds: Floats, site: Ints) -> Floats:
+    """For each of these sites, its share of the evidence that it is inverted, from split reads that jump over it.
+
+    A long read that enters an inversion goes on at its far end, and its two pieces then follow different strands.
+    """
+    row = np.flatnonzero((evidence.molecules.assay == Assay.LONG)[evidence.molecule])
+    first, stop = site.searchsorted(evidence.site[row[:-1]], "right"), site.searchsorted(evidence.site[row[1:]])
+    starts_piece = starts_of_runs(evidence.molecule[row])
+    jump = np.flatnonzero(~starts_piece[1:] & (stop - first >= _LEAST_JUMP))
+    starts_piece[jump + 1] = True
+    piece = np.cumsum(starts_piece) - 1
+    votes = np.clip(strand_log_odds, -_MOST_SITE_LOG_ODDS, _MOST_SITE_LOG_ODDS)[evidence.site[row]]
+    homolog = sums_by(piece, votes * evidence.commoner_allele()[row])
+    before, after = homolog[piece[jump]], homolog[piece[jump + 1]]
+    conflict = (before * after < 0) * np.minimum(np.abs([before, after]).min(axis=0), -np.log(READ_CHANGE_RATE))
+    return _spread(first[jump], stop[jump], conflict / (stop - first)[jump], len(site))
+
+
+def _spread(first: Ints, stop: Ints, amount: Floats, places: int) -> Floats:
+    """At each place, the sum of the amounts whose range holds it."""
+    return np.cumsum(sums_by(first, amount, places + 1) - sums_by(stop, amount, places + 1))[:places]
 
 
 def _read_links(evidence: Observations) -> Edges:
