@@ -21,7 +21,7 @@ _PSEUDOCOUNT = 0.5  # Jeffreys' prior
 _PLATE_WINDOWS = 50_000  # covered ones; they fix the plate's means to about 1%
 _START_QUANTILE = 0.1  # a low start, so that the background grows only as far as the data demand
 _LEAST_CONTRAST = 2  # classes whose means differ by a smaller factor are one class
-_NEIGHBOUR_WEIGHT = 0.5  # of its evidence; at 1, real tubes at 1 Mb gain more false windows than true
+_NEIGHBOUR_WEIGHT = 0.5  # of its log-odds; at 1, real tubes agree less well with their published calls
 _MOST_ROUNDS, _TOLERANCE = 50, 0.002  # the latter is the change in any window's posterior
 _CANDIDATES = 256  # thresholds between the two means, about 2% apart
 
