@@ -8,6 +8,8 @@ So it is not carried out but kept as the block's `turn`, and a sweep stays linea
 
 import numpy as np
 
+from gam_tools.kernels.tallies import grouped
+
 from libc.math cimport exp, log
 from libc.stdint cimport int8_t, int32_t, int64_t, uint8_t, uint16_t
 
@@ -75,10 +77,8 @@ cdef class Gibbs:
         self.allele, self.memory, self.context_fit = allele, memory, context_fit
         self.forward, self.backward = matrices
         self.block, self.false_odds, self.is_free = block, false_odds, is_free.view(np.uint8)
-        depth = np.bincount(runs.site, minlength=len(block))
-        self.by_site = np.argsort(runs.site, kind="stable").astype(np.int32)
-        self.site_start = np.append(0, np.cumsum(depth))
-        self.factors = np.empty((depth.max(initial=0), 3))
+        self.by_site, self.site_start = grouped(runs.site, len(block))
+        self.factors = np.empty((np.diff(self.site_start).max(initial=0), 3))
         self.after = np.empty((len(runs.site), 8), np.float32)
         self.before = np.empty((len(runs.start) - 1, 8), np.float32)
         self.turn_ratio = np.empty(len(runs.start) - 1)

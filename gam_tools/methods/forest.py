@@ -3,8 +3,9 @@
 import numpy as np
 
 from gam_tools.kernels.forest import join_in_order
+from gam_tools.kernels.tallies import pair_sums
 from gam_tools.methods.options import PhasingOptions
-from gam_tools.model.arrays import Bools, Floats, Ints, sums_by
+from gam_tools.model.arrays import Bools, Floats, Ints
 from gam_tools.model.edges import Edges
 from gam_tools.model.observations import Observations
 from gam_tools.model.phasing import Phasing
@@ -13,14 +14,8 @@ from gam_tools.model.solution import Estimate
 
 def summed(sites: int, one: Ints, other: Ints, weight: Floats, tie: float = 1e-9) -> Edges:
     """One edge per pair of different sites, with the sum of its weights, unless that is within `tie` of 0."""
-    apart = np.flatnonzero(one != other)
-    one, other = one[apart], other[apart]
-    pair = np.minimum(one, other).astype(np.int64) * sites + np.maximum(one, other)
-    pairs, which = np.unique(pair, return_inverse=True)
-    total = sums_by(which, weight[apart], len(pairs))
-    told = np.abs(total) > tie
-    left, right = np.divmod(pairs[told], sites)
-    return Edges(left.astype(np.int32), right.astype(np.int32), total[told])
+    low, high = np.minimum(one, other, dtype=np.int32), np.maximum(one, other, dtype=np.int32)
+    return Edges(*pair_sums(low, high, np.ascontiguousarray(weight, np.float64), sites, tie))
 
 
 def _kruskal(sites: int, edges: Edges) -> tuple[Bools, Ints, Ints]:

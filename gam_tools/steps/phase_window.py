@@ -6,9 +6,9 @@ import numpy as np
 
 from gam_tools.errors import DataError
 from gam_tools.inheritance.orientation import method_evidence
+from gam_tools.kernels.tallies import grouped
 from gam_tools.methods import load_method
 from gam_tools.methods.options import PhasingOptions
-from gam_tools.model.arrays import offsets
 from gam_tools.model.dataset import Dataset
 from gam_tools.model.edges import Edges
 from gam_tools.model.observations import Observations
@@ -29,7 +29,7 @@ def phase_windows(
     def load(contig: str, threads: int) -> PhasedWindows:
         whole = evidence.load(contig, threads)
         solved = method_evidence(whole, options.method)
-        by_site, first_of_site = np.argsort(solved.site, kind="stable"), offsets(np.bincount(solved.site))
+        by_site, first_of_site = grouped(solved.site, len(solved.sites))
 
         def phase(sites: range) -> Edges:
             window = solved.select(np.sort(by_site[first_of_site[sites.start] : first_of_site[sites.stop]]))

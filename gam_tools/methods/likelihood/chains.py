@@ -2,16 +2,17 @@
 
 import itertools
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
 from gam_tools.kernels.chains import Sweep, gather
+from gam_tools.kernels.tallies import grouped
 from gam_tools.methods.likelihood.emissions import Emissions
 from gam_tools.methods.likelihood.runs import Runs
 from gam_tools.methods.likelihood.transitions import Transitions
 from gam_tools.methods.traits import IS_SLICE
-from gam_tools.model.arrays import Bools, Floats, Ints, best_of_each, offsets, sums_by
+from gam_tools.model.arrays import Bools, Floats, Ints, best_of_each, sums_by
 from gam_tools.model.edges import Edges
 from gam_tools.parallel import Result, ordered_map
 
@@ -67,8 +68,7 @@ class Chains:
         self.message, self.site_sign, self.switch_ratio = np.zeros((3, len(runs.site)), np.float32)
         self.allele_weight, self.link_weight = np.ones((2, len(runs.start) - 1), np.float32)
         self.active = runs.molecules
-        self._by_site = np.argsort(runs.site, kind="stable").astype(np.int32)
-        self._site_start = offsets(np.bincount(runs.site, minlength=self.sites))
+        self._by_site, self._site_start = grouped(runs.site, self.sites)
 
     def seed(self, sign: Floats | Ints, sweeps: int = 1, anchors: Ints | None = None) -> None:
         """Let messages grow from these expected signs, and then let go of all but the anchors."""
@@ -108,18 +108,23 @@ class Chains:
         A deep site whose messages cancel would, with each left out in turn, seem to contradict them all. Deep sites
         therefore enter with their full belief.
         """
-        deep = np.where(self.runs.has(IS_SLICE), np.int8(_DEEP_IN_NUPS), np.int8(_DEEP_IN_READS))
-        depth = np.minimum(np.diff(self._site_start), _DEEP_IN_NUPS).astype(np.int8)
-        message, self.message = self.message, self.message * (depth[self.runs.site] < deep)
+        message, self.message = self.message, self.message * self._is_at_shallow_site
         self.sweep(step=0)
         self.message = message
 
+    @cached_property
+    def _is_at_shallow_site(self) -> Bools:
+        deep = np.where(self.runs.has(IS_SLICE), np.int8(_DEEP_IN_NUPS), np.int8(_DEEP_IN_READS))
+        depth = np.minimum(np.diff(self._site_start), _DEEP_IN_NUPS).astype(np.int8)
+        return depth[self.runs.site] < deep
+
     def settle(self, most: int, tolerance: float = 2e-3) -> None:
         """Sweep until the expected signs hardly move."""
+        sign = self.expected_sign()
         for _ in range(most):
-            before = self.expected_sign()
             self.sweep()
-            if np.abs(self.expected_sign() - before).mean() < tolerance:
+            before, sign = sign, self.expected_sign()
+            if np.abs(sign - before).mean() < tolerance:
                 break
 
     def update_beliefs(self) -> None:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gam_tools.kernels.segments import best_segments
+from gam_tools.kernels.tallies import site_products
 from gam_tools.methods.heterozygosity import patch_weight
 from gam_tools.methods.likelihood.chains import in_tasks
 from gam_tools.methods.likelihood.emissions import observation_kinds
@@ -143,8 +144,7 @@ class ThirdHaplotypes:
         native = np.maximum(_NATIVE[link], np.abs(homolog))
 
         def given(expected_allele: Floats | float) -> Floats:
-            logs = sums_by(self._site, np.log1p(expected_allele * allele), len(self._pos))
-            return np.exp(np.clip(logs, -300, 300))
+            return site_products(self._site, np.multiply(expected_allele, allele, dtype=np.float32), len(self._pos))
 
         def either_allele(expected_allele: Floats | float, besides: Floats | float = 0) -> Floats:
             return (given(besides + expected_allele) + given(besides - expected_allele)) / 2

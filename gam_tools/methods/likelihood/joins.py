@@ -31,10 +31,9 @@ def weigh_joins(switches: Switches, assays: Ints) -> Joins:
     gain, is_sampled = switches.gains(), np.zeros(switches.chains.sites, bool)
     place = _weakest_between_firm_sites(switches, gain)
     chance = probability(gain[place])
-    discordant_place, discord = discordant_joins(switches)
-    # Only what was not measured, such as a panel, still joins at a discordant place.
-    unmeasured_gain = gain[discordant_place] - switches.gains(IS_MEASURED)[discordant_place]
-    discordant_chance = discord * probability(unmeasured_gain)
+    discordant_place, discordant_chance = discordant_joins(switches)
+    if len(discordant_place):  # only what was not measured, such as a panel, still joins there
+        discordant_chance *= probability(gain[discordant_place] - switches.gains(IS_MEASURED)[discordant_place])
     if _IS_READ[assays].any() and (is_free := _near_weak_places(switches, gain)).any():
         sampled = sample(switches, is_free)
         switches.chains.set_beliefs(sampled.site, sampled.sign, sampled.false)

@@ -52,7 +52,7 @@ class Runs:
 
     def has(self, trait: Bools) -> Bools:
         """Whether each observation's assay has a trait, given as a column of methods/traits.py."""
-        return np.repeat(np.append(trait, False), ROWS)[self.link]
+        return np.repeat(np.append(trait, False), ROWS).take(self.link)
 
     @cached_property
     def followers(self) -> Ints:

@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from gam_tools.kernels.tallies import range_sums
 from gam_tools.methods.likelihood.chains import Chains
 from gam_tools.methods.traits import IS_MEASURED, IS_UNBREAKABLE
-from gam_tools.model.arrays import Bools, Floats, Ints, best_of_each, offsets, starts_of_runs, sums_by
+from gam_tools.model.arrays import Bools, Floats, Ints, best_of_each, offsets, starts_of_runs
 
 _LEAST_GAIN = 0.5  # natural log units; gains are approximate, so a near tie would swing to and fro
 _CLEARLY_RIGHT = -10
@@ -27,24 +28,27 @@ class Switches:
         self.rank = np.empty(chains.sites, np.int32)
         self.rank[self.order] = np.arange(chains.sites)
         self.is_first = starts_of_runs(chains.block[self.order])
-        links, place = chains.runs.followers, self.rank[chains.runs.site]
-        block = chains.block[chains.runs.site]
-        self._links = links[block[links] == block[links - 1]]
-        self._from, self._to = place[self._links - 1] + 1, place[self._links] + 1
-        self._is_in_phase_set = self._sum_across(chains.runs.has(IS_UNBREAKABLE)[self._links]) > 0
+        # The link into each observation crosses the places from that after the site before it. A link into a chain,
+        # or into another block, crosses none.
+        self._to = self.rank[chains.runs.site] + 1
+        is_no_link = starts_of_runs(chains.runs.chain, chains.block[chains.runs.site])
+        self._from = np.where(is_no_link, self._to, np.roll(self._to, 1))
+        self._is_in_phase_set = self._sum_across(chains.runs.has(IS_UNBREAKABLE)) > 0
         self._ratio: Floats = np.ones(0)
+        self._gain: Floats = np.zeros(chains.sites)
 
     def score(self) -> None:
         """Take each link's likelihood ratio for a switch from the present beliefs."""
         chains = self.chains
         chains.score_switches()
-        swept = slice(np.searchsorted(self._links, chains.runs.start[chains.active]))
-        self._ratio = np.clip(chains.switch_ratio[self._links[swept]], *_RATIO_RANGE)
+        self._ratio = np.clip(chains.switch_ratio[: chains.runs.start[chains.active]], *_RATIO_RANGE)
+        self._gain = np.where(self._is_in_phase_set, -np.inf, self._sum_across(np.log(self._ratio)))
 
     def gains(self, trait: Bools | None = None) -> Floats:
         """The log-likelihood ratio for a switch at each place, from all links or from the assays with a trait."""
-        gain = np.log(self._ratio) if trait is None else np.log(self._ratio) * self._have(trait)
-        return np.where(self._is_in_phase_set, -np.inf, self._sum_across(gain))
+        if trait is None:
+            return self._gain
+        return np.where(self._is_in_phase_set, -np.inf, self._sum_across(np.log(self._ratio) * self._have(trait)))
 
     def discord(self) -> Floats:
         """The chance that the molecules which cross each place contradict each other, and so mean nothing there.
@@ -56,13 +60,11 @@ class Switches:
         return np.where(self._is_in_phase_set, 0, probability(np.log(_DISCORD_PRIOR) - either_way))
 
     def _have(self, trait: Bools) -> Bools:
-        return self.chains.runs.has(trait)[self._links[: len(self._ratio)]]
+        return self.chains.runs.has(trait)[: len(self._ratio)]
 
     def _sum_across(self, amount: Floats | Bools) -> Floats:
-        """At each place, the sum over those of the first links that cross it, by a difference array."""
-        entering = sums_by(self._from[: len(amount)], amount, self.chains.sites + 1)
-        leaving = sums_by(self._to[: len(amount)], amount, self.chains.sites + 1)
-        return np.cumsum(entering - leaving)[:-1]
+        """At each place, the sum over those of the first links that cross it."""
+        return range_sums(self._from, self._to, amount.astype(np.float32, copy=False), self.chains.sites)
 
     def firm(self) -> Bools:
         """Whether the site after each place keeps its sign without any one of its molecules.
