@@ -18,6 +18,7 @@ _NOISY_SHARE = 0.05  # of the sites of a lost stretch show both alleles, through
 _EDGE, _LEAST_SCORE = 10, 30  # natural log units: one edge in a chromosome's sites, and far beyond chance
 _LONGEST_GAP = 300_000  # bases: a few duplications in a row
 _SHORTEST_LOSS = 500_000  # bases; anything shorter is left to the model of false sites
+_LEAST_IMBALANCE = 0.75  # seven to one; with more of the other homolog, crossing molecules join it as usual
 LEAST_Z = 5  # standard errors; a genome holds thousands of independent stretches
 
 
@@ -68,7 +69,11 @@ class Alleles:
             is_clear = pos[-1] - pos[0] >= _SHORTEST_LOSS and self._score[site].sum() > _LEAST_SCORE
             imbalance = self._imbalance(site)
             # A few NuPs can hold the same homolog by chance, however many sites they cover.
-            if is_clear and imbalance * np.sqrt(self._effective_molecules(run)) > LEAST_Z:
+            if (
+                is_clear
+                and imbalance > _LEAST_IMBALANCE
+                and imbalance * np.sqrt(self._effective_molecules(run)) > LEAST_Z
+            ):
                 stretches.append(stretch_of("lost_heterozygosity", pos, (1 + imbalance) / 2))
         return stretches
 

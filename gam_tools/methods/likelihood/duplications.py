@@ -28,7 +28,7 @@ _LEAST_DISCORD = 1e-3  # two reads that change homolog at one place, among sever
 _LONGEST = 200_000  # bases between two discordant places that are taken as the ends of one duplication
 _DEEPER = 1.4  # times the usual depth, which tells a duplication from the stretch between two; a copy doubles it
 _LONGEST_REPEAT = 2_000  # bases; in a tandem repeat, reads are misaligned and the depth is as usual
-_FALSE_INSIDE, _FALSE_OUTSIDE = 0.6, 0.03  # shares of the sites
+_FALSE_INSIDE, _FALSE_OUTSIDE = 0.6, 0.015  # shares of the sites, for copies that differ at 0.5% of their bases
 # By the row of the link to a NuP's nearest other observation, the chance that its reads are of this copy. A slice
 # that holds the other copy is seldom seen again near this one.
 _NATIVE = (0.2 + 0.7 / (1 + (np.append(DISTANCES, np.inf) / 300_000) ** 2)).astype(np.float32)
@@ -103,8 +103,9 @@ class ThirdHaplotypes:
         likelihood = self._likelihoods(solved, site_sign, is_masked, _FLANK_BASES)
         true = (likelihood.plus + likelihood.minus) / 2
         inside = _FALSE_INSIDE * likelihood.false + (1 - _FALSE_INSIDE) * true
-        stray = (likelihood.false + likelihood.homozygous) / 2
-        outside = _FALSE_OUTSIDE * stray + (1 - _FALSE_OUTSIDE) * likelihood.sound
+        homozygous = max(solved.false_sites.homozygous_share(), _FALSE_OUTSIDE)
+        outside = homozygous * likelihood.homozygous + _FALSE_OUTSIDE * likelihood.false
+        outside += (1 - homozygous - _FALSE_OUTSIDE) * likelihood.sound
         return np.log(inside / outside) * patch_weight(self._pos)
 
     def _evidence_for_any(self, score: Floats, is_masked: Bools) -> float:

@@ -33,6 +33,9 @@ class FalseSites:
         """Per way and site."""
         return self._odds * (self.chains.belief[:, FALSE] / self.chains.false_odds)
 
+    def homozygous_share(self) -> float:
+        return float(self.shares[:_NOISE].sum())
+
     def flagged(self) -> Bools:
         return self.chains.belief[:, FALSE] > _FLAGGED
 
