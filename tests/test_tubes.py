@@ -109,6 +109,16 @@ def test_stray_reads_alone_call_nothing_with_or_without_other_tubes(tmp_path):
         assert tubes[0]["verdict"] in ("empty", "water")
 
 
+def test_a_few_faint_windows_are_no_slice(tmp_path):
+    rng = np.random.default_rng(6)
+    counts = reads_of(slices(rng, start_rate=0.06) * (np.arange(12) > 0), rng)
+    counts[[100, 700], 0] = 150
+    calls, tubes, _ = segregate(tmp_path, counts)
+    assert tubes[0]["verdict"] == "empty"
+    assert tubes[0]["reason"].startswith("faint windows: ")
+    assert not calls.values[:, 0].any()
+
+
 def test_a_slice_that_holds_little_passes(tmp_path):
     rng = np.random.default_rng(5)
     held = np.hstack([slices(rng), slices(rng, 1, start_rate=0.005)])

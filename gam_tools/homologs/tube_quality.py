@@ -107,6 +107,9 @@ class _Standard(NamedTuple):
         is_coarse = self.size > _JUDGED_SIZE
         # A slice near the nucleus's pole has little coverage, but its few windows are as deep as any.
         is_faint = tube.coverage < _LEAST_YIELD * self.coverage and tube.depth < _LEAST_YIELD * self.depth
+        usual = round(self.share * self.mappable)
+        if is_faint and tube.windows < _FEWEST_WINDOWS < usual / 10:
+            return Judgement(Verdict.EMPTY, f"faint windows: {tube.windows}, where a good tube has {usual:,} deep ones")
         limit = max(_MOST_POSITIVE, 1 - (1 - self.share) / 10) if is_coarse else _MOST_POSITIVE
         if tube.share > limit and self.mappable >= 2 * _FEWEST_WINDOWS:
             positive = f"{tube.share:.0%} of the mappable windows of {self.size:,} bp are positive"
