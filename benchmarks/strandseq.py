@@ -16,11 +16,10 @@ from harness import ROOT, measure, print_table, score, shared, tool
 
 INVERSIONS = "--homozygous 4 --heterozygous 4"
 SETS = {
-    "plain": "--exchanges 0",
     "exchanges": "--exchanges 1.5 --unspecific 4",
     "inversions": f"{INVERSIONS} --unspecific 4",
     "few cells": f"{INVERSIONS} --cells 10 --unspecific 1 --background 0.04",
-    "only WC, long reads": "--homozygous 4 --only-watson-crick --exchanges 0 --cells 20 --long-depth 12",
+    "only WC + long": "--homozygous 2 --only-watson-crick --exchanges 0 --cells 12 --long-depth 12 --length 5000000",
 }
 
 

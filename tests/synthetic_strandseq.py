@@ -40,7 +40,7 @@ class Experiment:
         self.is_watson_crick = [self._write_cell(folder / "cells" / f"cell{n}.sam", n) for n in range(self.cells)]
         sheet = "path,assay\ncells,strandseq\n"
         if self.long_depth:
-            self._write_sam(folder / "long.sam", self._long_reads())
+            self._write_sam(folder / "long.sam", np.array(list(self._long_reads())))
             sheet += "long.sam,long\n"
         (folder / "sheet.csv").write_text(sheet)
         return self
@@ -76,8 +76,7 @@ class Experiment:
             strand ^= (start + READ // 2 >= low) & (start + READ // 2 < high) & np.isin(homolog, homologs)
         background = 0.5 if number < self.unspecific else self.background * random.lognormal(0, 0.7)
         strand ^= random.random(count) < background
-        reads = zip(range(count), 16 * strand, start, start + READ, homolog, strict=True)
-        self._write_sam(path, reads)
+        self._write_sam(path, np.column_stack([np.arange(count), 16 * strand, start, start + READ, homolog]))
         return lambda pos: np.not_equal(*template(pos)) & (number >= self.unspecific)
 
     def _long_reads(self):
@@ -94,11 +93,12 @@ class Experiment:
                 yield name, flag + 2048 * (number > 0), low, high, homolog
 
     def _write_sam(self, path, reads):
+        site_ranges = self.sites.searchsorted(reads[:, 2:4]).tolist()
         with path.open("w") as file:
             file.write(f"@HD\tVN:1.6\n@SQ\tSN:chr1\tLN:{self.length}\n")
-            for name, flag, start, end, homolog in reads:
+            for (name, flag, start, end, homolog), sites in zip(reads.tolist(), site_ranges, strict=True):
                 bases = bytearray(b"A" * (end - start))
-                for site in range(*self.sites.searchsorted([start, end])):
+                for site in range(*sites):
                     if (self.alt_homolog[site] == homolog) ^ (self.random.random() < 0.005):
                         bases[self.sites[site] - start] = ord("G")
                 file.write(f"r{name}\t{flag}\tchr1\t{start + 1}\t60\t{end - start}M\t*\t0\t0\t{bases.decode()}\t*\n")

@@ -10,8 +10,9 @@ import numpy as np
 from gam_tools.model.arrays import Bools, Floats, Ints, sums_by
 
 # The share of a region's alleles that lie on the other homolog's strand. The first is that of an unspecific cell.
-_ERRORS = np.array([0.5, 0.35, 0.25, 0.18, 0.12, 0.08, 0.05, 0.03, 0.02, 0.01, 0.005])
-_PRIOR = np.array([0.02, 0.005, 0.005, 0.01, 0.02, 0.04, 0.1, 0.2, 0.25, 0.2, 0.15])
+# None is under a good library's background: regions that seemed cleaner had more errors where no other cell looked.
+_ERRORS = np.array([0.5, 0.35, 0.25, 0.18, 0.12, 0.08, 0.05, 0.03, 0.02])
+_PRIOR = np.array([0.02, 0.005, 0.005, 0.01, 0.02, 0.04, 0.1, 0.2, 0.6])
 _USELESS_ERROR = 0.25
 _SUSPECT_PRIOR = np.append(0.99, _PRIOR[1:] / 100)
 _LEVELS = np.linspace(-1, 1, 201)  # to which expected signs are rounded
