@@ -65,6 +65,9 @@ cdef const char* _without_comment(Text name) noexcept nogil:
 
 cdef const char* _after_cluster(Text name) noexcept nogil:
     """The end of an Illumina cluster's coordinates if a mate's number follows, as in _1, .2 or _R1; else NULL."""
+    cdef Py_ssize_t size = name.end - name.start
+    if not (memchr(name.start, c"_", size) or memchr(name.start, c".", size) or memchr(name.start, c"-", size)):
+        return NULL  # as for most names, and far quicker
     cdef const char* cluster = _after(name.start, name.end, "*:#:*:#:#:#:#")
     if cluster == NULL:
         cluster = _after(name.start, name.end, "*:#:#:#:#")  # before CASAVA 1.8
