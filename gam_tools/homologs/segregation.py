@@ -129,7 +129,7 @@ def largest_phase_sets(phase: PhaseSets) -> PhaseSets:
 def windows_in(region: Regions, bins: Bins) -> Ints:
     """The windows that a region for a matrix touches."""
     picked = [(number, span) for number, contig in enumerate(bins.contigs) for span in region.on(contig)]
-    if len(picked) != 1 or len(region.text.split()) > 1:
+    if len(picked) != 1 or region.unknown(bins.contigs):
         raise UsageError(f"--npmi takes one contig or range of {examples(bins.contigs)}, not {region}")
     contig, (first, last) = picked[0]
     if first > bins.lengths[contig]:
