@@ -87,9 +87,8 @@ def accuracy() -> None:
 
 
 def robustness() -> None:
-    """`human` at other seeds, and with other physics."""
-    changes = [f"--seed {seed}" for seed in range(101, 111)]
-    changes += [f"{change} --seed {seed}" for seed, change in enumerate(PHYSICS, 201)]
+    """`human` with other physics."""
+    changes = [f"{change} --seed {seed}" for seed, change in enumerate(PHYSICS, 201)]
     folders = (simulated("human " + change, [*HUMAN.split(), *change.split()]) for change in changes)
     print_table(
         COLUMNS, (against_graph(f"`{change}`", folder) for change, folder in zip(changes, folders, strict=True))

@@ -5,6 +5,8 @@ python benchmarks/reads.py [SET...] [--methods likelihood,spin] [--quick]
 
 import gzip
 import os
+import shutil
+import sys
 import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -103,7 +105,9 @@ def results(
 ) -> Iterator[tuple[str, Result]]:
     if not (reads.use_phase or (quick and reads.slow)):
         yield "HapCUT2", run_hapcut2(files, work)
-    if reads.assays == ("long",):
+    if reads.assays == ("long",) and not shutil.which("SpecHap"):
+        print("SpecHap is not on PATH, so its row is left out", file=sys.stderr)
+    elif reads.assays == ("long",):
         yield "SpecHap", run_spechap(files, work)
     for method in methods:
         yield f"`{method}`", run_ours(files, work, method, reads.use_phase)

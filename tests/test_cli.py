@@ -239,3 +239,9 @@ def test_gigabytes_past_a_limit_are_refused_under_a_memory_cap(write, command, c
     write(tmp_path / "huge")
     result = shell(f"ulimit -v 800000 -t 30; {command}", tmp_path)
     assert result.status == 1 and cause in result.stderr and result.stderr.count("\n") == 1
+
+
+def test_help_has_the_main_options_first_and_the_others_under_headings():
+    text = run("gam-phase", "--help").text
+    order = ["Main options:", "-o, --output FILE", "Parents:", "--father", "Phasing method:", "General:", "--help"]
+    assert sorted(order, key=text.index) == order

@@ -16,7 +16,7 @@ def simulate(
 
     Args:
         outdir: The folder to write to. An earlier simulation in it is replaced.
-        bams: Write the BAMs and the reference, which take most of the time.
+        bams: Skip the BAMs and the reference, which take most of the time.
         threads: Cores to use.
     """
     experiment = write_experiment(outdir, design, bams, threads, extras)

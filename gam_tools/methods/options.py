@@ -20,7 +20,8 @@ class PhasingOptions:
     """
     Attributes:
         method: How to phase.
-        alt_prior: In likelihood, learn whether most ALT alleles lie on one homolog, as in a cross, and use that.
+        alt_prior: In likelihood, --no-alt-prior treats REF and ALT alike. Otherwise it learns whether most ALT alleles
+            lie on one homolog, as in a cross, and uses that.
         decay_scale: In graph, C of the weight C * exp(-lambda * distance).
         decay_rate: In graph, lambda, per base.
         min_distance: In graph, Dmin: sites closer than this many bases have weight 1.

@@ -7,14 +7,37 @@ from pathlib import Path
 from .signature import REQUIRED, Output, Parameter, Signature
 
 _WIDTH, _INDENT = 100, 28
+_MAIN, _GENERAL = "Main options", "General"
+# By the name of a tool's parameter, which may be a group of flags. Any other is a main option.
+_HEADINGS = {
+    "extracting": "Reading alignments",
+    "reading": "Reading alignments and the phased VCF",
+    "inheriting": "Parents",
+    "pooling": "Filtering observations",
+    "phasing": "Phasing method",
+    "assigning": "Which sites to write as phased",
+    "copying": "Reading the panel",
+    "design": "The experiment",
+    "extras": "More files",
+    "quiet": _GENERAL,
+}
 
 
 def help_text(program: str, signature: Signature) -> str:
     shown = [*signature.positionals, *(flag for flag in signature.flags.values() if flag.default is REQUIRED)]
     usage = " ".join([program, *map(_in_usage, shown), "[OPTIONS]"])
-    entries = [_entry(_label(parameter), _meaning(parameter)) for parameter in signature.parameters]
-    entries += [_entry("--version", "Print the version."), _entry("--help", "Print this help.")]
-    return "\n".join([f"Usage: {usage}", "", signature.description, "", *entries])
+    sections: dict[str, list[str]] = {}
+    for parameter in sorted(signature.parameters, key=lambda parameter: _heading(parameter) == _GENERAL):
+        label = "-o, " * (parameter.flag == "--output") + _label(parameter)
+        sections.setdefault(_heading(parameter), []).append(_entry(label, _meaning(parameter)))
+    sections[_GENERAL] += [_entry("--version", "Print the version."), _entry("--help", "Print this help.")]
+    in_order = sorted(sections, key=lambda heading: heading != _MAIN)
+    listed = ["\n".join([f"{heading}:", *sections[heading]]) for heading in in_order]
+    return "\n\n".join([f"Usage: {usage}", signature.description, *listed])
+
+
+def _heading(parameter: Parameter) -> str:
+    return _HEADINGS.get(parameter.group or parameter.name, _MAIN)
 
 
 def _in_usage(parameter: Parameter) -> str:
@@ -36,7 +59,7 @@ def _label(parameter: Parameter) -> str:
 def _meaning(parameter: Parameter) -> str:
     text, default = parameter.help, parameter.default
     if parameter.kind is bool and default:
-        return f"Turn off this default: {text}"
+        return text  # which describes the --no- form
     if parameter.choices:
         text += f" One of: {', '.join(parameter.choices)}."
     if default == Path("-"):
