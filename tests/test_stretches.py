@@ -52,6 +52,13 @@ def test_lost_heterozygosity_is_a_phase_set_of_its_own(loh, start, end):
     assert wrong_sites(phasing, truth).mean() < 0.02
 
 
+@pytest.mark.parametrize("seed", [2, 3, 5])
+def test_the_flanks_of_a_wide_loss_are_not_joined_upside_down(seed):
+    shape = {"nups": 300, "length": 6_000_000, "snvs_per_kb": 2, "coverage": 0.006, "seed": seed}
+    found, truth = gam.__wrapped__(loh=Regions.parse("chr1:2000000-4000000"), **shape)
+    assert wrong_sites(solve(found).phasing, truth).mean() < 0.03
+
+
 @pytest.mark.parametrize("loh", [END, MIDDLE])
 def test_in_a_cross_the_alt_alleles_join_it(loh):
     solution, truth, _ = solved(loh=loh, alt_share=0.87)

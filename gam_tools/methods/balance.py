@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from gam_tools.kernels.segments import best_segments
-from gam_tools.methods.heterozygosity import LEAST_Z, Alleles
+from gam_tools.methods.heterozygosity import Alleles
 from gam_tools.model.arrays import Ints, best_of_each, starts_of_runs, sums_by
 from gam_tools.model.phasing import Phasing
 from gam_tools.model.stretches import Stretch, covered, stretch_of, true_runs
@@ -16,6 +16,7 @@ _TRISOMY = 1 / 3  # the expected vote when the homologs are 2 to 1
 _TRISOMY_SHARES = (0.6, 0.71)  # halfway to 1:1 and to 3:1, with room for chance
 _MOST_PER_BIN = 4  # natural log units; NuPs run on into the next bin, so no bin is worth more
 _IMBALANCE_EDGE = 8
+_LEAST_Z = 5  # standard errors; a genome holds hundreds of independent stretches
 _SHORTEST_IMBALANCE = 2_000_000
 
 
@@ -74,7 +75,7 @@ class Balance:
         chi_square = np.sum(total**2 / variance) - len(total) + 1
         squared = np.sum((total**2 - variance) / voters) / max(voters.sum(), 1)
         share = (1 + np.sqrt(max(squared, 0))) / 2
-        is_clear = chi_square > LEAST_Z**2 + LEAST_Z * np.sqrt(2 * max(len(total) - 1, 0))
+        is_clear = chi_square > _LEAST_Z**2 + _LEAST_Z * np.sqrt(2 * max(len(total) - 1, 0))
         return float(share) if is_clear and share > _TRISOMY_SHARES[0] else None
 
 

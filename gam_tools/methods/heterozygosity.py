@@ -19,7 +19,7 @@ _EDGE, _LEAST_SCORE = 10, 30  # natural log units: one edge in a chromosome's si
 _LONGEST_GAP = 300_000  # bases: a few duplications in a row
 _SHORTEST_LOSS = 500_000  # bases; anything shorter is left to the model of false sites
 _LEAST_IMBALANCE = 0.75  # seven to one; with more of the other homolog, crossing molecules join it as usual
-LEAST_Z = 5  # standard errors; a genome holds thousands of independent stretches
+_LEAST_Z = 4  # standard errors; that takes 17 molecules, which agree by chance once in 65,000 times
 
 
 def patch_weight(pos: Ints) -> Floats:
@@ -72,7 +72,7 @@ class Alleles:
             if (
                 is_clear
                 and imbalance > _LEAST_IMBALANCE
-                and imbalance * np.sqrt(self._effective_molecules(run)) > LEAST_Z
+                and imbalance * np.sqrt(self._effective_molecules(run)) > _LEAST_Z
             ):
                 stretches.append(stretch_of("lost_heterozygosity", pos, (1 + imbalance) / 2))
         return stretches

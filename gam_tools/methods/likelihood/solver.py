@@ -61,6 +61,7 @@ def solve(observations: Observations, sites: Sites, seed: Floats, alt_prior: boo
     false_sites, switches = FalseSites(chains, alleles_alike=not alt_prior), Switches(chains)
     distrust_oversized(chains, molecules.nups)
     chains.seed(seed, sweeps=2)
+    switches.repair(_REPAIRS)  # before learning, which would take a switch across a gap for the habit of long links
 
     alt_side, learns = None, len(observations) > _TOO_FEW_TO_LEARN
     learns_at_once = IS_SLICE[molecules.assay].all() and len(observations) > _ENOUGH_FOR_ONE_CYCLE
