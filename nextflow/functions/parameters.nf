@@ -33,7 +33,7 @@ def helpText() {
         ['', section.title] + section['properties'].collect { name, rule ->
             def choices = rule['enum'] ? " One of ${rule['enum'].join(', ')}." : ''
             def fallback = rule['default'] ? " Default: ${rule['default']}." : ''
-            "  --${name.padRight(18)}${rule.description}${choices}${fallback}"
+            "  --${name.padRight(17)} ${rule.description}${choices}${fallback}"
         }
     }
     return (usage + options).flatten().join('\n')
