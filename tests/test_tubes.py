@@ -198,6 +198,7 @@ def test_thousands_of_tubes_keep_their_names(tmp_path):
         (SMALL.replace("200\t250", "300\t350"), [], "line 4: the window chr1:300-350 follows a gap"),
         (SMALL + "chr1\t0\t100\t1\t1\n", [], "line 6: the window chr1:0-100 overlaps or repeats another"),
         (SMALL.replace("chr1\t0", "chr1\t1"), [], "must start at 0"),
+        ("chrom start stop a\nchr1 200 300 5\nchr1 300 400 9\n", [], "give whole contigs"),
         (SMALL.replace("\t30", "\t0"), [], "does not end after its start"),
         (SMALL.replace("\t8", "\t-8"), [], "line 3: b '-8' is not a whole number"),
         (SMALL.replace("\tb", "\ta"), [], "more than one a column"),

@@ -87,7 +87,8 @@ def _tiling(source: Source, contigs: list[str], windows: _Windows) -> tuple[int,
     is_last = np.roll(is_first, -1)
     width = stop - start
     refuse(width <= 0, "does not end after its start")
-    refuse(is_first & (start > 0), "is its contig's first, and must start at 0: windows are 0-based, as in BED")
+    refuse(is_first & (start == 1), "is its contig's first, and must start at 0: windows are 0-based, as in BED")
+    refuse(is_first & (start > 1), "is its contig's first: give whole contigs, and choose a region's map with --npmi")
     widths, uses = np.unique(width[~is_last], return_counts=True)
     size = int(widths[uses.argmax()] if len(widths) else width.max())
     refuse((width > size) | (width < size) & ~is_last, f"is not {size:,} bp like the others: the windows are uneven")
