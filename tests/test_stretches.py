@@ -8,10 +8,12 @@ from test_likelihood import gam, wrong_sites
 
 import gam_tools
 from gam_tools.model.assay import Assay
+from gam_tools.model.edges import Edges
 from gam_tools.model.observations import Molecules, Observations
 from gam_tools.model.regions import Regions
 from gam_tools.model.sites import Sites
 from gam_tools.model.stretches import covered, stretches_in
+from gam_tools.panel.pseudoreads import pseudo_reads
 from gam_tools.simulation.design import Design
 from gam_tools.simulation.folder import write_experiment
 from helpers import SHARED, needs_shared, run, solve, succeed
@@ -57,6 +59,16 @@ def test_the_flanks_of_a_wide_loss_are_not_joined_upside_down(seed):
     shape = {"nups": 300, "length": 6_000_000, "snvs_per_kb": 2, "coverage": 0.006, "seed": seed}
     found, truth = gam.__wrapped__(loh=Regions.parse("chr1:2000000-4000000"), **shape)
     assert wrong_sites(solve(found).phasing, truth).mean() < 0.03
+
+
+@pytest.mark.parametrize(("loh", "expected_blocks"), [(END, 1), (MIDDLE, 2)])
+def test_a_panel_joins_only_a_loss_at_the_end(loh, expected_blocks):
+    found, truth = gam.__wrapped__(loh=Regions.parse(loh), nups=900, snvs_per_kb=1)
+    left = np.arange(len(truth) - 1, dtype=np.int32)
+    links = Edges(left, left + 1, np.where(truth[:-1] * truth[1:] < 0, -0.98, 0.98))
+    phasing = solve(Observations.pool([found, pseudo_reads(found.sites, links)])).phasing
+    assert large_blocks(phasing) == expected_blocks
+    assert wrong_sites(phasing, truth).mean() < 0.01
 
 
 @pytest.mark.parametrize("loh", [END, MIDDLE])

@@ -4,7 +4,7 @@ import numpy as np
 
 from gam_tools.methods.heterozygosity import Alleles
 from gam_tools.methods.likelihood.duplications import ThirdHaplotypes
-from gam_tools.methods.likelihood.one_haplotype import consensus_molecule, joined_to_flanks
+from gam_tools.methods.likelihood.one_haplotype import consensus_molecule, joined_to_flanks, without_panel_joins
 from gam_tools.methods.likelihood.quality import graded_phasing
 from gam_tools.methods.likelihood.scaffold import join_scaffolds, phase_scaffold_of_window
 from gam_tools.methods.likelihood.solver import Solved, solve
@@ -27,9 +27,10 @@ def merge(evidence: Observations, edges: Edges, options: PhasingOptions, threads
     lost = alleles.lost_heterozygosity()
     is_lost, consensus = covered(lost, pos), [consensus_molecule(evidence.sites, alleles, one) for one in lost]
     is_masked_in_lost = is_lost & ~alleles.is_one_sided
+    unjoined = without_panel_joins(evidence, is_lost)
 
     def solve_without(left_out: Bools, seed: Floats) -> Solved:
-        observations = Observations.pool([_without(evidence, left_out), *consensus])
+        observations = Observations.pool([_without(unjoined, left_out), *consensus])
         return solve(observations, evidence.sites, seed, options.alt_prior, threads)
 
     solved = solve_without(is_lost, join_scaffolds(evidence, edges, threads))

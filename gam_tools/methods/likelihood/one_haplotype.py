@@ -14,8 +14,8 @@ from gam_tools.methods.likelihood.quality import either, error_of, quality_of
 from gam_tools.methods.likelihood.runs import Runs
 from gam_tools.methods.likelihood.solver import Solved
 from gam_tools.methods.likelihood.switches import probability
-from gam_tools.methods.traits import IS_MEASURED
-from gam_tools.model.arrays import Bools, Floats, Ints
+from gam_tools.methods.traits import IS_MEASURED, IS_POPULATION
+from gam_tools.model.arrays import Bools, Floats, Ints, sums_by
 from gam_tools.model.assay import Assay
 from gam_tools.model.observations import Molecules, Observations
 from gam_tools.model.phasing import Phasing
@@ -45,6 +45,21 @@ def consensus_molecule(sites: Sites, alleles: Alleles, stretch: Stretch) -> Obse
     molecules = Molecules.named([f"LOH:{stretch.start}"], Assay.PHASED)
     molecule = np.zeros(len(site), np.int32)
     return Observations.from_rows(sites, molecules, molecule, site, 1 * is_ref, 1 * ~is_ref, quality)
+
+
+def without_panel_joins(evidence: Observations, is_lost: Bools) -> Observations:
+    """Less what a panel's pseudo-reads from a flank say inside a lost stretch that has two.
+
+    Long links bridge the stretch, so a switch at both of its ends would be neither repaired nor shown by PQ.
+    """
+    sound_before = np.cumsum(~is_lost)
+    is_between_flanks = is_lost & (sound_before > 0) & (sound_before < sound_before[-1])
+    if not is_between_flanks.any():
+        return evidence
+    is_inside = is_between_flanks[evidence.site]
+    reaches_flank = sums_by(evidence.molecule, ~is_inside, len(evidence.molecules)) > 0
+    is_join = reaches_flank & IS_POPULATION[evidence.molecules.assay]
+    return evidence.select(~(is_inside & is_join[evidence.molecule]))
 
 
 def joined_to_flanks(phasing: Phasing, stretch: Stretch, evidence: Observations, solved: Solved) -> Phasing:
