@@ -16,7 +16,7 @@ from gam_tools.model.stretches import covered, stretches_in
 from gam_tools.panel.pseudoreads import pseudo_reads
 from gam_tools.simulation.design import Design
 from gam_tools.simulation.folder import write_experiment
-from helpers import SHARED, needs_shared, run, solve, succeed
+from helpers import SHARED, needs_shared, run, solve, succeed, write_vcf
 
 END, MIDDLE = "chr1:3000001-5000000", "chr1:2000001-3000000"
 
@@ -61,13 +61,13 @@ def test_the_flanks_of_a_wide_loss_are_not_joined_upside_down(seed):
     assert wrong_sites(solve(found).phasing, truth).mean() < 0.03
 
 
-@pytest.mark.parametrize(("loh", "expected_blocks"), [(END, 1), (MIDDLE, 2)])
-def test_a_panel_joins_only_a_loss_at_the_end(loh, expected_blocks):
+@pytest.mark.parametrize("loh", [END, MIDDLE])
+def test_a_panel_does_not_join_a_loss(loh):
     found, truth = gam.__wrapped__(loh=Regions.parse(loh), nups=900, snvs_per_kb=1)
     left = np.arange(len(truth) - 1, dtype=np.int32)
     links = Edges(left, left + 1, np.where(truth[:-1] * truth[1:] < 0, -0.98, 0.98))
     phasing = solve(Observations.pool([found, pseudo_reads(found.sites, links)])).phasing
-    assert large_blocks(phasing) == expected_blocks
+    assert large_blocks(phasing) == 2
     assert wrong_sites(phasing, truth).mean() < 0.01
 
 
@@ -76,6 +76,17 @@ def test_in_a_cross_the_alt_alleles_join_it(loh):
     solution, truth, _ = solved(loh=loh, alt_share=0.87)
     assert large_blocks(solution.phasing) == 1
     assert wrong_sites(solution.phasing, truth).mean() < 0.02
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_given_phase_sets_are_not_joined_upside_down_through_a_loss(seed):
+    found, truth = gam.__wrapped__(loh=Regions.parse(MIDDLE), nups=900, snvs_per_kb=1, seed=seed)
+    site = np.flatnonzero(truth)
+    given = np.arange(len(site)) // 300
+    is_ref = truth[site] * np.random.default_rng(seed).choice([1, -1], given[-1] + 1)[given] > 0
+    names = Molecules.named([f"PS:{number}" for number in range(given[-1] + 1)], Assay.PHASED)
+    sets = Observations.from_rows(found.sites, names, given, site, 1 * is_ref, 1 * ~is_ref, np.full(len(site), 40))
+    assert not wrong_sites(solve(Observations.pool([found, sets])).phasing, truth).any()
 
 
 def test_another_method_names_it_too():
@@ -167,6 +178,15 @@ def test_gam_merge_writes_the_same_bed(with_loss, tmp_path):
 @pytest.mark.parametrize("tool", ["gam-segregate", "gam-haplotag"])
 def test_the_tools_that_sort_reads_warn_whatever_phased_the_vcf(tool, with_loss, tmp_path):
     result = run(tool, with_loss / "bams", "--vcf", with_loss / "truth.vcf", "--outdir", tmp_path / "out")
+    assert "tags and tables by haplotype mean little" in result.stderr
+
+
+def test_gam_segregate_warns_of_a_loss_outside_the_largest_phase_set(with_loss, tmp_path):
+    lines = (with_loss / "truth.vcf").read_text().splitlines()
+    rows = [line.split("\t") for line in lines if not line.startswith("#")]
+    calls = (f"chr1 {row[1]} {row[3]} {row[4]} . GT:PS {row[9][:3]}:{1 + (int(row[1]) > 900_000)}" for row in rows)
+    vcf = write_vcf(tmp_path / "two.vcf", "\n".join(calls))
+    result = run("gam-segregate", with_loss / "bams", "--vcf", vcf, "--outdir", tmp_path / "out")
     assert "tags and tables by haplotype mean little" in result.stderr
 
 

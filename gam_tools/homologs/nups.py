@@ -18,13 +18,13 @@ from gam_tools.model.arrays import Ints, Texts, places_by_value
 from gam_tools.model.phasing import Phasing
 from gam_tools.model.stretches import Stretch
 from gam_tools.parallel import ordered_map
+from gam_tools.steps.read_alignments import AlignmentPass
 from gam_tools.steps.stretches import warn_of_one_haplotype
 
 
 class _Contig(NamedTuple):
     nups: Texts  # sorted
     chains: HomologChains
-    lost: list[Stretch]
 
     def place(self, nup: str) -> int | None:
         at = int(np.searchsorted(self.nups, nup.encode()))
@@ -60,25 +60,31 @@ class NupTagger:
         self._reader, self._min_probability = reader, min_probability
         variants = reader.phase.variants
         self._names = NupNames(reader, files)
-        (found,) = reader.alignment_pass.read(files, threads)
+        # At the sites of all phase sets, since a stretch that has lost heterozygosity is often one of its own.
+        first_pass = reader.alignment_pass
+        if reader.phase.all_variants is not variants:
+            first_pass = AlignmentPass(reader.phase.all_variants, reader.options)
+        (found,) = first_pass.read(files, threads)
         if not found.contigs:
-            raise DataError(found.name, reader.alignment_pass.why_empty())
+            raise DataError(found.name, first_pass.why_empty())
+        lost: dict[str, list[Stretch]] = {}
 
         def learn(contig: str, example: _Contig | None = None) -> _Contig | None:
             nups, own = found[contig], variants.contigs[contig]
-            if not len(nups):  # its only alleles were those of mates that disagree
+            lost[contig] = Alleles.of(nups).lost_heterozygosity()
+            nups = nups.select(own.usable[own.sites.find(nups.sites)][nups.site])
+            if not len(nups):  # its only alleles were in other phase sets, or of mates that disagree
                 return None
             site, whole = own.sites.find(nups.sites), own.phasing
             phasing = Phasing(whole.haplotype[site], whole.block[site], whole.quality[site])
             chains = HomologChains(nups, phasing, example.chains if example else None)
-            return _Contig(nups.molecules.name, chains, Alleles.of(nups).lost_heterozygosity())
+            return _Contig(nups.molecules.name, chains)
 
         largest, *others = sorted(found.contigs, key=lambda contig: -np.count_nonzero(variants.contigs[contig].usable))
         learned = {largest: learn(largest)}
         learned |= zip(others, ordered_map(partial(learn, example=learned[largest]), others, threads), strict=True)
         self._contigs = [learned.get(contig) for contig in variants.contigs] + [None]  # the last is for contig -1
-        lost = [(name, stretch) for name, contig in learned.items() if contig for stretch in contig.lost]
-        warn_of_one_haplotype(found.name, lost)
+        warn_of_one_haplotype(found.name, [(contig, one) for contig in found.contigs for one in lost[contig]])
 
     def tags(self, called: CalledReads) -> Tags:
         """The chain has already heard a read's own alleles. They count again only where the NuP's reads disagree,

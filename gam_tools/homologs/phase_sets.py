@@ -54,11 +54,13 @@ class PhaseSets:
         block: Of each site.
         haplotype: Of each site, as in Phasing.
         parental: The blocks whose haplotype 1 is the father's.
+        all_variants: Like `variants`, before `only` chose among the phase sets.
     """
 
-    def __init__(self, variants: Variants) -> None:
+    def __init__(self, variants: Variants, all_variants: Variants | None = None) -> None:
         phased = {name: replace(one, usable=one.usable & one.phasing.phased) for name, one in variants.contigs.items()}
         self.variants, contigs = replace(variants, contigs=phased), list(phased.values())
+        self.all_variants = all_variants or self.variants
         if not any(one.usable.any() for one in contigs):
             cause = "no phased heterozygous call, such as 0|1; give the output of gam-phase or another phaser"
             if any(one.phasing.phased.any() for one in contigs):
@@ -115,9 +117,8 @@ class PhaseSets:
         """The same numbering, with the sites of other blocks unusable."""
         usable = np.split(np.isin(self.block, blocks[blocks >= 0]), self.first_site[1:-1])
         contigs = zip(self.variants.contigs.items(), usable, strict=True)
-        return PhaseSets(
-            replace(self.variants, contigs={name: replace(one, usable=own) for (name, one), own in contigs})
-        )
+        narrowed = {name: replace(one, usable=own) for (name, one), own in contigs}
+        return PhaseSets(replace(self.variants, contigs=narrowed), self.all_variants)
 
     def log_odds(self, site: Ints, is_alt: Bools, quality: Ints) -> Floats:
         """What each allele says for haplotype 1, given its base quality and its site's PQ."""

@@ -150,7 +150,7 @@ def _contiguity(facts: Facts) -> Iterator[Finding]:
         )
         remedy = "More NuPs would join them." if facts.nups else "GAM, Hi-C or Strand-seq data would join them."
         if of_kind(facts.stretches, "lost_heterozygosity"):
-            remedy = "Where heterozygosity is lost, only a panel or the parents may join them."
+            remedy = "Where heterozygosity is lost, the parents' genotypes would join them."
         advice = f"Compare haplotypes only within one phase set (PS). {remedy}"
         yield Finding(level, "Chromosomes are in pieces.", detail, advice)
 

@@ -25,7 +25,7 @@ def merge(evidence: Observations, edges: Edges, options: PhasingOptions, threads
     """Stretches that break the model are taken out of it, and then phased against what is left."""
     pos, alleles = evidence.sites.pos, Alleles.of(evidence)
     lost = alleles.lost_heterozygosity()
-    is_lost, consensus = covered(lost, pos), [consensus_molecule(evidence.sites, alleles, one) for one in lost]
+    is_lost, consensus = covered(lost, pos), [consensus_molecule(evidence, alleles, one) for one in lost]
     is_masked_in_lost = is_lost & ~alleles.is_one_sided
     unjoined = without_panel_joins(evidence, is_lost)
 

@@ -14,12 +14,11 @@ from gam_tools.methods.likelihood.quality import either, error_of, quality_of
 from gam_tools.methods.likelihood.runs import Runs
 from gam_tools.methods.likelihood.solver import Solved
 from gam_tools.methods.likelihood.switches import probability
-from gam_tools.methods.traits import IS_MEASURED, IS_POPULATION
+from gam_tools.methods.traits import IS_MEASURED, IS_POPULATION, IS_UNBREAKABLE
 from gam_tools.model.arrays import Bools, Floats, Ints, sums_by
 from gam_tools.model.assay import Assay
 from gam_tools.model.observations import Molecules, Observations
 from gam_tools.model.phasing import Phasing
-from gam_tools.model.sites import Sites
 from gam_tools.model.stretches import Stretch
 
 _LEAST_STRAY_SHARE = 0.01
@@ -33,30 +32,31 @@ _SURE = 10  # a PQ; a site with less does not speak for its block
 _INFORMATIVE_SHARES = np.array([0, 0, 0, 0, 0.25, 0.5, 0.75, 1])
 
 
-def consensus_molecule(sites: Sites, alleles: Alleles, stretch: Stretch) -> Observations:
+def consensus_molecule(evidence: Observations, alleles: Alleles, stretch: Stretch) -> Observations:
     """The stretch's haplotype as one phase set, to stand in for all that was measured there."""
+    sites = evidence.sites
     site = np.flatnonzero(stretch.covers(sites.pos) & alleles.is_one_sided & (alleles.ref != alleles.alt))
+    # Overlapping phase sets would leave no place at which a switch between two given ones could be repaired.
+    site = np.setdiff1d(site, evidence.site[IS_UNBREAKABLE[evidence.molecules.assay][evidence.molecule]])
     if_ref, if_alt = alleles.one_haplotype(max(1 - (stretch.share or 1), _LEAST_STRAY_SHARE))
     noise = np.log(_NOISY_SHARE)
     log_odds = np.logaddexp(if_ref[site], noise) - np.logaddexp(if_alt[site], noise)
     quality = np.minimum(np.rint(phred(np.abs(log_odds))), BEST_QUALITY).astype(np.uint8)
     is_ref = alleles.ref[site] > alleles.alt[site]
-    # Its name sorts before those of the user's phase sets, which so have the last word.
     molecules = Molecules.named([f"LOH:{stretch.start}"], Assay.PHASED)
     molecule = np.zeros(len(site), np.int32)
     return Observations.from_rows(sites, molecules, molecule, site, 1 * is_ref, 1 * ~is_ref, quality)
 
 
 def without_panel_joins(evidence: Observations, is_lost: Bools) -> Observations:
-    """Less what a panel's pseudo-reads from a flank say inside a lost stretch that has two.
+    """Less what a panel's pseudo-reads from a flank say inside a lost stretch.
 
-    Long links bridge the stretch, so a switch at both of its ends would be neither repaired nor shown by PQ.
+    They are too weak to join so many sites. And where long links bridge the stretch, a switch at both of its ends
+    would be neither repaired nor shown by PQ.
     """
-    sound_before = np.cumsum(~is_lost)
-    is_between_flanks = is_lost & (sound_before > 0) & (sound_before < sound_before[-1])
-    if not is_between_flanks.any():
+    if not is_lost.any():
         return evidence
-    is_inside = is_between_flanks[evidence.site]
+    is_inside = is_lost[evidence.site]
     reaches_flank = sums_by(evidence.molecule, ~is_inside, len(evidence.molecules)) > 0
     is_join = reaches_flank & IS_POPULATION[evidence.molecules.assay]
     return evidence.select(~(is_inside & is_join[evidence.molecule]))
