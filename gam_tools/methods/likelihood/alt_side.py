@@ -26,7 +26,7 @@ _MOST_SHARE_WITH_PARENTS = 0.8  # real trios show about 0.9, which is no more ac
 
 class AltSide(NamedTuple):
     share: float  # of the ALT alleles on one homolog; 0.5 where they show no such pattern
-    length: float  # bases over which it stays the same homolog
+    length: float  # the most bases over which it may stay the same homolog
 
 
 def with_alt_side(runs: Runs, pos: Ints, block: Ints) -> Runs:
@@ -44,18 +44,18 @@ def learn_alt_side(chains: Chains, pos: Ints) -> AltSide:
     site, sign = chains.runs.site[prior], _signs_without(chains, prior)
     confident = np.abs(sign) > _CONFIDENT
     site, sign = site[confident], sign[confident]
-    strength, length, score = _fit_correlation(sign, pos[site], chains.block[site])
+    strength, lengths, score = _fit_correlation(sign, pos[site], chains.block[site])
     least_sites, most_share = _LEAST_SITES, _MOST_SHARE
     if chains.runs.has(IS_INHERITED).any():
         least_sites, most_share = _LEAST_SITES_WITH_PARENTS, _MOST_SHARE_WITH_PARENTS
     is_trusted = score > _LEAST_SCORE and len(site) >= least_sites
     share = min(0.5 + np.sqrt(strength) / 2, most_share) if is_trusted else 0.5
     chains.emissions.error[ALT_SIDE_KIND] = 1 - share
-    chains.transitions.set_alt_side(length)
+    chains.transitions.set_alt_side(lengths[0])  # the shortest, which lets the molecules overrule it soonest
     chains.active = len(chains.runs.start) - 1 if is_trusted else chains.runs.molecules
     if not is_trusted:
         chains.message[prior] = 0
-    return AltSide(float(share), float(length))
+    return AltSide(float(share), float(lengths[-1]))
 
 
 def _signs_without(chains: Chains, prior: slice) -> Floats:
@@ -66,8 +66,11 @@ def _signs_without(chains: Chains, prior: slice) -> Floats:
     return (plus - minus) / (plus + minus + false * (1 - message**2))
 
 
-def _fit_correlation(sign: Floats, pos: Ints, block: Ints) -> tuple[float, float, float]:
-    """Least squares of the signs' correlation as strength * exp(-distance / length). Returns both, and a z-score."""
+def _fit_correlation(sign: Floats, pos: Ints, block: Ints) -> tuple[float, Floats, float]:
+    """Least squares of the signs' correlation as strength * exp(-distance / length).
+
+    Returns the strength, the lengths that fit about equally well, and a z-score.
+    """
     stride = len(sign) // _MOST_PAIRS + 1
     left = np.concatenate([np.arange(0, len(sign) - lag, stride) for lag in _LAGS])
     right = np.concatenate([np.arange(lag, len(sign), stride) for lag in _LAGS])
@@ -82,5 +85,5 @@ def _fit_correlation(sign: Floats, pos: Ints, block: Ints) -> tuple[float, float
     information = np.sum(decay**2 * variance, axis=1) + 1
     strength = np.sum(decay * agreement, axis=1) / information
     score = strength * np.sqrt(information)
-    shortest_good = int(np.argmax(score >= _AS_GOOD * score.max()))
-    return strength[shortest_good], _LENGTHS[shortest_good], score[shortest_good]
+    good = np.flatnonzero(score >= min(_AS_GOOD * score.max(), score.max()))
+    return strength[good[0]], _LENGTHS[good], score[good[0]]

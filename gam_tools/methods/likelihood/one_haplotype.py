@@ -79,8 +79,8 @@ def joined_to_flanks(phasing: Phasing, stretch: Stretch, evidence: Observations,
         speaks = np.where(np.arange(len(pos)) < end, in_left, in_right) & is_sure
         speaks[before[_MARGIN] + 1 : after[_MARGIN]] = False
         log_odds = _crossing_log_odds(evidence, phasing.haplotype * speaks, end, solved)
-        if solved.alt_side:
-            near = np.append(before[in_left[before]][::-1], after[in_right[after]])
+        if solved.alt_side and speaks[before].any() and speaks[after].any():
+            near = np.append(before[speaks[before]][::-1], after[speaks[after]])
             log_odds += _alt_side_log_odds(solved.alt_side, pos[near], phasing.haplotype[near], int(np.sum(near < end)))
         phasing = _joined(phasing, in_left, in_right, log_odds, tolerated_sites(solved.assays))
     return phasing
