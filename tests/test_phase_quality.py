@@ -44,6 +44,12 @@ def test_the_middle_is_unsure_too_between_two_weak_joins():
     assert two_joins.quality[10] < 26 < one_join.quality[10]
 
 
+@pytest.mark.parametrize(("copies", "expected_blocks"), [(1, 1), (3, 2)])
+def test_deep_reads_give_up_a_weak_join_that_shallow_ones_keep(copies, expected_blocks):
+    phasing = phase(80, *deep(0, 40) * copies, *deep(40, 40) * copies, (39, "RR"))
+    assert len(phasing.block_sizes()) == expected_blocks
+
+
 def test_a_deep_site_that_hangs_by_one_read_lowers_no_other():
     loose = [(10, "R"), (10, "A")] * 20 + [(9, "RR")]
     quality = phase(11, *deep(0, 10), *loose).quality

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gam_tools.methods.likelihood.sampling import sample
+from gam_tools.methods.likelihood.solver import Solved
 from gam_tools.methods.likelihood.switches import Switches, probability, smaller_side
 from gam_tools.methods.traits import IS_MEASURED, IS_POPULATION, IS_SLICE, SPANS_CHROMOSOME
 from gam_tools.model.arrays import Bools, Floats, Ints, best_of_each, starts_of_runs, sums_by, widened
@@ -14,6 +15,7 @@ _IS_READ = IS_MEASURED & ~SPANS_CHROMOSOME
 # Gains in natural log units. Fifteen reads that cross by one site give the first, and a false site would hardly
 # agree with them all by chance. Long links share no sites, so theirs can be taken at its word.
 _SAFE_BY_READS, _SAFE_BY_LONG_LINKS = -60, -15
+_DEEP = 18  # reads per site, which 20-fold depth gives
 _MARGIN = 2  # sites on either side of a weak place that are sampled too
 _LEAST_DISCORD = 1e-4  # ten times its prior, which any place with few links keeps
 _COIN_FLIP = 0.499  # just short of one, so that its correlation has a logarithm
@@ -72,12 +74,15 @@ def _near_weak_places(switches: Switches, gain: Floats) -> Bools:
     return (is_free & ~is_in_phase_set & ~np.roll(is_in_phase_set, -1))[switches.rank]
 
 
-def tolerated_sites(assays: Ints) -> float:
+def tolerated_sites(solved: Solved) -> float:
     """A join is given up if more sites than this are expected to be wrong because of it."""
+    assays, runs = solved.assays, solved.chains.runs
     if IS_SLICE[assays].any():
         return 10
     if IS_POPULATION[assays].any() and not SPANS_CHROMOSOME[assays].any():
         return math.inf  # as from any population phaser: one block, right locally, whose PQ falls with distance
+    if _IS_READ[assays].all() and runs.start[runs.molecules] >= _DEEP * solved.chains.sites:
+        return 0.5  # weak joins are then rare, so a cut costs little length and keeps PQ high on both sides
     return 45  # reads make short blocks, so more risk is taken for length
 
 

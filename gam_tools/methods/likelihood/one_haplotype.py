@@ -82,7 +82,7 @@ def joined_to_flanks(phasing: Phasing, stretch: Stretch, evidence: Observations,
         if solved.alt_side and speaks[before].any() and speaks[after].any():
             near = np.append(before[speaks[before]][::-1], after[speaks[after]])
             log_odds += _alt_side_log_odds(solved.alt_side, pos[near], phasing.haplotype[near], int(np.sum(near < end)))
-        phasing = _joined(phasing, in_left, in_right, log_odds, tolerated_sites(solved.assays))
+        phasing = _joined(phasing, in_left, in_right, log_odds, tolerated_sites(solved))
     return phasing
 
 

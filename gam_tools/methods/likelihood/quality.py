@@ -22,7 +22,7 @@ def graded_phasing(solved: Solved) -> Phasing:
     if (is_contradicted := restore_phase_sets(chains)).any():
         switches.score()
     joins = weigh_joins(switches, solved.assays)
-    block, switch_error = cut_blocks(switches, joins, tolerated_sites(solved.assays))
+    block, switch_error = cut_blocks(switches, joins, tolerated_sites(solved))
     if joins.is_sampled.any() or block.max() + 1 > switches.is_first.sum():
         groups = phase_groups(chains, block)
 
