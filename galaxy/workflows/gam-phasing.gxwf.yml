@@ -60,6 +60,7 @@ steps:
       reference: {source: none}
       selection: {region: null, include_filtered: false, indels: false, use_phase: false, allow_empty: false}
       reading: {min_mapq: 20, min_base_quality: 13, nup_tag: null, molecule_gap: 20000, max_insert: null}
+      strandseq: {wc_regions: false, inversions: false}
       output_format: npz
     in:
       libraries_0|library|files: Aligned GAM reads
@@ -95,6 +96,7 @@ steps:
     position: {left: 1140, top: 0}
     state:
       output_format: npz
+      stretches: false
     in:
       windows: Phase the windows/windows
   Write the VCF:
