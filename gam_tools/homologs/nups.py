@@ -18,7 +18,6 @@ from gam_tools.model.arrays import Ints, Texts, places_by_value
 from gam_tools.model.phasing import Phasing
 from gam_tools.model.stretches import Stretch
 from gam_tools.parallel import ordered_map
-from gam_tools.steps.read_alignments import AlignmentPass
 from gam_tools.steps.stretches import warn_of_one_haplotype
 
 
@@ -60,13 +59,9 @@ class NupTagger:
         self._reader, self._min_probability = reader, min_probability
         variants = reader.phase.variants
         self._names = NupNames(reader, files)
-        # At the sites of all phase sets, since a stretch that has lost heterozygosity is often one of its own.
-        first_pass = reader.alignment_pass
-        if reader.phase.all_variants is not variants:
-            first_pass = AlignmentPass(reader.phase.all_variants, reader.options)
-        (found,) = first_pass.read(files, threads)
+        (found,) = reader.alignment_pass.read(files, threads)
         if not found.contigs:
-            raise DataError(found.name, first_pass.why_empty())
+            raise DataError(found.name, reader.alignment_pass.why_empty())
         lost: dict[str, list[Stretch]] = {}
 
         def learn(contig: str, example: _Contig | None = None) -> _Contig | None:

@@ -119,14 +119,16 @@ class Reader(Scanner):
     """Reads alignment files against a phased VCF."""
 
     def __init__(self, libraries: Sequence[Library], phase: PhaseSets, options: ExtractOptions) -> None:
-        super().__init__(libraries, options, phase.variants)
+        # At the sites of all phase sets, since a stretch that has lost heterozygosity is often one of its own.
+        super().__init__(libraries, options, phase.all_variants)
         self.phase = phase
 
     def own_votes(self, called: CalledReads) -> tuple[Floats, Ints]:
         """The log-odds of haplotype 1 and the block, by each read's own alleles."""
         calls, phase = called.calls, self.phase
         site = phase.first_site[calls.contig] + calls.site
-        return phase.votes(calls.read, site, phase.log_odds(site, calls.is_alt, calls.quality), len(called.reads))
+        log_odds, is_chosen = phase.log_odds(site, calls.is_alt, calls.quality), phase.block[site] >= 0
+        return phase.votes(calls.read[is_chosen], site[is_chosen], log_odds[is_chosen], len(called.reads))
 
     def own_tags(self, called: CalledReads, min_probability: float) -> Tags:
         return Tags.decided(*self.own_votes(called), min_probability)
