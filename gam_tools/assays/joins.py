@@ -11,12 +11,11 @@ from gam_tools.errors import examples, quoted
 from gam_tools.formats.alignments.batch import Flag
 from gam_tools.formats.spill import Rows, joined, selected
 from gam_tools.kernels.bam import hashes
-from gam_tools.model.arrays import Ints, starts_of_runs
+from gam_tools.model.arrays import HASH_MIXER, Ints, starts_of_runs
 
 log = logging.getLogger(__name__)
 
 _SAMPLE_SIZE = 20_000
-_MIXER = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio; a name's last letter hardly moves its hash
 _FEWEST_EXPECTED = 6  # joined reads; with fewer, a sound library may well have none
 _HARDLY_ANY = 0.05  # of those expected; even in poor Hi-C, a fifth of the pairs lie on one contig
 _CONCATEMER_SHARE = 1 / 3  # of supplementary alignments, which Hi-C with reads of 150 bases stays under
@@ -64,7 +63,7 @@ class _Sample:
         return rows
 
     def _rank(self, rows: Rows) -> Ints:
-        return rows[self._column] * _MIXER
+        return rows[self._column] * HASH_MIXER  # a name's last letter hardly moves its hash
 
 
 class JoinCheck:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from gam_tools.kernels.segments import best_segments
-from gam_tools.methods.traits import IS_MEASURED
+from gam_tools.methods.traits import IS_MEASURED, rows_with
 from gam_tools.model.arrays import Bools, Floats, Ints, sums_by
 from gam_tools.model.observations import Observations
 from gam_tools.model.stretches import Stretch, stretch_of, true_runs
@@ -32,11 +32,19 @@ class Alleles:
 
     def __init__(self, pos: Ints, molecule: Ints, site: Ints, allele: Ints) -> None:
         self.pos, self.molecule, self.site, self.allele = pos, molecule, site, allele
-        self.ref, self.alt = (sums_by(site, allele == one, len(pos)) for one in (1, -1))
+
+    @cached_property
+    def ref(self) -> Floats:
+        """Per site, the molecules that show REF. Counted on demand, since the balance needs only the rows."""
+        return sums_by(self.site, self.allele == 1, len(self.pos))
+
+    @cached_property
+    def alt(self) -> Floats:
+        return sums_by(self.site, self.allele == -1, len(self.pos))
 
     @classmethod
     def of(cls, observations: Observations) -> "Alleles":
-        is_measured = IS_MEASURED[observations.molecules.assay][observations.molecule]
+        is_measured = rows_with(IS_MEASURED, observations)
         allele = observations.commoner_allele() * is_measured
         return cls(observations.sites.pos, observations.molecule, observations.site, allele)
 

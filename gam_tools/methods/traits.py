@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gam_tools.model.arrays import Bools
 from gam_tools.model.assay import Assay
+from gam_tools.model.observations import Observations
 
 # A change of homolog inside one read is a chimera, which is rare.
 READ_CHANGE_RATE = 2e-4
@@ -48,12 +50,11 @@ TRAITS = {
 }
 
 
-def _by_assay(trait: Callable[[Traits], bool | float]) -> np.ndarray:
+def _by_assay(trait: Callable[[Traits], bool]) -> Bools:
     return np.array([trait(TRAITS[assay]) for assay in Assay])
 
 
 # The columns of the table, to be indexed with an array of assays.
-CHANGE_RATE = _by_assay(lambda traits: traits.change_rate)
 IS_SLICE = _by_assay(lambda traits: traits.is_slice)
 HAS_MATES = _by_assay(lambda traits: traits.has_mates)
 IS_MEASURED = _by_assay(lambda traits: traits.is_measured)
@@ -61,3 +62,8 @@ IS_UNBREAKABLE = _by_assay(lambda traits: traits.is_unbreakable)
 IS_POPULATION = _by_assay(lambda traits: traits.is_population)
 SPANS_CHROMOSOME = _by_assay(lambda traits: traits.spans_chromosome)
 IS_INHERITED = _by_assay(lambda traits: traits.is_inherited)
+
+
+def rows_with(trait: Bools, observations: Observations) -> Bools:
+    """Whether each observation's assay has a trait, given as one of these columns."""
+    return trait[observations.molecules.assay][observations.molecule]

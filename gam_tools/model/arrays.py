@@ -13,6 +13,9 @@ Floats = NDArray[np.floating]
 Texts = NDArray[np.bytes_]
 Table = TypeVar("Table")
 
+# 2^64 over the golden ratio. Multiplying by it spreads numbers that differ little over all 64 bits.
+HASH_MIXER = np.uint64(0x9E3779B97F4A7C15)
+
 
 def starts_of_runs(*keys: np.ndarray) -> Bools:
     """True where any key differs from the element before, and at the first element."""

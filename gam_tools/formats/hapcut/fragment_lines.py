@@ -10,11 +10,10 @@ from gam_tools.formats.source import Source
 from gam_tools.formats.spans import Spans
 from gam_tools.formats.text import text_chunks
 from gam_tools.limits import MAX_NAME_BYTES
-from gam_tools.model.arrays import Bools, Ints, Texts, joined_tables, ranges
+from gam_tools.model.arrays import HASH_MIXER, Bools, Ints, Texts, joined_tables, ranges
 from gam_tools.model.variants import Variants
 
 ORDINARY, HIC, TEN_X = range(3)
-_MIXER = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,5 +121,5 @@ class _Chunk:
 
 
 def _mixed(values: Ints) -> Ints:
-    mixed = values.astype(np.uint64) * _MIXER
-    return (mixed ^ mixed >> np.uint64(32)) * _MIXER
+    mixed = values.astype(np.uint64) * HASH_MIXER
+    return (mixed ^ mixed >> np.uint64(32)) * HASH_MIXER

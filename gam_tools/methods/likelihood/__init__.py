@@ -9,7 +9,7 @@ from gam_tools.methods.likelihood.quality import graded_phasing
 from gam_tools.methods.likelihood.scaffold import join_scaffolds, phase_scaffold_of_window
 from gam_tools.methods.likelihood.solver import Solved, solve
 from gam_tools.methods.options import PhasingOptions
-from gam_tools.methods.traits import IS_MEASURED
+from gam_tools.methods.traits import IS_MEASURED, rows_with
 from gam_tools.model.arrays import Bools, Floats
 from gam_tools.model.edges import Edges
 from gam_tools.model.observations import Observations
@@ -55,5 +55,5 @@ def _without(evidence: Observations, left_out: Bools) -> Observations:
     """Less what was measured at these sites. A panel, a parent or a given phase set still speaks of them."""
     if not left_out.any():
         return evidence
-    is_measured = IS_MEASURED[evidence.molecules.assay][evidence.molecule]
+    is_measured = rows_with(IS_MEASURED, evidence)
     return evidence.select(~(left_out[evidence.site] & is_measured))

@@ -14,7 +14,7 @@ from gam_tools.methods.likelihood.quality import either, error_of, quality_of
 from gam_tools.methods.likelihood.runs import Runs
 from gam_tools.methods.likelihood.solver import Solved
 from gam_tools.methods.likelihood.switches import probability
-from gam_tools.methods.traits import IS_MEASURED, IS_POPULATION, IS_UNBREAKABLE
+from gam_tools.methods.traits import IS_MEASURED, IS_POPULATION, IS_UNBREAKABLE, rows_with
 from gam_tools.model.arrays import Bools, Floats, Ints, sums_by
 from gam_tools.model.assay import Assay
 from gam_tools.model.observations import Molecules, Observations
@@ -37,7 +37,7 @@ def consensus_molecule(evidence: Observations, alleles: Alleles, stretch: Stretc
     sites = evidence.sites
     site = np.flatnonzero(stretch.covers(sites.pos) & alleles.is_one_sided & (alleles.ref != alleles.alt))
     # Overlapping phase sets would leave no place at which a switch between two given ones could be repaired.
-    site = np.setdiff1d(site, evidence.site[IS_UNBREAKABLE[evidence.molecules.assay][evidence.molecule]])
+    site = np.setdiff1d(site, evidence.site[rows_with(IS_UNBREAKABLE, evidence)])
     if_ref, if_alt = alleles.one_haplotype(max(1 - (stretch.share or 1), _LEAST_STRAY_SHARE))
     noise = np.log(_NOISY_SHARE)
     log_odds = np.logaddexp(if_ref[site], noise) - np.logaddexp(if_alt[site], noise)
@@ -88,7 +88,7 @@ def joined_to_flanks(phasing: Phasing, stretch: Stretch, evidence: Observations,
 
 def _crossing_log_odds(evidence: Observations, sign: Ints, end: int, solved: Solved) -> float:
     """That the two sides have the right orientation, from the molecules that cross from one to the other."""
-    is_measured = IS_MEASURED[evidence.molecules.assay][evidence.molecule]
+    is_measured = rows_with(IS_MEASURED, evidence)
     rows = np.flatnonzero((sign[evidence.site] != 0) & is_measured)
     runs, chains = Runs.of_molecules(evidence.select(rows)), solved.chains
     site = evidence.site[rows]
