@@ -11,10 +11,10 @@ import fire
 import numpy as np
 from harness import HUMAN, Cost, measure, peer, pq_verdict, print_table, score, simulated, tool
 
-from gam_tools.formats.source import Source
 from gam_tools.formats.tables.observations import read_observation_table
 from gam_tools.formats.vcf.file import VcfFile
 from gam_tools.formats.vcf.reader import read_variants
+from gam_tools.streams.source import Source
 
 SCRATCH = tempfile.TemporaryDirectory()
 PHASED = Path(SCRATCH.name) / "phased.vcf"

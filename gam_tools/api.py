@@ -10,8 +10,6 @@ from typing import Any
 from gam_tools.errors import UsageError
 from gam_tools.evaluation.evaluate import evaluate_files
 from gam_tools.evaluation.table import metrics_as_json
-from gam_tools.formats.output import all_or_nothing
-from gam_tools.formats.source import Source
 from gam_tools.formats.vcf.file import VcfFile
 from gam_tools.formats.vcf.reader import read_variants
 from gam_tools.formats.vcf.writer import check_vcf_output, write_phased_vcf
@@ -23,6 +21,8 @@ from gam_tools.steps.extract import ExtractOptions
 from gam_tools.steps.panel import PanelOptions
 from gam_tools.steps.parents import ParentOptions
 from gam_tools.steps.phase import check_panel_options, solve
+from gam_tools.streams.output import all_or_nothing
+from gam_tools.streams.source import Source
 
 FileName = str | os.PathLike[str]
 _FILE_OPTIONS = ("reference", "strand_regions", "wc_regions", "inversions", "ped", "parents")

@@ -8,7 +8,7 @@ import struct
 
 import numpy as np
 
-from gam_tools.formats.bgzf import bgzf_writer
+from gam_tools.streams.bgzf import bgzf_writer
 
 EDGES = [0, 1, 2, 127, 128, 255, 256, 65_535, 65_536, 2**28, 2**31 - 1, 2**31, 2**32 - 1, 2**38 - 1, 2**63 - 1, -1, -2]
 FLOATS = [0.0, -1.0, 0.5, 1e-320, 1e30, 1e308, -1e308, float("inf"), float("nan")]

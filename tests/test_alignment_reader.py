@@ -14,12 +14,12 @@ from gam_tools.assays.calling import AlleleCaller
 from gam_tools.errors import DataError
 from gam_tools.formats.alignments import transcode
 from gam_tools.formats.alignments.file import AlignmentFile
-from gam_tools.formats.bgzf import END_OF_FILE, bgzf_block
-from gam_tools.formats.source import Source
 from gam_tools.formats.vcf.file import VcfFile
 from gam_tools.formats.vcf.reader import read_variants
 from gam_tools.kernels import bam, realign
 from gam_tools.model.regions import Regions
+from gam_tools.streams.bgzf import END_OF_FILE, bgzf_block
+from gam_tools.streams.source import Source
 
 TAGS = ["XA:A:q", "XB:B:s,1,-2", "XF:f:0.5", "XH:H:1AE3", "XZ:Z:some-text", "XE:Z:"]
 NUMBERS = [-(2**31), -40_000, -200, -1, 0, 200, 40_000, 2**32 - 1]

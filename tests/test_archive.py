@@ -11,7 +11,7 @@ import pytest
 from gam_tools import limits
 from gam_tools.errors import DataError
 from gam_tools.formats.intermediates import EVIDENCE, OBSERVATIONS, SOLUTION, WINDOWS
-from gam_tools.formats.source import Source
+from gam_tools.streams.source import Source
 from helpers import refusal, succeed, write_vcf
 
 FROZEN = Path(__file__).with_name("frozen") / "1"  # written in format version 1; never write these again

@@ -12,8 +12,8 @@ from pathlib import Path
 import pytest
 
 from gam_tools import limits
-from gam_tools.formats.output import STDOUT
 from gam_tools.model.regions import Regions
+from gam_tools.streams.output import STDOUT
 from gam_tools.tools.cli import Command, Output
 from helpers import executable, refusal, run, shell, succeed, vcf_records
 
@@ -175,7 +175,7 @@ def test_binary_data_is_kept_from_a_terminal():
 STUCK = '''
 import signal, sys, time
 from pathlib import Path
-from gam_tools.formats.output import open_output
+from gam_tools.streams.output import open_output
 from gam_tools.parallel import ordered_map
 from gam_tools.tools.cli import Command
 

@@ -5,11 +5,11 @@ import pytest
 from gam_tools.errors import DataError
 from gam_tools.formats.hapcut.blocks import write_blocks
 from gam_tools.formats.hapcut.fragments import is_fragment_file, read_fragments, write_fragments
-from gam_tools.formats.source import Source
 from gam_tools.formats.vcf.file import VcfFile
 from gam_tools.formats.vcf.reader import read_variants
 from gam_tools.model.assay import Assay
 from gam_tools.model.dataset import Dataset, Provenance
+from gam_tools.streams.source import Source
 from helpers import SHARED, needs_shared, observations, write_vcf
 
 RECORDS = """

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from gam_tools.errors import DataError
-from gam_tools.formats.source import Source
 from gam_tools.formats.tables.genetic_map import map_of, read_genetic_map, read_genetic_maps
+from gam_tools.streams.source import Source
 from helpers import write_vcf
 
 SHAPEIT = "pos\tchr\tcM\n1000\tX\t0.5\n2000\tX\t1.5\n4000\tX\t2\n"

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from gam_tools.formats.alignments.file import AlignmentFile
 from gam_tools.formats.alignments.tagged import open_bam, tagged_blocks
-from gam_tools.formats.source import Source
+from gam_tools.streams.source import Source
 from helpers import SHARED, needs_shared, refusal, succeed, write_vcf
 
 SITES = "100=0|1:7 200=1|0:7 300=0|1:7 400=0|1:7"

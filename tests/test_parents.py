@@ -8,8 +8,8 @@ from synthetic_reads import write_bulk_bam, write_hic_bam
 
 import gam_tools
 from gam_tools.formats.intermediates import SOLUTION
-from gam_tools.formats.source import Source
 from gam_tools.homologs import plots
+from gam_tools.streams.source import Source
 from helpers import refusal, succeed, vcf_records, write_vcf
 
 BOTH = ("--father", "DAD", "--mother", "MUM")

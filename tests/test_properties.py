@@ -14,7 +14,6 @@ from damage import mutated
 from gam_tools.errors import GamError
 from gam_tools.formats.hapcut.fragments import read_fragments
 from gam_tools.formats.results import read_observations, write_observations
-from gam_tools.formats.source import Source
 from gam_tools.formats.tables.observations import read_observation_table
 from gam_tools.formats.tables.sheet import read_sheet
 from gam_tools.formats.vcf.file import VcfFile
@@ -24,6 +23,7 @@ from gam_tools.model.assay import Assay
 from gam_tools.model.dataset import Dataset, Provenance
 from gam_tools.model.observations import Molecules, Observations
 from gam_tools.model.sites import Sites
+from gam_tools.streams.source import Source
 from helpers import succeed, vcf_records, write_vcf
 
 seeded = settings(derandomize=True, deadline=None, max_examples=30, database=None)

@@ -5,13 +5,13 @@ import numpy as np
 import pysam
 import pytest
 
-from gam_tools.formats.source import Source
 from gam_tools.formats.tables.observations import read_observation_table
 from gam_tools.formats.vcf.file import VcfFile
 from gam_tools.formats.vcf.reader import read_variants
 from gam_tools.simulation.design import Design
 from gam_tools.simulation.experiment import simulate_experiment
 from gam_tools.simulation.nucleus import USUAL_THICKNESS, Polymer, Slice, share_in_slice
+from gam_tools.streams.source import Source
 from helpers import refusal, succeed
 
 TINY = ("--nups", 6, "--contigs", 2, "--length", 2000, "--snvs-per-kb", 10, "--coverage", 0.3)

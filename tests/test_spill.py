@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from gam_tools.errors import DataError
-from gam_tools.formats import spill, spool
-from gam_tools.formats.source import Source
 from gam_tools.formats.tables.observations import read_observation_table
+from gam_tools.storage import spill, spool
+from gam_tools.streams.source import Source
 
 
 def test_spilled_rows_come_back_by_contig(monkeypatch):

@@ -7,14 +7,14 @@ import numpy as np
 import pytest
 
 from gam_tools.errors import DataError
-from gam_tools.formats import spool
-from gam_tools.formats import text as text_format
-from gam_tools.formats.source import Source
 from gam_tools.formats.tables.observations import is_observation_table, read_observation_table
 from gam_tools.formats.tables.reader import Layout, Table
 from gam_tools.formats.tables.sheet import SheetRow, is_sheet, read_sheet
 from gam_tools.model.assay import Assay
 from gam_tools.model.sites import Sites
+from gam_tools.storage import spool
+from gam_tools.streams import text as text_format
+from gam_tools.streams.source import Source
 from helpers import succeed, vcf_records, write_vcf
 
 HEADER = "chrom\tpos\tref\talt\tmolecule\tref_count\talt_count\n"

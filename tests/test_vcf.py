@@ -8,13 +8,13 @@ import pysam.bcftools
 import pytest
 
 from gam_tools.formats.intermediates import SOLUTION
-from gam_tools.formats.source import Source
 from gam_tools.formats.vcf.file import VcfFile
 from gam_tools.formats.vcf.reader import read_variants
 from gam_tools.model.dataset import Dataset, Provenance
 from gam_tools.model.phasing import Phasing
 from gam_tools.model.sites import Sites
 from gam_tools.model.solution import NupCounts, Solution
+from gam_tools.streams.source import Source
 from helpers import refusal, succeed, vcf_records, write_vcf
 
 HEADER = '##contig=<ID=1> ##FORMAT=<ID=GT,Number=1,Type=String,Description="Genotype">'
@@ -314,12 +314,12 @@ def test_lines_are_written_alike_however_they_fall_into_batches(tmp_path, monkey
         *("GT 1/1", "DP:GT:PS:PQ 7:0|1:7:30", "GT:PS:PQ 0|1:7:30"),
         *("GT 0/1", "GT:DP 1/0:7", "GT:DP 0/1", "GT:PS:DP 0/1:.:7", "GT 1/1", "DP:GT 7:0/1", "GT 0/1"),
     ]
-    monkeypatch.setattr("gam_tools.formats.text._CHUNK_BYTES", 100)
+    monkeypatch.setattr("gam_tools.streams.text._CHUNK_BYTES", 100)
     assert calls(assigned(vcf, sites, "--threads", 3)) == whole
 
 
 def test_threads_change_nothing_in_what_is_read(tmp_path, monkeypatch):
-    monkeypatch.setattr("gam_tools.formats.text._CHUNK_BYTES", 300)
+    monkeypatch.setattr("gam_tools.streams.text._CHUNK_BYTES", 300)
     records = [f"c{at // 70} {at} A G . GT:PS {('0|1', '1|0', '1/1')[at % 3]}:{at % 4}" for at in range(1, 300)]
     vcf = write_vcf(tmp_path / "v", "\n".join(records))
 

@@ -4,11 +4,11 @@ import pysam.bcftools
 import pytest
 from test_vcf import PAIR, PAIR_CALLS, PAIR_SITES, assigned, calls, refused, write_solution
 
-from gam_tools.formats.source import Source
 from gam_tools.formats.vcf.file import VcfFile
 from gam_tools.formats.vcf.reader import read_variants
 from gam_tools.limits import MAX_POSITION
 from gam_tools.model.regions import Regions
+from gam_tools.streams.source import Source
 from helpers import blocks, succeed, write_vcf
 
 

@@ -5,7 +5,7 @@ import time
 import pytest
 
 from gam_tools.errors import DataError, GamError
-from gam_tools.steps.workers import unordered_results
+from gam_tools.workers import unordered_results
 
 
 def is_running(process):

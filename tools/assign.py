@@ -1,8 +1,6 @@
 from pathlib import Path
 
 from gam_tools.formats.intermediates import SOLUTION
-from gam_tools.formats.output import STDOUT
-from gam_tools.formats.source import Source, open_sources
 from gam_tools.formats.vcf.file import VcfFile
 from gam_tools.formats.vcf.reader import read_variants
 from gam_tools.formats.vcf.writer import check_vcf_output
@@ -10,6 +8,8 @@ from gam_tools.model.dataset import shared_provenance
 from gam_tools.model.regions import Regions
 from gam_tools.steps.assign import AssignOptions, assign_phase
 from gam_tools.steps.deliver import write_assignment
+from gam_tools.streams.output import STDOUT
+from gam_tools.streams.source import Source, open_sources
 
 from .cli import Command, Output, command_line, log
 

@@ -1,12 +1,12 @@
 from pathlib import Path
 
-from gam_tools.formats.output import STDOUT
 from gam_tools.formats.tsv import write_tsv
 from gam_tools.homologs.contact_counts import COLUMNS
 from gam_tools.homologs.contacts import write_contacts, write_map
 from gam_tools.homologs.inputs import ReadOptions, check_probability, list_alignments, read_phase_sets
 from gam_tools.homologs.reading import Reader
 from gam_tools.model.assay import Assay
+from gam_tools.streams.output import STDOUT
 
 from .cli import Command, Output, command_line, log
 

@@ -1,12 +1,12 @@
 from pathlib import Path
 from typing import Literal
 
-from gam_tools.formats.output import STDOUT
 from gam_tools.formats.tsv import write_tsv
 from gam_tools.homologs.copy_number import COLUMNS, copy_number
 from gam_tools.homologs.inputs import ReadOptions, list_alignments, read_phase_sets
 from gam_tools.homologs.reading import Reader
 from gam_tools.model.assay import ASSAY_BY_LABEL
+from gam_tools.streams.output import STDOUT
 
 from .cli import Command, Output, log
 

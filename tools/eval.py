@@ -2,9 +2,9 @@ from pathlib import Path
 
 from gam_tools.evaluation.evaluate import evaluate_files
 from gam_tools.evaluation.table import write_metrics
-from gam_tools.formats.output import STDOUT
-from gam_tools.formats.source import STDIN
 from gam_tools.model.regions import Regions
+from gam_tools.streams.output import STDOUT
+from gam_tools.streams.source import STDIN
 
 from .cli import Command, Output, log
 

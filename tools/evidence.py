@@ -2,11 +2,11 @@ from pathlib import Path
 
 from gam_tools.errors import UsageError
 from gam_tools.formats.links import write_links
-from gam_tools.formats.output import STDOUT
 from gam_tools.formats.results import read_observations, write_evidence
-from gam_tools.formats.source import open_sources
 from gam_tools.model.regions import Regions
 from gam_tools.steps.evidence import EvidenceOptions, Tally, pool_evidence
+from gam_tools.streams.output import STDOUT
+from gam_tools.streams.source import open_sources
 
 from .cli import Command, Output, command_line, log
 

@@ -4,15 +4,15 @@ from typing import Literal
 from gam_tools.errors import UsageError
 from gam_tools.formats.hapcut.fragments import write_fragments
 from gam_tools.formats.intermediates import OBSERVATIONS
-from gam_tools.formats.output import STDOUT, format_suffix
 from gam_tools.formats.results import wants_table
-from gam_tools.formats.source import STDIN, Source
 from gam_tools.formats.tables.observations import write_observation_table
 from gam_tools.formats.vcf.file import VcfFile
 from gam_tools.formats.vcf.reader import read_variants
 from gam_tools.model.regions import Regions
 from gam_tools.steps.extract import Counted, ExtractOptions, extract_observations
 from gam_tools.steps.parents import ParentOptions, inherited_observations
+from gam_tools.streams.output import STDOUT, format_suffix
+from gam_tools.streams.source import STDIN, Source
 
 from .cli import Command, Output, command_line, log
 

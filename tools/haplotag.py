@@ -1,12 +1,12 @@
 from pathlib import Path
 
 from gam_tools.assays.options import AssayName, ExtractOptions
-from gam_tools.formats.output import STDOUT, make_folder, warn_of_leftovers
 from gam_tools.formats.tsv import write_tsv
 from gam_tools.homologs import haplotag as tagging
 from gam_tools.homologs.inputs import ReadOptions, check_probability, list_alignments, read_phase_sets
 from gam_tools.homologs.reading import Reader
 from gam_tools.model.assay import ASSAY_BY_LABEL
+from gam_tools.streams.output import STDOUT, make_folder, warn_of_leftovers
 
 from .cli import Command, Output, command_line, log
 

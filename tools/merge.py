@@ -1,11 +1,11 @@
 from pathlib import Path
 
 from gam_tools.formats.intermediates import WINDOWS
-from gam_tools.formats.output import STDOUT
 from gam_tools.formats.results import write_solution
-from gam_tools.formats.source import open_sources
 from gam_tools.steps.merge import merge_windows
 from gam_tools.steps.stretches import located, write_stretches
+from gam_tools.streams.output import STDOUT
+from gam_tools.streams.source import open_sources
 
 from .cli import Command, Output, command_line, log
 

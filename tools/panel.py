@@ -1,12 +1,12 @@
 from pathlib import Path
 
-from gam_tools.formats.output import STDOUT
 from gam_tools.formats.results import write_observations
-from gam_tools.formats.source import Source
 from gam_tools.formats.vcf.file import VcfFile
 from gam_tools.formats.vcf.reader import read_variants
 from gam_tools.model.regions import Regions
 from gam_tools.steps.panel import PanelOptions, panel_observations
+from gam_tools.streams.output import STDOUT
+from gam_tools.streams.source import Source
 
 from .cli import Command, Output, command_line
 

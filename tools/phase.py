@@ -2,9 +2,7 @@ from pathlib import Path
 
 from gam_tools.errors import UsageError
 from gam_tools.evaluation.evaluate import read_truth
-from gam_tools.formats.output import STDOUT
 from gam_tools.formats.results import write_solution
-from gam_tools.formats.source import Source
 from gam_tools.formats.vcf.file import VcfFile
 from gam_tools.formats.vcf.reader import read_variants
 from gam_tools.formats.vcf.writer import check_vcf_output
@@ -18,6 +16,8 @@ from gam_tools.steps.panel import PanelOptions
 from gam_tools.steps.parents import ParentOptions
 from gam_tools.steps.phase import check_panel_options, solve
 from gam_tools.steps.stretches import located, write_stretches
+from gam_tools.streams.output import STDOUT
+from gam_tools.streams.source import Source
 
 from .cli import Command, Output, command_line, log
 

@@ -1,12 +1,12 @@
 from pathlib import Path
 
 from gam_tools.formats.intermediates import EVIDENCE
-from gam_tools.formats.output import STDOUT
 from gam_tools.formats.results import write_windows
-from gam_tools.formats.source import STDIN, Source
 from gam_tools.methods.options import PhasingOptions
 from gam_tools.model.windows import Shard
 from gam_tools.steps.phase_window import phase_windows
+from gam_tools.streams.output import STDOUT
+from gam_tools.streams.source import STDIN, Source
 
 from .cli import Command, Output, command_line, log
 

@@ -4,13 +4,13 @@ from gam_tools.errors import UsageError
 from gam_tools.evaluation.evaluate import read_with_truth
 from gam_tools.formats.archive import is_archive
 from gam_tools.formats.intermediates import SOLUTION
-from gam_tools.formats.output import STDOUT
-from gam_tools.formats.source import STDIN, Source, open_sources
 from gam_tools.formats.vcf.file import VcfFile
 from gam_tools.model.dataset import shared_provenance
 from gam_tools.model.regions import Regions
 from gam_tools.report import write_report
 from gam_tools.report.facts import assignment_behind
+from gam_tools.streams.output import STDOUT
+from gam_tools.streams.source import STDIN, Source, open_sources
 
 from .cli import Command, Output, log
 

@@ -1,7 +1,6 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from gam_tools.formats.output import make_folder, warn_of_leftovers
 from gam_tools.formats.tsv import write_tsv
 from gam_tools.homologs import segregation
 from gam_tools.homologs.bins import Bins
@@ -13,6 +12,7 @@ from gam_tools.homologs.tube_quality import TubeQuality, call_and_judge
 from gam_tools.model.assay import Assay
 from gam_tools.model.regions import Regions
 from gam_tools.report.multiqc import write_tubes_multiqc
+from gam_tools.streams.output import make_folder, warn_of_leftovers
 
 from .cli import Command, log
 

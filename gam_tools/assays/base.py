@@ -13,13 +13,13 @@ from gam_tools.assays.calling import Calls
 from gam_tools.assays.mate_files import shared_names
 from gam_tools.assays.options import ExtractOptions
 from gam_tools.formats.alignments.batch import Batch
-from gam_tools.formats.source import Source
-from gam_tools.formats.spill import Rows, Spill
 from gam_tools.model.arrays import Bools, Ints, Texts, starts_of_runs
 from gam_tools.model.assay import Assay
 from gam_tools.model.observations import Observations
 from gam_tools.model.sites import Sites
 from gam_tools.model.variants import Variants
+from gam_tools.storage.spill import Rows, Spill
+from gam_tools.streams.source import Source
 
 
 @dataclass(frozen=True)

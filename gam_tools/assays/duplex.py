@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from gam_tools.formats.alignments.batch import Batch
-from gam_tools.formats.spill import Rows, selected
 from gam_tools.kernels.bam import hashes
 from gam_tools.model.arrays import Bools, Ints, Texts
+from gam_tools.storage.spill import Rows, selected
 
 
 def is_duplex_parent(reads: Batch) -> Bools:

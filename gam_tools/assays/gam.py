@@ -7,8 +7,6 @@ import numpy as np
 from gam_tools.assays.base import UNTAGGED, CalledReads, Extractor, Library, consensus
 from gam_tools.assays.options import ExtractOptions
 from gam_tools.formats.alignments.batch import Flag
-from gam_tools.formats.spill import Rows
-from gam_tools.formats.text import decoded
 from gam_tools.kernels.bam import hashes
 from gam_tools.limits import MAX_COUNT
 from gam_tools.model.arrays import Ints, Texts, starts_of_runs
@@ -16,6 +14,8 @@ from gam_tools.model.assay import Assay
 from gam_tools.model.observations import Molecules, Observations
 from gam_tools.model.sites import Sites
 from gam_tools.model.variants import Variants
+from gam_tools.storage.spill import Rows
+from gam_tools.streams.text import decoded
 
 
 class Gam(Extractor):

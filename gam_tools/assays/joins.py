@@ -9,9 +9,9 @@ from gam_tools.assays.linked import Linked
 from gam_tools.assays.reads import ReadExtractor, sorted_alignments
 from gam_tools.errors import examples, quoted
 from gam_tools.formats.alignments.batch import Flag
-from gam_tools.formats.spill import Rows, joined, selected
 from gam_tools.kernels.bam import hashes
 from gam_tools.model.arrays import HASH_MIXER, Ints, starts_of_runs
+from gam_tools.storage.spill import Rows, joined, selected
 
 log = logging.getLogger(__name__)
 

@@ -6,10 +6,10 @@ from gam_tools.assays.base import INVALID_BARCODE, UNTAGGED, CalledReads, Librar
 from gam_tools.assays.reads import NO_SITE, Alignments, ReadExtractor
 from gam_tools.formats.alignments.batch import Batch
 from gam_tools.formats.barcodes import is_placeholder
-from gam_tools.formats.spill import Rows, joined
 from gam_tools.kernels.bam import hashes
 from gam_tools.model.arrays import Bools, Ints, Texts, starts_of_runs
 from gam_tools.model.assay import Assay
+from gam_tools.storage.spill import Rows, joined
 
 
 def _barcodes(reads: Batch) -> tuple[Texts, Bools]:

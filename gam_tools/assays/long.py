@@ -9,9 +9,9 @@ from gam_tools.assays.base import Library
 from gam_tools.assays.duplex import Duplexes
 from gam_tools.assays.reads import Alignments, ReadExtractor
 from gam_tools.formats.alignments.batch import Batch
-from gam_tools.formats.spill import Rows
 from gam_tools.model.arrays import Bools, Ints, Texts
 from gam_tools.model.assay import Assay
+from gam_tools.storage.spill import Rows
 
 _JUNCTION_BASES = 200  # within which an aligner ends the reads at one junction
 _READS_AT_JUNCTION = 2  # chimeras do not recur

@@ -9,7 +9,7 @@ import numpy as np
 from gam_tools.formats.alignments.batch import Flag
 from gam_tools.formats.alignments.file import AlignmentFile
 from gam_tools.formats.fasta import Reference
-from gam_tools.formats.source import Source
+from gam_tools.streams.source import Source
 
 _LAST_MARKS = [  # a bare number may also be that of a replicate, so R1 or R2 goes first
     re.compile(r"(?i)(.*)(?:^|[._-])(?:R|read|mate)([12])((?:[._-].*)?)"),

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Literal, get_args
 
 from gam_tools.errors import UsageError
-from gam_tools.formats.output import Output
 from gam_tools.model.assay import Assay
 from gam_tools.model.options import warn_of_unused
+from gam_tools.streams.output import Output
 
 AssayName = Literal["gam", "hic", "linked", "long", "paired", "strandseq"]
 USED_BY = {

@@ -8,11 +8,11 @@ import numpy as np
 from gam_tools.assays.base import CalledReads, Extractor, Library, consensus
 from gam_tools.assays.duplex import Duplexes
 from gam_tools.formats.alignments.batch import Batch
-from gam_tools.formats.spill import Rows
 from gam_tools.kernels.bam import hashes
 from gam_tools.model.arrays import Bools, Ints, Texts, starts_of_runs
 from gam_tools.model.observations import Molecules, Observations
 from gam_tools.model.sites import Sites
+from gam_tools.storage.spill import Rows
 
 NO_SITE = -1  # in a row that only says where a molecule has reads
 _LEAST_SITES = 2  # a molecule that shows fewer links nothing

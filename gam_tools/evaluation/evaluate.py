@@ -11,7 +11,6 @@ import numpy as np
 from gam_tools.errors import DataError, UsageError, examples
 from gam_tools.evaluation.accuracy import Comparison, compare
 from gam_tools.evaluation.completeness import Blocks, Metrics, completeness
-from gam_tools.formats.source import Source
 from gam_tools.formats.vcf.file import VcfFile
 from gam_tools.formats.vcf.reader import read_variants
 from gam_tools.model.arrays import Bools, Ints
@@ -21,6 +20,7 @@ from gam_tools.model.regions import Regions
 from gam_tools.model.sites import Sites
 from gam_tools.model.variants import ContigVariants, Variants
 from gam_tools.parallel import ordered_map
+from gam_tools.streams.source import Source
 
 log = logging.getLogger(__name__)
 

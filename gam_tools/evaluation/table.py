@@ -7,8 +7,8 @@ from typing import Any
 
 from gam_tools.evaluation.completeness import Metrics
 from gam_tools.evaluation.evaluate import Evaluation
-from gam_tools.formats.output import format_suffix, open_text_output
 from gam_tools.formats.tsv import write_tsv
+from gam_tools.streams.output import format_suffix, open_text_output
 
 _OVERALL = "all"
 

@@ -18,9 +18,9 @@ import numpy as np
 
 from gam_tools import __version__, limits
 from gam_tools.errors import DataError
-from gam_tools.formats.output import open_output
-from gam_tools.formats.source import Source
 from gam_tools.model.dataset import Provenance
+from gam_tools.streams.output import open_output
+from gam_tools.streams.source import Source
 
 FORMAT_VERSION = 1
 NEXT_TOOL = {

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from gam_tools.errors import DataError
-from gam_tools.formats.bgzf import is_bgzf
-from gam_tools.formats.scratch import scratch_path
-from gam_tools.formats.source import Source
-from gam_tools.formats.text import text_chunks
+from gam_tools.storage.scratch import scratch_path
+from gam_tools.streams.bgzf import is_bgzf
+from gam_tools.streams.source import Source
+from gam_tools.streams.text import text_chunks
 
 
 class Reference:

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from gam_tools.formats.output import open_text_output
 from gam_tools.formats.tsv import tsv_cell
 from gam_tools.model.arrays import Floats, Ints
+from gam_tools.streams.output import open_text_output
 
 Window = tuple[str, int, int]
 

@@ -9,7 +9,6 @@ import numpy as np
 
 from gam_tools import limits
 from gam_tools.formats.archive import Archive, Arrays, write_archive
-from gam_tools.formats.source import Source
 from gam_tools.model.assay import Assay
 from gam_tools.model.dataset import Dataset
 from gam_tools.model.edges import Edges
@@ -18,6 +17,7 @@ from gam_tools.model.phasing import Phasing
 from gam_tools.model.sites import Sites
 from gam_tools.model.solution import NupCounts, Solution
 from gam_tools.model.windows import PhasedWindows
+from gam_tools.streams.source import Source
 
 Content = TypeVar("Content")
 Columns = dict[str, type[np.generic]]

@@ -8,11 +8,11 @@ import numpy as np
 
 from gam_tools.errors import UsageError
 from gam_tools.formats.columns import joined_rows
-from gam_tools.formats.output import open_text_output
 from gam_tools.formats.tsv import tsv_cell
 from gam_tools.limits import MAX_LINKS
 from gam_tools.model.dataset import Dataset
 from gam_tools.model.observations import Observations
+from gam_tools.streams.output import open_text_output
 
 _COLUMNS = b"chrom left_pos left_ref left_alt right_pos right_ref right_alt stay flip".split()
 _PAIRS_AT_ONCE = 500_000

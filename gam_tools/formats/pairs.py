@@ -9,8 +9,8 @@ import numpy as np
 
 from gam_tools import __version__
 from gam_tools.formats.columns import joined_rows
-from gam_tools.formats.output import open_text_output
 from gam_tools.model.arrays import Bools, Ints, Texts
+from gam_tools.streams.output import open_text_output
 
 COLUMNS = "readID chrom1 pos1 chrom2 pos2 strand1 strand2 pair_type haplotype1 haplotype2 phase_set1 phase_set2"
 _STRANDS, _HAPLOTYPES = np.array([b"+", b"-"]), np.array([b".", b"A", b"B"])

@@ -9,14 +9,14 @@ from gam_tools.errors import DataError
 from gam_tools.formats.archive import is_archive
 from gam_tools.formats.hapcut.fragments import is_fragment_file
 from gam_tools.formats.intermediates import EVIDENCE, OBSERVATIONS, SOLUTION, WINDOWS
-from gam_tools.formats.output import format_suffix
-from gam_tools.formats.source import Source
 from gam_tools.formats.tables.observations import read_observation_table, write_observation_table
 from gam_tools.formats.tsv import write_tsv
 from gam_tools.model.dataset import Dataset
 from gam_tools.model.observations import Observations
 from gam_tools.model.solution import Solution
 from gam_tools.model.windows import PhasedWindows
+from gam_tools.streams.output import format_suffix
+from gam_tools.streams.source import Source
 
 
 def wants_table(output: Path) -> bool:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from gam_tools.formats.output import open_text_output
+from gam_tools.streams.output import open_text_output
 
 _NEEDS_QUOTES = re.compile(r'[\t\n\r"]|^\s|\s$|^#')
 

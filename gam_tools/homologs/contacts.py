@@ -11,13 +11,13 @@ from gam_tools.assays.hic import ligation_names
 from gam_tools.errors import DataError
 from gam_tools.formats.alignments.batch import Flag
 from gam_tools.formats.pairs import Ends, open_pairs
-from gam_tools.formats.spill import Rows, Spill, selected
 from gam_tools.homologs.bins import Bins
 from gam_tools.homologs.contact_counts import ContactCounts
 from gam_tools.homologs.phase_sets import PARENTAL
 from gam_tools.homologs.reading import Reader, Scanned
 from gam_tools.kernels.bam import hashes
 from gam_tools.model.arrays import Ints, Texts, offsets, ranges, starts_of_runs
+from gam_tools.storage.spill import Rows, Spill, selected
 
 log = logging.getLogger(__name__)
 

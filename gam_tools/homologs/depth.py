@@ -8,12 +8,12 @@ from gam_tools.assays.base import Library, consensus
 from gam_tools.assays.duplex import is_duplex_parent
 from gam_tools.assays.reads import sorted_alignments
 from gam_tools.formats.alignments.batch import Batch, Flag
-from gam_tools.formats.spill import Rows, Spill, selected
 from gam_tools.homologs.bins import Bins
 from gam_tools.homologs.reading import Reader, Scanned
 from gam_tools.kernels.bam import hashes
 from gam_tools.model.arrays import Ints
 from gam_tools.model.assay import Assay
+from gam_tools.storage.spill import Rows, Spill, selected
 
 _NAME_BUCKETS = 256
 _ALONE = 0  # the key of a read that has no mate

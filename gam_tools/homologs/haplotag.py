@@ -16,13 +16,13 @@ from gam_tools.assays.registry import make_extractors
 from gam_tools.errors import DataError, UsageError
 from gam_tools.formats.alignments.batch import Batch
 from gam_tools.formats.alignments.tagged import open_alignments, tagged_blocks, with_program
-from gam_tools.formats.output import STDOUT, format_suffix, is_bgzipped
 from gam_tools.homologs.molecules import MoleculeTagger
 from gam_tools.homologs.nups import NupTagger
 from gam_tools.homologs.phase_sets import PhaseSets, Tags
 from gam_tools.homologs.reading import Reader, Scanned
 from gam_tools.model.assay import Assay
 from gam_tools.steps.nup_quality import warn_of_few_nups
+from gam_tools.streams.output import STDOUT, format_suffix, is_bgzipped
 
 log = logging.getLogger(__name__)
 

@@ -9,12 +9,12 @@ from gam_tools.assays.base import Library
 from gam_tools.assays.options import ExtractOptions
 from gam_tools.assays.phased import warn_of_local_phase
 from gam_tools.errors import DataError, UsageError
-from gam_tools.formats.source import STDIN, Source
 from gam_tools.formats.vcf.file import VcfFile
 from gam_tools.formats.vcf.reader import read_variants
 from gam_tools.homologs.phase_sets import PhaseSets
+from gam_tools.inputs import Input, Kind, list_inputs
 from gam_tools.model.assay import Assay
-from gam_tools.steps.inputs import Input, Kind, list_inputs
+from gam_tools.streams.source import STDIN, Source
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,6 @@ from gam_tools.assays.joins import JoinCheck, joinable_reads
 from gam_tools.assays.reads import NO_SITE, ReadExtractor, sorted_alignments
 from gam_tools.errors import DataError, examples
 from gam_tools.formats.alignments.batch import Flag
-from gam_tools.formats.spill import Rows, Spill, selected
 from gam_tools.homologs.phase_sets import Tags
 from gam_tools.homologs.reading import Reader, Scanned
 from gam_tools.kernels.bam import hashes
@@ -22,6 +21,7 @@ from gam_tools.methods.heterozygosity import Alleles
 from gam_tools.model.arrays import Ints, Texts, places_by_value
 from gam_tools.model.stretches import Stretch
 from gam_tools.steps.stretches import warn_of_one_haplotype
+from gam_tools.storage.spill import Rows, Spill, selected
 
 _CLEAR_LOG_ODDS = np.log(1000)  # more than any one allele gives, since that may be an error
 

@@ -12,14 +12,14 @@ import numpy as np
 from gam_tools.assays.base import Library
 from gam_tools.errors import DataError, UsageError, examples
 from gam_tools.formats.alignments.batch import Batch, Flag
-from gam_tools.formats.source import Source
 from gam_tools.formats.tables.coverage import read_coverage_table
 from gam_tools.homologs.bins import Bins
 from gam_tools.homologs.nups import NupNames, NupTagger
 from gam_tools.homologs.reading import Scanned, Scanner
 from gam_tools.homologs.windows import Coverage, Stretches
-from gam_tools.steps.inputs import Input, Kind
+from gam_tools.inputs import Input, Kind
 from gam_tools.steps.nup_quality import warn_of_few_nups
+from gam_tools.streams.source import Source
 
 log = logging.getLogger(__name__)
 

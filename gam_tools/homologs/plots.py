@@ -12,10 +12,10 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from gam_tools.formats.output import open_output
 from gam_tools.homologs.copy_number import CopyNumber
 from gam_tools.homologs.phase_sets import NUMBERED, PARENTAL
 from gam_tools.model.arrays import Floats, Ints, offsets
+from gam_tools.streams.output import open_output
 
 _COLOURS = ("#0072b2", "#d55e00")  # told apart by colour-blind readers too
 _UNDATED = {".png": {}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}

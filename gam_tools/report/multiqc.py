@@ -4,11 +4,11 @@ import html
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from gam_tools.formats.output import is_bgzipped, is_stream, open_text_output
 from gam_tools.formats.tsv import tsv_cell
 from gam_tools.homologs.tube_quality import TubeQuality
 from gam_tools.report.facts import Facts
 from gam_tools.report.verdict import Verdict
+from gam_tools.streams.output import is_bgzipped, is_stream, open_text_output
 
 _HEADER = """\
 # id: {id}

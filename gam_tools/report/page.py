@@ -5,7 +5,6 @@ from pathlib import Path
 
 from gam_tools import __version__
 from gam_tools.evaluation.evaluate import evaluate_phasing
-from gam_tools.formats.output import open_text_output
 from gam_tools.model.variants import Variants
 from gam_tools.report.facts import Facts
 from gam_tools.report.markup import Markup, bases_text, joined, percent_text, prose, tag
@@ -13,6 +12,7 @@ from gam_tools.report.multiqc import table_beside, write_multiqc
 from gam_tools.report.sections import sections
 from gam_tools.report.verdict import Finding, Verdict, judge
 from gam_tools.steps.assign import Assignment
+from gam_tools.streams.output import open_text_output
 
 _META = Markup(
     '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'

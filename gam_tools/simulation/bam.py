@@ -4,11 +4,11 @@ import struct
 
 import numpy as np
 
-from gam_tools.formats.bgzf import END_OF_FILE, bgzf_blocks
 from gam_tools.model.arrays import Ints
 from gam_tools.simulation.genome import SAMPLE
 from gam_tools.simulation.layout import Layout
 from gam_tools.simulation.reads import NAME_LENGTH, READ_LENGTH, Alignments, Sequences
+from gam_tools.streams.bgzf import END_OF_FILE, bgzf_blocks
 
 _MAPPING_QUALITY = 42
 _UNMAPPED, _REVERSE = 4, 16

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from gam_tools.formats.bgzf import END_OF_FILE, bgzf_blocks
 from gam_tools.formats.columns import joined_rows
 from gam_tools.model.arrays import Texts
 from gam_tools.simulation.reads import Sequences
 from gam_tools.simulation.reference import LETTERS
+from gam_tools.streams.bgzf import END_OF_FILE, bgzf_blocks
 
 _PHRED_OFFSET = 33
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from gam_tools.errors import UsageError
-from gam_tools.formats.output import make_folder, open_output, remove_when_done, staged
 from gam_tools.formats.tables.observations import write_observation_table
 from gam_tools.parallel import ordered_map, progress
 from gam_tools.simulation import vcf
@@ -19,6 +18,7 @@ from gam_tools.simulation.library import Laboratory, Tube
 from gam_tools.simulation.reads import Reads, Sequences
 from gam_tools.simulation.reference import LETTERS
 from gam_tools.simulation.windows import TrueWindows
+from gam_tools.streams.output import make_folder, open_output, remove_when_done, staged
 
 _FILES = ("variants.vcf", "truth.vcf", "observations.tsv", "reference.fa", "reference.fa.fai", "parents.vcf")
 _SUBFOLDERS = {

@@ -7,9 +7,9 @@ from typing import Literal
 import numpy as np
 
 from gam_tools.formats.columns import joined_rows
-from gam_tools.formats.output import open_output
 from gam_tools.model.arrays import Ints, Texts
 from gam_tools.model.variants import Variants
+from gam_tools.streams.output import open_output
 
 Parents = Literal["outbred", "inbred"]
 _START = b"##fileformat=VCFv4.2\n##source=gam-simulate\n"

@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from gam_tools.formats.gamtools import write_window_table
-from gam_tools.formats.output import make_folder
 from gam_tools.homologs.bins import Bins
 from gam_tools.model.arrays import Ints
 from gam_tools.simulation.genome import Genome
 from gam_tools.simulation.library import Tube
 from gam_tools.simulation.reads import Alignments
+from gam_tools.streams.output import make_folder
 
 _TABLES = {"all": (0, 1), "hap1": (0,), "hap2": (1,)}  # with the homologs of each
 

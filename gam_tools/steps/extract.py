@@ -12,12 +12,12 @@ from gam_tools.errors import DataError, examples
 from gam_tools.formats.hapcut.fragments import read_fragments
 from gam_tools.formats.intermediates import OBSERVATIONS
 from gam_tools.formats.tables.observations import read_observation_table
+from gam_tools.inputs import Input, Kind, list_inputs
 from gam_tools.model.assay import ASSAY_BY_LABEL
 from gam_tools.model.contigs import natural_order
 from gam_tools.model.dataset import Dataset, by_contig, shared_provenance
 from gam_tools.model.observations import Observations
 from gam_tools.model.variants import Variants
-from gam_tools.steps.inputs import Input, Kind, list_inputs
 from gam_tools.steps.known_sites import on_known_sites, respelled_for
 from gam_tools.steps.read_alignments import AlignmentPass
 

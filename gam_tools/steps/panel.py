@@ -8,7 +8,6 @@ from pathlib import Path
 import numpy as np
 
 from gam_tools.errors import DataError, examples
-from gam_tools.formats.source import Source, input_name
 from gam_tools.formats.tables.genetic_map import ANY_CONTIG, ContigMap, map_of, read_genetic_maps
 from gam_tools.formats.vcf.file import VcfFile
 from gam_tools.formats.vcf.genotypes import Genotypes, read_genotypes
@@ -33,6 +32,7 @@ from gam_tools.panel.options import PanelOptions
 from gam_tools.panel.pseudoreads import candidate_links, chow_liu_forest, pseudo_reads
 from gam_tools.panel.review import Review, warn_of_unknown_samples
 from gam_tools.parallel import ordered_map
+from gam_tools.streams.source import Source, input_name
 
 __all__ = ["PanelOptions", "panel_observations"]
 log = logging.getLogger(__name__)

@@ -6,7 +6,6 @@ from collections.abc import Collection, Mapping
 import numpy as np
 
 from gam_tools.errors import DataError, UsageError
-from gam_tools.formats.source import Source
 from gam_tools.formats.tables.pedigree import read_parent_names
 from gam_tools.formats.vcf.file import VcfFile
 from gam_tools.formats.vcf.parents import Carries, ParentCalls, read_parent_calls
@@ -18,6 +17,7 @@ from gam_tools.model.contigs import match_contigs, natural_order, plain_name, re
 from gam_tools.model.dataset import Dataset
 from gam_tools.model.observations import Observations
 from gam_tools.model.variants import Variants
+from gam_tools.streams.source import Source
 
 __all__ = ["ParentOptions", "inherited_observations"]
 log = logging.getLogger(__name__)

@@ -19,14 +19,14 @@ from gam_tools.formats.alignments.batch import Batch
 from gam_tools.formats.alignments.file import AlignmentFile
 from gam_tools.formats.alignments.header import Header
 from gam_tools.formats.fasta import Reference
-from gam_tools.formats.spill import Rows, Spill, joined
 from gam_tools.model.arrays import Ints
 from gam_tools.model.assay import Assay
 from gam_tools.model.dataset import Dataset, Provenance
 from gam_tools.model.observations import Observations
 from gam_tools.model.variants import Variants
 from gam_tools.parallel import ordered_map, progress
-from gam_tools.steps.workers import unordered_results
+from gam_tools.storage.spill import Rows, Spill, joined
+from gam_tools.workers import unordered_results
 
 log = logging.getLogger(__name__)
 

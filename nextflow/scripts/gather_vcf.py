@@ -7,10 +7,10 @@ import pysam.bcftools
 
 from gam_tools.errors import DataError
 from gam_tools.formats.results import read_observations
-from gam_tools.formats.source import Source
 from gam_tools.formats.vcf.file import VcfFile
 from gam_tools.formats.vcf.reader import read_variants
 from gam_tools.model.variants import Variants
+from gam_tools.streams.source import Source
 from gam_tools.tools.cli import Command, Output
 
 

@@ -8,13 +8,13 @@ import numpy as np
 from gam_tools.assays.sites import base_codes, contig_snvs, telling_bases
 from gam_tools.errors import DataError, examples
 from gam_tools.formats.fasta import Reference
-from gam_tools.formats.output import open_output
-from gam_tools.formats.source import Source
 from gam_tools.formats.vcf.file import VcfFile
 from gam_tools.formats.vcf.reader import read_variants
 from gam_tools.model.contigs import match_contigs
 from gam_tools.model.regions import Regions
 from gam_tools.model.variants import ContigVariants, Variants
+from gam_tools.streams.output import open_output
+from gam_tools.streams.source import Source
 from gam_tools.tools.cli import Command, Output, log
 
 _TOLERATED_SHARE = 0.01  # of the sites, since releases of one build differ in their patches and decoys

@@ -3,15 +3,15 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from gam_tools.formats.bgzf import bgzf_writer
-from gam_tools.formats.source import Source
-from gam_tools.formats.text import decoded
 from gam_tools.formats.vcf.file import VcfFile
 from gam_tools.formats.vcf.reader import read_variants
 from gam_tools.formats.vcf.writer import missing_declarations
 from gam_tools.limits import MAX_POSITION
 from gam_tools.model.regions import Regions
 from gam_tools.model.variants import Variants
+from gam_tools.streams.bgzf import bgzf_writer
+from gam_tools.streams.source import Source
+from gam_tools.streams.text import decoded
 from gam_tools.tools.cli import Command
 
 _MOST_REGION_BYTES = 100_000  # Linux takes 128 KiB in one argument

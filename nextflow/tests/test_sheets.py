@@ -5,7 +5,7 @@ import json
 
 import pytest
 
-from gam_tools.steps.inputs import list_inputs
+from gam_tools.inputs import list_inputs
 
 CLEAN = "path,assay,name\na.1.bam,gam,\na.2.bam,Hi-C,Zoë\none/A1.bam,,NA\ntwo/A1.bam,long,\n"
 FILES = [

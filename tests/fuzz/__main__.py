@@ -79,7 +79,7 @@ def start(cases):
 def work(cases, sender):
     from fuzz.case import Case
     from fuzz.targets import TARGETS
-    from gam_tools.formats.scratch import remove_scratch
+    from gam_tools.storage.scratch import remove_scratch
 
     for name, place in cases:
         shutil.rmtree(place, ignore_errors=True)

@@ -12,7 +12,7 @@ from typing import Any
 import fire
 
 from gam_tools.errors import DataError, UsageError
-from gam_tools.formats.output import identity, is_stream, protect_input
+from gam_tools.streams.output import identity, is_stream, protect_input
 
 from .signature import REQUIRED, Output, Parameter, Signature
 

@@ -10,8 +10,8 @@ from collections.abc import Callable, Sequence
 
 from gam_tools import __version__
 from gam_tools.errors import GamError, UsageError
-from gam_tools.formats.output import all_or_nothing
-from gam_tools.formats.scratch import remove_scratch
+from gam_tools.storage.scratch import remove_scratch
+from gam_tools.streams.output import all_or_nothing
 
 from .arguments import parse_call
 from .help import help_text

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from gam_tools.errors import UsageError
-from gam_tools.formats.output import Output
+from gam_tools.streams.output import Output
 
 REQUIRED = inspect.Parameter.empty
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}

@@ -12,12 +12,12 @@ from gam_tools.assays.strandseq.given import given_regions
 from gam_tools.assays.strandseq.regions import Bounds, ContigStrands, contig_strands
 from gam_tools.assays.strandseq.report import report_strands
 from gam_tools.formats.alignments.batch import Batch, Flag
-from gam_tools.formats.spill import Rows, Spill, selected
 from gam_tools.model.arrays import Bools, Ints, Texts
 from gam_tools.model.assay import Assay
 from gam_tools.model.contigs import plain_name
 from gam_tools.model.variants import Variants
 from gam_tools.parallel import ordered_map
+from gam_tools.storage.spill import Rows, Spill, selected
 
 _LONGEST_FRAGMENT = 2000
 _CONTIGS_TO_SUSPECT = 10  # a sound cell is Watson-Crick on so many, and on nothing else, once in a thousand

@@ -7,8 +7,8 @@ from pathlib import Path
 from gam_tools.assays.base import Library
 from gam_tools.assays.strandseq.regions import Bounds
 from gam_tools.errors import DataError, examples, quoted
-from gam_tools.formats.source import Source
 from gam_tools.formats.tables.strand_regions import ANY_CELL, StrandRegion, read_strand_regions
+from gam_tools.streams.source import Source
 
 log = logging.getLogger(__name__)
 

@@ -10,9 +10,9 @@ from typing import BinaryIO
 import deflate
 
 from gam_tools.errors import DataError
-from gam_tools.formats.bgzf import END_OF_FILE, require_end_of_file
-from gam_tools.formats.source import Source
 from gam_tools.parallel import ordered_map
+from gam_tools.streams.bgzf import END_OF_FILE, require_end_of_file
+from gam_tools.streams.source import Source
 
 _MAGIC = END_OF_FILE[:4]
 _HEADER = struct.Struct("<16xH")  # ends in the block's size less one

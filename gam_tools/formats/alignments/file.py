@@ -9,11 +9,11 @@ from gam_tools.formats.alignments.batch import Batch
 from gam_tools.formats.alignments.blocks import unpacked_blocks, unpacked_chunks
 from gam_tools.formats.alignments.header import BAM_MAGIC, Header, read_header
 from gam_tools.formats.alignments.index import indexed_parts
-from gam_tools.formats.bgzf import is_bgzf
 from gam_tools.formats.fasta import Reference
-from gam_tools.formats.source import Source
 from gam_tools.kernels import bam as kernel
 from gam_tools.model.regions import Regions
+from gam_tools.streams.bgzf import is_bgzf
+from gam_tools.streams.source import Source
 
 _CHUNK_BYTES = 1 << 22
 _MOST_RECORD_BYTES = 1 << 28

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from gam_tools.errors import DataError
-from gam_tools.formats.text import decoded
 from gam_tools.limits import MAX_HEADER_BYTES
+from gam_tools.streams.text import decoded
 
 BAM_MAGIC = b"BAM\1"
 _latest = [bytes(4)]  # the contigs last read: a thousand NuPs repeat them, and they may outnumber the reads

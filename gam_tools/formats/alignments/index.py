@@ -7,8 +7,8 @@ from pathlib import Path
 from gam_tools.errors import DataError
 from gam_tools.formats.alignments.blocks import VirtualRange
 from gam_tools.formats.alignments.header import Header
-from gam_tools.formats.source import Source
 from gam_tools.model.regions import Regions
+from gam_tools.streams.source import Source
 
 _BAI_SHIFT, _BAI_DEPTH = 14, 5
 

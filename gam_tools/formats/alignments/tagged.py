@@ -17,12 +17,12 @@ from gam_tools import __version__
 from gam_tools.errors import DataError, examples
 from gam_tools.formats.alignments.batch import Batch
 from gam_tools.formats.alignments.header import Header
-from gam_tools.formats.bgzf import END_OF_FILE, bgzf_blocks
 from gam_tools.formats.fasta import Reference
-from gam_tools.formats.output import is_stream, open_output, remove_when_done, staged
-from gam_tools.formats.scratch import scratch_path
 from gam_tools.kernels.retag import retagged
 from gam_tools.model.arrays import Ints
+from gam_tools.storage.scratch import scratch_path
+from gam_tools.streams.bgzf import END_OF_FILE, bgzf_blocks
+from gam_tools.streams.output import is_stream, open_output, remove_when_done, staged
 
 log = logging.getLogger(__name__)
 

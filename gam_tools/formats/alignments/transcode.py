@@ -16,10 +16,10 @@ from gam_tools.formats.alignments.blocks import unpacked_chunks
 from gam_tools.formats.alignments.header import read_header
 from gam_tools.formats.alignments.index import index_path
 from gam_tools.formats.fasta import Reference
-from gam_tools.formats.scratch import scratch_path
-from gam_tools.formats.source import Source
-from gam_tools.formats.text import decoded, text_lines
 from gam_tools.model.regions import Regions
+from gam_tools.storage.scratch import scratch_path
+from gam_tools.streams.source import Source
+from gam_tools.streams.text import decoded, text_lines
 
 _BASES_PER_CHUNK = 1 << 22
 _NO_HEADER = "no @SQ line comes before this record; samtools view keeps the header if given -h"

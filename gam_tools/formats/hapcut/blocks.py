@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from gam_tools.formats.output import open_text_output
 from gam_tools.formats.vcf.file import VcfFile
 from gam_tools.model.arrays import Ints, starts_of_runs
 from gam_tools.model.variants import ContigVariants, Variants
+from gam_tools.streams.output import open_text_output
 
 
 def write_blocks(output: Path, vcf: VcfFile, variants: Variants) -> None:

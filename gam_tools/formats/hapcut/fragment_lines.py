@@ -6,12 +6,12 @@ import numpy as np
 
 from gam_tools.errors import DataError
 from gam_tools.formats.barcodes import is_placeholder
-from gam_tools.formats.source import Source
 from gam_tools.formats.spans import Spans
-from gam_tools.formats.text import text_chunks
 from gam_tools.limits import MAX_NAME_BYTES
 from gam_tools.model.arrays import HASH_MIXER, Bools, Ints, Texts, joined_tables, ranges
 from gam_tools.model.variants import Variants
+from gam_tools.streams.source import Source
+from gam_tools.streams.text import text_chunks
 
 ORDINARY, HIC, TEN_X = range(3)
 

@@ -10,15 +10,15 @@ import numpy as np
 from gam_tools import limits
 from gam_tools.formats.columns import joined_rows
 from gam_tools.formats.hapcut.fragment_lines import HIC, ORDINARY, TEN_X, Alleles, FragmentLines, parse_fragments
-from gam_tools.formats.output import open_text_output
-from gam_tools.formats.source import Source
-from gam_tools.formats.text import first_lines
 from gam_tools.model.arrays import Ints, Texts, joined_tables, starts_of_runs
 from gam_tools.model.assay import Assay
 from gam_tools.model.contigs import match_contigs
 from gam_tools.model.dataset import Dataset
 from gam_tools.model.observations import Molecules, Observations
 from gam_tools.model.variants import ContigVariants, Variants
+from gam_tools.streams.output import open_text_output
+from gam_tools.streams.source import Source
+from gam_tools.streams.text import first_lines
 
 log = logging.getLogger(__name__)
 

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from gam_tools.errors import DataError
-from gam_tools.formats.source import Source
 from gam_tools.formats.tables.reader import Layout, Table, has_layout
 from gam_tools.limits import MAX_POSITION
 from gam_tools.model.arrays import Bools, Ints, starts_of_runs
+from gam_tools.streams.source import Source
 
 _WINDOW = ("chrom", "start", "stop")
 _ALIASES = {"chrom": ("chr", "chromosome", "contig", "seqnames"), "start": ("chromStart",), "stop": ("end", "chromEnd")}

@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from gam_tools.errors import DataError
-from gam_tools.formats.folder import FileKind, sources_at
-from gam_tools.formats.source import Source
 from gam_tools.formats.tables.reader import Layout, Table, has_layout
 from gam_tools.formats.vcf.file import is_variant_file
 from gam_tools.model.arrays import Floats, Ints
 from gam_tools.model.contigs import plain_name
+from gam_tools.streams.folder import FileKind, sources_at
+from gam_tools.streams.source import Source
 
 DEFAULT_RATE = 1e-6  # cM per base
 ANY_CONTIG = ""  # the key of a map that has no contig column

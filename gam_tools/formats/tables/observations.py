@@ -11,9 +11,6 @@ import numpy as np
 from gam_tools import limits
 from gam_tools.errors import DataError
 from gam_tools.formats.columns import joined_rows, tsv_cells
-from gam_tools.formats.output import open_text_output
-from gam_tools.formats.source import Source
-from gam_tools.formats.spool import Spool, Spooled
 from gam_tools.formats.tables.reader import Layout, Table, has_layout
 from gam_tools.formats.tables.rows import MISSING, TableRows
 from gam_tools.formats.tsv import tsv_cell
@@ -23,6 +20,9 @@ from gam_tools.model.contigs import natural_order
 from gam_tools.model.dataset import Dataset, Provenance
 from gam_tools.model.observations import Molecules, Observations
 from gam_tools.model.sites import UNSEEN, Sites, is_plain_allele
+from gam_tools.storage.spool import Spool, Spooled
+from gam_tools.streams.output import open_text_output
+from gam_tools.streams.source import Source
 
 _LAYOUT = Layout(
     "a table of observations",

@@ -1,9 +1,9 @@
 """A pedigree: PLINK's PED or FAM file, or a table with the same columns under a header."""
 
 from gam_tools.errors import DataError, examples
-from gam_tools.formats.source import Source
 from gam_tools.formats.tables.reader import Layout, Table
 from gam_tools.formats.tables.rows import MISSING
+from gam_tools.streams.source import Source
 
 _LAYOUT = Layout(
     "a pedigree",

@@ -9,12 +9,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from gam_tools.errors import DataError, quoted
-from gam_tools.formats.source import Source
 from gam_tools.formats.spans import Cells, Spans
 from gam_tools.formats.tables.rows import TableRows, cell_text
-from gam_tools.formats.text import decoded, first_lines, text_chunks
 from gam_tools.limits import MAX_LINE_BYTES
 from gam_tools.model.arrays import Bools
+from gam_tools.streams.source import Source
+from gam_tools.streams.text import decoded, first_lines, text_chunks
 
 log = logging.getLogger(__name__)
 

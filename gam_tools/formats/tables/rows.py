@@ -7,12 +7,12 @@ import numpy as np
 
 from gam_tools.errors import DataError, quoted
 from gam_tools.formats.numbers import LARGEST, NUMBER, whole_number
-from gam_tools.formats.source import Source
 from gam_tools.formats.spans import Spans
-from gam_tools.formats.text import decoded
 from gam_tools.limits import MAX_NAME_BYTES
 from gam_tools.model.arrays import Bools, Floats, Ints, Texts
 from gam_tools.model.assay import ASSAY_BY_LABEL, Assay
+from gam_tools.streams.source import Source
+from gam_tools.streams.text import decoded
 
 MISSING = frozenset(["", ".", "NA", "N/A", "#N/A", "<NA>", "NaN", "nan", "None", "NULL"])
 _SCIENTIFIC = re.compile(rb"[0-9][.,][0-9]+[eE]\+[0-9]+")

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gam_tools.errors import DataError
-from gam_tools.formats.source import Source
 from gam_tools.formats.tables.reader import Layout, Table, has_layout
 from gam_tools.formats.tables.rows import MISSING, TableRows
 from gam_tools.model.assay import Assay
+from gam_tools.streams.source import Source
 
 _LAYOUT = Layout("a sheet", ("path",), ("assay", "name", "strand_regions"), ragged=True)
 

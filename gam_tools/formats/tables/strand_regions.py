@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gam_tools.errors import DataError
-from gam_tools.formats.source import Source
 from gam_tools.formats.tables.reader import Layout, Table
 from gam_tools.model.contigs import plain_name
+from gam_tools.streams.source import Source
 
 ANY_CELL = ""
 _LAYOUT = Layout(

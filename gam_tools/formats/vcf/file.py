@@ -11,14 +11,14 @@ import numpy as np
 
 from gam_tools.errors import DataError, UsageError, examples, quoted
 from gam_tools.formats.numbers import whole_number
-from gam_tools.formats.scratch import scratch_path
-from gam_tools.formats.source import Source
 from gam_tools.formats.spans import Spans
-from gam_tools.formats.text import decoded, first_lines, text_chunks
 from gam_tools.formats.vcf.calls import GENOTYPE, values_of
 from gam_tools.formats.vcf.header import declarations, declared_lengths
 from gam_tools.limits import MAX_HEADER_BYTES, MAX_POSITION
 from gam_tools.model.arrays import Ints
+from gam_tools.storage.scratch import scratch_path
+from gam_tools.streams.source import Source
+from gam_tools.streams.text import decoded, first_lines, text_chunks
 
 log = logging.getLogger(__name__)
 

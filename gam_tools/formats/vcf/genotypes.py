@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from gam_tools.formats.spans import Spans
-from gam_tools.formats.text import decoded
 from gam_tools.formats.vcf.calls import values_of
 from gam_tools.formats.vcf.file import FORMAT_COLUMN, PASSING, VcfFile
 from gam_tools.model.arrays import Ints
 from gam_tools.model.variants import ContigVariants, Variants
+from gam_tools.streams.text import decoded
 
 
 class Call(NamedTuple):

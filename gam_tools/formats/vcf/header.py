@@ -2,8 +2,8 @@
 
 import re
 
-from gam_tools.formats.text import decoded
 from gam_tools.model.parentage import PARENTAL_PHASE_SET
+from gam_tools.streams.text import decoded
 
 _PAIR = re.compile(rb'[<,]\s*([^\s=,<>"]+)\s*=\s*(?:"((?:[^"\\]|\\.)*+)"|([^,>]*))')
 _PLACEHOLDER_LENGTHS = (2**31 - 3, 2**31 - 1)

@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gam_tools.errors import DataError, quoted
-from gam_tools.formats.folder import FileKind, sources_at
-from gam_tools.formats.scratch import scratch_path
 from gam_tools.formats.spans import Spans
-from gam_tools.formats.text import decoded
 from gam_tools.formats.vcf.file import FORMAT_COLUMN, VcfFile, cyvcf2_reader, is_variant_file
 from gam_tools.model.arrays import Bools, Floats, Ints
 from gam_tools.model.contigs import plain_name
+from gam_tools.storage.scratch import scratch_path
+from gam_tools.streams.folder import FileKind, sources_at
+from gam_tools.streams.text import decoded
 
 _PANEL_FILES = FileKind("VCF or BCF file", re.compile(r"(?i)\.(vcf|bcf)(\.b?gz)?$"), is_variant_file)
 Wanted = Callable[[str, Ints, Ints], Bools]  # of records on one of the panel's contigs, by POS and the length of REF

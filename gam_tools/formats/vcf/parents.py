@@ -8,13 +8,13 @@ from enum import IntFlag
 import numpy as np
 
 from gam_tools.formats.spans import Spans
-from gam_tools.formats.text import decoded
 from gam_tools.formats.vcf.calls import stated_qualities, values_of
 from gam_tools.formats.vcf.file import FORMAT_COLUMN, PASSING, VcfFile
 from gam_tools.limits import MAX_ALLELE_BYTES
 from gam_tools.model.arrays import Bools, Floats, Ints, places_by_value, ranges
 from gam_tools.model.contigs import plain_name
 from gam_tools.model.sites import Sites
+from gam_tools.streams.text import decoded
 
 _ALLELE_NUMBER = re.compile(rb"[0-9]{1,9}")
 

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gam_tools.formats.text import decoded
 from gam_tools.formats.vcf.calls import PhaseSet
 from gam_tools.model.arrays import Floats, Ints
 from gam_tools.model.phasing import Phasing
+from gam_tools.streams.text import decoded
 
 
 def stated_blocks(

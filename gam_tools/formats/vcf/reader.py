@@ -12,7 +12,6 @@ from numpy.typing import DTypeLike
 from gam_tools import limits
 from gam_tools.errors import DataError, examples, quoted
 from gam_tools.formats.spans import Spans
-from gam_tools.formats.text import decoded
 from gam_tools.formats.vcf.calls import Het, PhaseSet, heterozygous, is_homozygous_alt, stated_phase
 from gam_tools.formats.vcf.file import FORMAT_COLUMN, VcfFile
 from gam_tools.formats.vcf.header import by_parent_line
@@ -22,6 +21,7 @@ from gam_tools.model.regions import Regions
 from gam_tools.model.sites import is_plain_allele
 from gam_tools.model.variants import Variants
 from gam_tools.parallel import ordered_map
+from gam_tools.streams.text import decoded
 
 log = logging.getLogger(__name__)
 

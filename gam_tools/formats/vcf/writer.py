@@ -8,10 +8,7 @@ import numpy as np
 
 from gam_tools import __version__
 from gam_tools.errors import DataError, UsageError
-from gam_tools.formats.bgzf import END_OF_FILE, bgzf_blocks
-from gam_tools.formats.output import is_bgzipped, is_stream, open_text_output, remove_when_done, staged
 from gam_tools.formats.spans import Spans
-from gam_tools.formats.text import decoded
 from gam_tools.formats.vcf.calls import heterozygous, values_of
 from gam_tools.formats.vcf.file import FORMAT_COLUMN, VcfFile
 from gam_tools.formats.vcf.header import by_parent_line
@@ -20,6 +17,9 @@ from gam_tools.model.arrays import Bools, Ints, places_by_value
 from gam_tools.model.regions import Regions
 from gam_tools.model.variants import ContigVariants, Variants
 from gam_tools.parallel import ordered_map
+from gam_tools.streams.bgzf import END_OF_FILE, bgzf_blocks
+from gam_tools.streams.output import is_bgzipped, is_stream, open_text_output, remove_when_done, staged
+from gam_tools.streams.text import decoded
 
 _DESCRIPTIONS = {
     b"GT": b"Genotype",

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gam_tools.errors import DataError, examples
-from gam_tools.formats.output import all_or_nothing
-from gam_tools.formats.source import STDIN, Source
+from gam_tools.streams.output import all_or_nothing
+from gam_tools.streams.source import STDIN, Source
 
 INDEX_SUFFIXES = (".bai", ".csi", ".crai", ".tbi")
 

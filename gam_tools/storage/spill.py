@@ -7,8 +7,8 @@ from tempfile import gettempdir
 import numpy as np
 
 from gam_tools.errors import DataError
-from gam_tools.formats.spool import Spool, Spooled
 from gam_tools.model.arrays import Bools, Ints, offsets
+from gam_tools.storage.spool import Spool, Spooled
 
 Rows = dict[str, np.ndarray]  # columns of equal length
 

@@ -17,9 +17,9 @@ from pathlib import Path
 from typing import BinaryIO, cast
 
 from gam_tools.errors import DataError, UsageError
-from gam_tools.formats.bgzf import END_OF_FILE, require_end_of_file
-from gam_tools.formats.output import Identity, identity, protect_input
-from gam_tools.formats.scratch import scratch_path
+from gam_tools.storage.scratch import scratch_path
+from gam_tools.streams.bgzf import END_OF_FILE, require_end_of_file
+from gam_tools.streams.output import Identity, identity, protect_input
 
 STDIN = Path("-")
 

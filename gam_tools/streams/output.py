@@ -14,8 +14,8 @@ from pathlib import Path
 from typing import Annotated, BinaryIO
 
 from gam_tools.errors import DataError, UsageError, examples
-from gam_tools.formats.bgzf import bgzf_writer
-from gam_tools.formats.scratch import scratch_path
+from gam_tools.storage.scratch import scratch_path
+from gam_tools.streams.bgzf import bgzf_writer
 
 log = logging.getLogger(__name__)
 

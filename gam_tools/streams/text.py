@@ -4,8 +4,8 @@ import codecs
 from collections.abc import Iterator
 
 from gam_tools.errors import DataError
-from gam_tools.formats.source import Source
 from gam_tools.limits import MAX_LINE_BYTES
+from gam_tools.streams.source import Source
 
 _CHUNK_BYTES = 1 << 21
 _HEAD_BYTES = 1 << 18

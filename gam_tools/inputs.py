@@ -12,15 +12,15 @@ from gam_tools.assays.base import Library
 from gam_tools.errors import DataError
 from gam_tools.formats.alignments.file import alignment_format
 from gam_tools.formats.archive import is_archive
-from gam_tools.formats.folder import INDEX_SUFFIXES, FileKind, is_folder, sources_at
 from gam_tools.formats.hapcut.fragments import is_fragment_file
-from gam_tools.formats.source import STDIN, Source, refuse_repeats
 from gam_tools.formats.tables.coverage import is_coverage_table
 from gam_tools.formats.tables.observations import is_observation_table
 from gam_tools.formats.tables.sheet import SheetRow, is_sheet, read_sheet
-from gam_tools.formats.text import decoded
 from gam_tools.formats.vcf.file import is_variant_file
 from gam_tools.model.assay import Assay
+from gam_tools.streams.folder import INDEX_SUFFIXES, FileKind, is_folder, sources_at
+from gam_tools.streams.source import STDIN, Source, refuse_repeats
+from gam_tools.streams.text import decoded
 
 _ALIGNMENTS = FileKind("BAM, SAM or CRAM file", re.compile(r"(?i)\.(bam|cram|sam)(\.b?gz)?$"), alignment_format)
 _KNOWN_SUFFIXES = re.compile(r"(?i)(?<=.)(\.(bam|cram|sam|frags|npz|tsv|csv|txt|dat|b?gz|bz2|xz))+$")

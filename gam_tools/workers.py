@@ -14,7 +14,7 @@ from tempfile import TemporaryFile
 from typing import TYPE_CHECKING, NoReturn, TypeVar
 
 from gam_tools.errors import GamError
-from gam_tools.formats.scratch import scratch_path
+from gam_tools.storage.scratch import scratch_path
 
 if TYPE_CHECKING:
     from multiprocessing.connection import Connection

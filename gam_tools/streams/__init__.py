@@ -1,0 +1,1 @@
+"""Bytes in and out, whatever their format: files, pipes, compression and encodings."""
