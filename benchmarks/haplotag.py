@@ -35,7 +35,7 @@ def judge(bams: Path, tagged: Path) -> Counter[str]:
 def rows() -> Iterator[list[str]]:
     samtools = peer("samtools")
     for name, arguments in SETS.items():
-        folder = simulated(name, arguments.split())
+        folder = simulated(name, arguments, bams=True)
         with tempfile.TemporaryDirectory() as copies, tempfile.TemporaryDirectory() as tagged:
             theirs = measure("bash", "-c", COPY_EACH, samtools, folder / "bams", copies)
             ours = measure(tool("gam-haplotag"), folder / "bams", "--vcf", folder / "truth.vcf", "--outdir", tagged)

@@ -1,51 +1,45 @@
 """What the benchmarks share: their data, their peers, and how a command is measured."""
 
-import json
+import hashlib
 import os
 import shutil
 import subprocess
 import sys
-from collections.abc import Iterable, Sequence
+import tempfile
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
+
+import fire
 
 ROOT = Path(__file__).resolve().parents[1]
-SHARED = ROOT.parent / "shared"
-DATA = Path(os.environ.get("GAM_BENCHMARK_DATA", ROOT / "build" / "benchmark-data"))
-HUMAN = "snv_per_kb=0.6 alt_on_first=0.5 length=100000000"
+
+# Options of gam-simulate. Markowski et al. (2021) give the NuPs, the coverage and the share of ALT
+# alleles on one homolog for the F123 mouse line; its chromosome 19 has 61 Mb.
+_F123 = "--contigs 1 --nups 1123 --coverage 0.0017"
+_MOUSE = f"{_F123} --snvs-per-kb 7 --alt-share 0.87"
+_HUMAN = f"{_F123} --snvs-per-kb 0.6 --length 100000000"
 GAM_SETS = {
-    "small": "length=10000000 --seed 5 --bams",
-    "mouse": "--bams",
-    "mouse-x4": "--contigs 4 --bams",
-    "few": "nups=200 --seed 3",
-    "human": f"{HUMAN} --seed 2",
-    "multiplex": f"--pool 3 nups=1143 covered=0.001 {HUMAN} --seed 4",
-    "genome": "--contigs 19 length=137000000",
+    "mouse": f"{_MOUSE} --length 61000000",
+    "small": f"{_MOUSE} --length 10000000",
+    "few": f"{_MOUSE} --length 61000000 --nups 200",
+    "human": _HUMAN,
+    "multiplex": f"{_HUMAN} --nups 1143 --nups-per-tube 3 --coverage 0.001",
+    "genome": f"{_MOUSE} --length 137000000 --contigs 19",
 }
+
+Row = Sequence[object]
+
+
+class Unavailable(Exception):
+    """A peer or a real file that this machine lacks."""
 
 
 class Cost(NamedTuple):
-    seconds: float
-    cpu_seconds: float
+    cpu_seconds: float  # user and system, of the command and its workers
+    seconds: float  # wall clock
     megabytes: float  # peak resident memory of the largest process
-
-
-def skip(reason: str) -> None:
-    print(f"skipped: {reason}")
-    sys.exit(0)
-
-
-def shared(path: str) -> Path:
-    if not (SHARED / path).exists():
-        skip(f"../shared/{path} is absent")
-    return SHARED / path
-
-
-def peer(name: str) -> str:
-    found = shutil.which(name)
-    if not found:
-        skip(f"{name} is not on PATH")
-    return str(found)
 
 
 def tool(name: str) -> str:
@@ -53,58 +47,117 @@ def tool(name: str) -> str:
     return str(Path(sys.executable).with_name(name))
 
 
-def simulated(name: str, arguments: Sequence[object] = (), simulator: str = "simulate_gam.py") -> Path:
-    """The folder of a set from the independent simulator, made on first use."""
-    folder = DATA / name
+def peer(name: str) -> str:
+    """Another project's executable."""
+    path = shutil.which(name)
+    if not path:
+        raise Unavailable(f"{name} is not on PATH")
+    return path
+
+
+def real(name: str) -> Path:
+    """A file of the real data, whose layout is in docs/benchmarks.md."""
+    folder = os.environ.get("GAM_REAL_DATA")
+    if not folder:
+        raise Unavailable("GAM_REAL_DATA does not name a folder of real data")
+    path = Path(folder, name).absolute()
+    if not path.exists():
+        raise Unavailable(f"{path} is absent")
+    return path
+
+
+@contextmanager
+def optional(what: str) -> Iterator[None]:
+    """Leave out the rest of the block, and say so, if it needs something unavailable."""
+    try:
+        yield
+    except Unavailable as reason:
+        print(f"Left out {what}: {reason}", file=sys.stderr)
+
+
+def cached(name: str, make: Callable[[Path], object], recipe: object = "") -> Path:
+    """A folder that `make` fills on first use. Another `recipe` gives another folder."""
+    cache = Path(os.environ.get("GAM_BENCHMARK_DATA", ROOT / "build/benchmark-data")).absolute()
+    digest = hashlib.sha256(str(recipe).encode()).hexdigest()[:8]
+    folder = cache / f"{name}-{digest}"
     if not folder.exists():
-        unfinished = DATA / f"{name}.unfinished"
-        words = [*GAM_SETS.get(name, "").split(), *map(str, arguments)]
-        subprocess.run([sys.executable, "-B", shared(f"yardstick/{simulator}"), unfinished, *words], check=True)
-        unfinished.rename(folder)
+        cache.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix="unfinished-", dir=cache) as scratch:
+            unfinished = Path(scratch, name)
+            unfinished.mkdir()
+            make(unfinished)
+            if not folder.exists():  # another benchmark may have made it meanwhile
+                unfinished.rename(folder)
     return folder
 
 
+def simulated(name: str, options: str = "", *, seed: int = 1, bams: bool = False) -> Path:
+    """gam-simulate's folder for one of GAM_SETS, changed by `options`, or for `options` alone."""
+    words = f"{GAM_SETS.get(name, '')} {options} --seed {seed}".split()
+    value_of = dict(zip(words[::2], words[1::2], strict=True))  # of a repeated flag, the last
+    flags = [f"{flag}={value}" for flag, value in sorted(value_of.items())]
+    if not bams:
+        flags.append("--no-bams")
+    return cached(name, lambda folder: run(tool("gam-simulate"), folder, *flags), flags)
+
+
+def run(*command: object) -> str:
+    """A command's output. Its messages are shown only if it fails, which ends the benchmark."""
+    words = [str(word) for word in command]
+    done = subprocess.run(words, capture_output=True, text=True, errors="replace")
+    if done.returncode:
+        sys.exit(f"{' '.join(words)} failed:\n{done.stderr[-2000:]}")
+    return done.stdout
+
+
 def measure(*command: object, repeats: int = 1) -> Cost:
-    """The fastest of some runs. A command's messages are shown only if it fails."""
-    costs = []
+    return side_by_side([command], repeats)[0]
+
+
+def side_by_side(commands: Sequence[Sequence[object]], repeats: int = 3) -> list[Cost]:
+    """The least of each cost of each command. They take turns, since a machine's speed drifts."""
+    timer = (sys.executable, "-S", Path(__file__).with_name("timer.py"))
+    runs: list[list[Cost]] = [[] for _ in commands]
     for _ in range(repeats):
-        timer = [sys.executable, "-S", Path(__file__).with_name("timer.py")]
-        done = subprocess.run([str(word) for word in (*timer, *command)], capture_output=True)
-        if done.returncode:
-            sys.exit(f"{command[0]} failed:\n{done.stderr[-2000:].decode(errors='replace')}")
-        costs.append(Cost(*map(float, done.stdout.split())))
-    return min(costs)
+        for costs, command in zip(runs, commands, strict=True):
+            costs.append(Cost(*map(float, run(*timer, *command).split())))
+    return [Cost(*map(min, zip(*costs, strict=True))) for costs in runs]
 
 
-def score(phased: Path, truth: Path, keep: float = 1) -> dict[str, Any]:
-    """The verdict of the independent scorer."""
-    command = [sys.executable, "-B", str(shared("yardstick/score.py")), str(phased), str(truth), "--keep", str(keep)]
-    return json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
+@contextmanager
+def scratch_folder() -> Iterator[Path]:
+    with tempfile.TemporaryDirectory() as folder:
+        yield Path(folder)
 
 
-def pooled(verdicts: Iterable[dict[str, Any]]) -> dict[str, Any]:
-    """The scorer's verdicts on several sets, as one."""
-    every = list(verdicts)
-    total = {key: sum(one[key] for one in every) for key in ("phased", "false_phased", "blocks", "switches")}
-    total["switch_rate"] = 100 * total["switches"] / (total["phased"] - total["blocks"])
-    total["agreement"] = sum(one["agreement"] * one["phased"] for one in every) / total["phased"]
-    bins = {name: zip(*(one["pq_bins"][name] for one in every), strict=True) for name in every[0]["pq_bins"]}
-    return total | {"pq_bins": {name: list(map(sum, columns)) for name, columns in bins.items()}}
+def print_table(columns: Sequence[str], rows: Iterable[Row]) -> None:
+    """Markdown, as docs/benchmarks.md shows it."""
+    lines = ["| " + " | ".join(map(str, row)) + " |" for row in rows]
+    if not lines:
+        raise Unavailable("none of its rows could be measured")
+    header = "| " + " | ".join(columns) + " |"
+    print(header, "|---" * len(columns) + "|", *lines, "", sep="\n", flush=True)
 
 
-def is_honest(sites: float, predicted: float, wrong: float) -> bool:
-    """Of one range of PQ."""
-    return wrong <= 1.5 * predicted + 0.0005 * sites
+def main(*tables: Callable[..., None]) -> None:
+    """A benchmark's command line: the name of a table and its flags, or nothing for all tables.
+
+    The exit status is 1 if no table could be made.
+    """
+    if len(sys.argv) > 1:
+        by_name = {table.__name__: table for table in tables}
+        with optional(sys.argv[1]):
+            fire.Fire(by_name)
+            return
+        sys.exit(1)
+    made = 0
+    for table in tables:
+        with optional(table.__name__):
+            table()
+            made += 1
+    sys.exit(0 if made else 1)
 
 
-def pq_verdict(verdict: dict[str, Any]) -> str:
-    bins = verdict["pq_bins"].values()
-    text = ", ".join(f"{wrong:,}/{predicted:,}" for _, predicted, wrong in bins)
-    return text if all(is_honest(*one) for one in bins) else f"{text} (over)"
-
-
-def print_table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Markdown, a row at a time, as docs/benchmarks.md shows it."""
-    print("| " + " | ".join(columns) + " |\n" + "|---" * len(columns) + "|")
-    for row in rows:
-        print("| " + " | ".join(map(str, row)) + " |", flush=True)
+def shared(path: str) -> Path:
+    """For extract.py, until it calls `real`."""
+    return real(path.removeprefix("data/"))

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import fire
 import numpy as np
-from harness import HUMAN, Cost, measure, peer, pq_verdict, print_table, score, simulated, tool
+from old_harness import HUMAN, Cost, measure, peer, pq_verdict, print_table, score, simulated, tool
 
 from gam_tools.formats.tables.observations import read_observation_table
 from gam_tools.formats.vcf.file import VcfFile

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import pysam
-from harness import ROOT, peer, print_table, skip, tool
+from old_harness import ROOT, peer, print_table, skip, tool
 
 HUMAN_SEQUENCE = Path("/usr/share/doc/hisat2/examples/reference/22_20-21M.fa")  # 1 Mb of chr22, in Debian's hisat2
 MIN_MAPQ = 20  # as the tools filter

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pysam
-from harness import DATA, Cost, is_honest, measure, peer, print_table, score, shared, simulated, tool
+from old_harness import DATA, Cost, is_honest, measure, peer, print_table, score, shared, simulated, tool
 
 PEOPLE = ("NA06989", "NA11829", "NA20502")
 HELD_OUT = slice(15, None, 50)  # of the panel's samples; none of these was used to set the model's constants

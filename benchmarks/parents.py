@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pysam
-from harness import measure, peer, print_table, score, shared, simulated, tool
+from old_harness import measure, peer, print_table, score, shared, simulated, tool
 from panel import EXPERIMENT, FIXED_COLUMNS, MAP, PANEL, PEOPLE, read_rows
 
 import gam_tools

@@ -4,7 +4,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from harness import measure, print_table, score, simulated, tool
+from old_harness import measure, print_table, score, simulated, tool
 
 COLUMNS = ("Method", "Phased", "Blocks", "Switch rate %", "Agreement %", "Seconds", "CPU seconds", "Peak MB")
 

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import fire
 import pysam
-from harness import Cost, measure, peer, print_table, score, shared, simulated, tool
+from old_harness import Cost, measure, peer, print_table, score, shared, simulated, tool
 
 METHODS = ("likelihood", "maxcut", "spectral", "spin")
 COLUMNS = (

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import fire
-from harness import HUMAN, measure, pooled, pq_verdict, print_table, score, simulated, tool
+from old_harness import HUMAN, measure, pooled, pq_verdict, print_table, score, simulated, tool
 from reads import Files, run_hapcut2, score_at
 
 SCRATCH = tempfile.TemporaryDirectory()

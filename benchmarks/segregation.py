@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from harness import DATA, measure, print_table, shared, tool
+from old_harness import DATA, measure, print_table, shared, tool
 
 from gam_tools.homologs.windows import npmi
 from gam_tools.model.arrays import Bools, Ints

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import fire
 import numpy as np
-from harness import ROOT, measure, print_table, score, shared, tool
+from old_harness import ROOT, measure, print_table, score, shared, tool
 
 INVERSIONS = "--homozygous 4 --heterozygous 4"
 SETS = {
