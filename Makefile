@@ -2,12 +2,13 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 INSTALLED := $(VENV)/.installed
+KERNEL_HEADERS := $(wildcard gam_tools/kernels/*.pxd gam_tools/kernels/*.h)
 
 .PHONY: install test lint clean
 
 install: $(INSTALLED)
 
-$(INSTALLED): pyproject.toml setup.py $(wildcard gam_tools/kernels/*.pyx gam_tools/kernels/*.pxd)
+$(INSTALLED): pyproject.toml setup.py $(wildcard gam_tools/kernels/*.pyx) $(KERNEL_HEADERS)
 	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
 	touch $@
@@ -19,11 +20,13 @@ lint: $(INSTALLED)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/check-jsonschema --builtin-schema github-workflows .github/workflows/*.yml
+	$(BIN)/check-jsonschema --builtin-schema citation-file-format --force-filetype yaml CITATION.cff
 
 clean:
 	rm -rf $(VENV) build demo dist *.egg-info gam_tools/kernels/*.so
 
-include demo.mk fuzz.mk
+include demo.mk dist.mk fuzz.mk
 
 # Each platform's folder brings its own targets.
 -include containers/targets.mk nextflow/targets.mk galaxy/targets.mk

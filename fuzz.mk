@@ -25,7 +25,7 @@ fuzz: $(INSTALLED)
 
 sanitized-kernels: $(SANITIZED_KERNELS)
 
-$(SANITIZED)/%.so: gam_tools/kernels/%.pyx $(wildcard gam_tools/kernels/*.pxd gam_tools/kernels/*.h)
+$(SANITIZED)/%.so: gam_tools/kernels/%.pyx $(KERNEL_HEADERS)
 	@mkdir -p $(@D)
 	@$(BIN)/cython -3 $< -o $(@:.so=.c)
 	gcc -shared -fPIC -O1 -g1 -DNDEBUG -fno-inline -ffp-contract=off $(SANITIZERS) \

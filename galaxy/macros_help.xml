@@ -70,7 +70,7 @@ and open it in your browser; it needs no network.
         <citation type="bibtex">@article{markowski2021,
             author = {Markowski, Julia and Kempfer, Rieke and Kukalev, Alexander and Irastorza-Azcarate, Ibai and Loof, Gesa and Kehr, Birte and Pombo, Ana and Rahmann, Sven and Schwarz, Roland F.},
             title = {{GAMIBHEAR}: whole-genome haplotype reconstruction from {Genome Architecture Mapping} data},
-            journal = {Bioinformatics}, year = {2021}}</citation>
+            journal = {Bioinformatics}, year = {2021}, doi = {10.1093/bioinformatics/btab238}}</citation>
     </xml>
     <xml name="cite_hapcut2">
         <citation type="bibtex">@article{edge2017,
@@ -82,7 +82,7 @@ and open it in your browser; it needs no network.
         <citation type="bibtex">@article{yu2021,
             author = {Yu, Yonghan and Chen, Lingxi and Miao, Xinyao and Li, Shuai Cheng},
             title = {{SpecHap}: a diploid phasing algorithm based on spectral graph theory},
-            journal = {Nucleic Acids Research}, year = {2021}}</citation>
+            journal = {Nucleic Acids Research}, year = {2021}, doi = {10.1093/nar/gkab709}}</citation>
     </xml>
     <xml name="cite_mlinker">
         <citation type="bibtex">@article{tourdot2021,
@@ -94,7 +94,7 @@ and open it in your browser; it needs no network.
         <citation type="bibtex">@article{bansal2019,
             author = {Bansal, Vikas},
             title = {Integrating read-based and population-based phasing for dense and accurate haplotyping of individual genomes},
-            journal = {Bioinformatics}, year = {2019}, volume = {35}, pages = {i242--i248}}</citation>
+            journal = {Bioinformatics}, year = {2019}, volume = {35}, pages = {i242--i248}, doi = {10.1093/bioinformatics/btz329}}</citation>
     </xml>
     <xml name="cite_methods">
         <expand macro="cite_gam"/>

@@ -10,7 +10,7 @@ from gam_tools.errors import DataError, GamError, UsageError
 if TYPE_CHECKING:
     from gam_tools.api import evaluate, phase
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 __all__ = ["DataError", "GamError", "UsageError", "evaluate", "phase"]
 
 

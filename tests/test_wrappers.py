@@ -1,4 +1,4 @@
-"""Galaxy, Nextflow and the packaging keep up with the tools. Their engines run in the platforms' own tests."""
+"""Galaxy and Nextflow keep up with the tools. Their engines run in the platforms' own tests."""
 
 import json
 import re
@@ -13,7 +13,7 @@ from gam_tools.tools.cli.signature import REQUIRED
 from helpers import command
 
 PROJECT = Path(__file__).resolve().parents[1]
-GALAXY, NEXTFLOW, CONTAINERS = (PROJECT / name for name in ("galaxy", "nextflow", "containers"))
+GALAXY, NEXTFLOW = PROJECT / "galaxy", PROJECT / "nextflow"
 PACKAGE = tomllib.loads((PROJECT / "pyproject.toml").read_text())["project"]
 TOOLS = list(PACKAGE["scripts"])
 FLAG = re.compile(r"(?<![\w-])--[a-z][a-z0-9-]*")
@@ -113,16 +113,3 @@ def test_the_pipelines_schema_configuration_and_manual_have_the_same_parameters(
     images = {"container": "gam-tools", "align_container": "gam-tools-align"}
     assert defaults == declared | {name: f"localhost/{image}:{__version__}" for name, image in images.items()}
     assert {name for name in declared if f"`--{name}`" not in (PROJECT / "docs/nextflow.md").read_text()} == set()
-
-
-def test_every_platform_has_the_packages_version():
-    assert Wrapper(TOOLS[0]).tokens["@TOOL_VERSION@"] == __version__
-    assert f"version = '{__version__}'" in (NEXTFLOW / "nextflow.config").read_text()
-    assert f'set version = "{__version__}"' in (CONTAINERS / "conda/meta.yaml").read_text()
-
-
-@pytest.mark.parametrize("requirement", PACKAGE["dependencies"])
-def test_each_dependency_is_pinned_for_the_image_and_listed_in_the_recipe(requirement):
-    name, bound = re.fullmatch(r"([\w.-]+)(.*)", requirement).groups()
-    assert re.search(rf"(?im)^{name}==", (CONTAINERS / "requirements.txt").read_text())
-    assert re.search(rf"(?im)^ +- {name}(-base)? ?{re.escape(bound)}$", (CONTAINERS / "conda/meta.yaml").read_text())

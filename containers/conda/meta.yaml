@@ -1,5 +1,5 @@
 # A recipe in Bioconda's style. To submit it, replace `path` with a release's url and sha256, and add about.home.
-{% set version = "1.0.0" %}
+{% set version = "1.1.0" %}
 
 package:
   name: gam-tools

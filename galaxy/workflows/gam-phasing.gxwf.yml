@@ -7,7 +7,7 @@ creator:
   - class: Organization
     name: gam-tools
 license: MIT
-release: "1.0.0"
+release: "1.1.0"
 tags: [GAM, phasing]
 
 inputs:
