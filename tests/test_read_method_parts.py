@@ -127,10 +127,10 @@ def fiedler_vector_of_alleles(upper):
 
 
 @seeds
-@pytest.mark.parametrize("interval", [spectral.INTERVAL, 4])
+@pytest.mark.parametrize("dense_sites", [spectral.MOST_DENSE_SITES, 4])
 @pytest.mark.parametrize("between_groups", [1, 0.01])
-def test_spectrum_is_that_of_the_allele_graph(seed, interval, between_groups, monkeypatch):
-    monkeypatch.setattr(spectral, "INTERVAL", interval)
+def test_spectrum_is_that_of_the_allele_graph(seed, dense_sites, between_groups, monkeypatch):
+    monkeypatch.setattr(spectral, "MOST_DENSE_SITES", dense_sites)
     monkeypatch.setattr(spectral, "CHEAP_CUT", 0)
     rng = np.random.default_rng(seed)
     truth, group = rng.choice([-1, 1], SITES), ORDER % 2

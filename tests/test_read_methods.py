@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 
 from gam_tools.errors import UsageError
-from gam_tools.methods.fragments import Fragments, log_odds
+from gam_tools.methods.fragments import Fragments
 from gam_tools.methods.options import PhasingOptions
 from gam_tools.model.assay import Assay
 from gam_tools.model.observations import Molecules, Observations
+from gam_tools.model.probability import quality_to_log_odds
 from gam_tools.model.sites import Sites
 from helpers import blocks, observations, solve
 
@@ -183,4 +184,4 @@ def test_a_nup_becomes_pieces_and_a_weaker_bridge():
     fragments = Fragments.of(observations("RRRRRRRRARB", spacing=1000))
     assert fragments.fragment.tolist() == [0] * 8 + [1, 1, 2, 2]
     assert fragments.site.tolist() == [*range(10), 7, 8]
-    assert 0 < fragments.call[-2] == -fragments.call[-1] < log_odds(17) == fragments.call[0]
+    assert 0 < fragments.call[-2] == -fragments.call[-1] < quality_to_log_odds(17) == fragments.call[0]

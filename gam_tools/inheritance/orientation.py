@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from gam_tools.inheritance.disagreement import disagreement
-from gam_tools.methods.fragments import log_odds, phred, product_odds
 from gam_tools.methods.options import MethodName
 from gam_tools.model.arrays import Bools, Floats, Ints, best_of_each, sums_by
 from gam_tools.model.assay import Assay
 from gam_tools.model.observations import Observations
 from gam_tools.model.parentage import Orientation
 from gam_tools.model.phasing import Phasing
+from gam_tools.model.probability import log_odds_to_quality, quality_to_log_odds, same_sign_log_odds
 from gam_tools.model.solution import Solution
 
 _FLANK = 5  # inherited sites on either side that vote on the orientation; that many are never all miscalled
@@ -45,7 +45,7 @@ def oriented(solution: Solution, evidence: Observations, solved: Observations) -
     is_parental = np.zeros(len(phasing), bool)
     if (row := np.flatnonzero(assay[evidence.molecule] == Assay.INHERITED)).size:
         quality = np.where(evidence.quality[row], evidence.quality[row], _UNSTATED_QUALITY)
-        votes = evidence.allele()[row] * log_odds(np.minimum(quality, _TOP_QUALITY).astype(float))
+        votes = evidence.allele()[row] * quality_to_log_odds(np.minimum(quality, _TOP_QUALITY).astype(float))
         inherited = sums_by(evidence.site[row], votes, len(phasing)) * ~false_het
         phasing, is_parental = _by_parent(phasing, inherited, is_weighed=solved is evidence)
         fit = fit | {"disagreement": list(disagreement(evidence, inherited))}
@@ -78,8 +78,8 @@ def _by_parent(phasing: Phasing, inherited: Floats, is_weighed: bool) -> tuple[P
     """
     orientation, in_oriented_block = _orientation(phasing, inherited)
     has_quality = np.isfinite(phasing.quality)
-    within_block = log_odds(np.minimum(np.nan_to_num(phasing.quality), _TOP_QUALITY).astype(float))
-    paternal_ref = product_odds(phasing.haplotype * within_block, orientation)
+    within_block = quality_to_log_odds(np.minimum(np.nan_to_num(phasing.quality), _TOP_QUALITY).astype(float))
+    paternal_ref = same_sign_log_odds(phasing.haplotype * within_block, orientation)
     haplotype = phasing.haplotype * np.sign(orientation)
 
     is_near_switch = in_oriented_block & (orientation == 0)
@@ -92,7 +92,7 @@ def _by_parent(phasing: Phasing, inherited: Floats, is_weighed: bool) -> tuple[P
     is_parental = haplotype != 0
 
     keeps_own = ~is_parental & ~in_oriented_block
-    quality = np.where(has_quality | is_added, phred(np.abs(paternal_ref)), np.nan)
+    quality = np.where(has_quality | is_added, log_odds_to_quality(np.abs(paternal_ref)), np.nan)
     joined = Phasing.of_blocks(
         np.where(keeps_own, phasing.haplotype, haplotype),
         np.where(is_parental, -1, phasing.block),

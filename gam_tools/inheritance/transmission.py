@@ -6,11 +6,11 @@ import numpy as np
 
 from gam_tools.formats.vcf.parents import Carries
 from gam_tools.inheritance.child import ChildCalls
-from gam_tools.methods.fragments import phred
 from gam_tools.model.arrays import Bools, Floats, Ints
 from gam_tools.model.assay import Assay
 from gam_tools.model.observations import Molecules, Observations
 from gam_tools.model.parentage import PATERNAL_MOLECULE, Rate
+from gam_tools.model.probability import log_odds_to_quality
 from gam_tools.model.sites import Sites
 
 _SURE_QUALITY = 20  # a call of a lower GQ may well be wrong, so its conflicts say nothing of kinship
@@ -73,7 +73,7 @@ def paternal_molecule(sites: Sites, site: Ints, log_odds: Floats) -> Observation
     """One molecule that reads off the paternal haplotype, from the log-odds that it has `ref` at some sites."""
     is_telling = np.abs(log_odds) >= _LEAST_LOG_ODDS
     site, log_odds = site[is_telling], log_odds[is_telling]
-    quality = phred(np.abs(log_odds))
+    quality = log_odds_to_quality(np.abs(log_odds))
     return Observations.from_rows(
         sites,
         Molecules.named([PATERNAL_MOLECULE], Assay.INHERITED),

@@ -9,8 +9,12 @@ def grow_forest(
     site_molecule: Ints,
     site_allele: Ints,
     log_scale: float,
-    rate: float,
+    decay_rate: float,
     min_distance: int,
     max_distance: int,
 ) -> tuple[Ints, Ints, Ints]:
-    """Left site, right site and entry of A for each edge, from the nonzero entries of D by molecule and by site."""
+    """The left site, right site and entry of A for each edge of the maximum spanning forest.
+
+    The nonzero entries of D come twice in compressed rows: by molecule (`start`, `site`,
+    `allele`) and by site (`site_start`, `site_molecule`, `site_allele`).
+    """

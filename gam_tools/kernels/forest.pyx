@@ -1,59 +1,74 @@
-# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-"""Kruskal's algorithm over signed edges."""
+# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
+"""Forests of signed edges: the union-find of Kruskal's algorithm, and the centroids of trees."""
 
 import numpy as np
 
 from libc.stdint cimport int8_t, int32_t, int64_t, uint8_t
 
 
-cdef inline int32_t find(int32_t* parent, int8_t* sign, int32_t site, int8_t* to_root) noexcept nogil:
-    """The root, and the site's sign relative to it. Halves the path on the way."""
+cdef inline int32_t find_root(
+    int32_t* parent, int8_t* sign, int32_t site, int8_t* sign_to_root
+) noexcept nogil:
+    """`sign` is each site's relative to its parent. Halves the path on the way up."""
     cdef int32_t above
-    to_root[0] = 1
+    sign_to_root[0] = 1
     while parent[site] != site:
         above = parent[site]
         sign[site] *= sign[above]
         parent[site] = parent[above]
-        to_root[0] *= sign[site]
+        sign_to_root[0] *= sign[site]
         site = parent[site]
     return site
 
 
-def join_in_order(int32_t sites, const int32_t[::1] left, const int32_t[::1] right, const double[::1] weight,
-                  const int64_t[::1] order):
-    roots, signs, taken_edges = np.arange(sites, dtype=np.int32), np.ones(sites, np.int8), np.zeros(len(left), np.uint8)
-    cdef int32_t[::1] parent = roots, size = np.ones(sites, np.int32)
+def join_in_order(
+    int32_t sites,
+    const int32_t[::1] left,
+    const int32_t[::1] right,
+    const double[::1] weight,
+    const int64_t[::1] order,
+):
+    roots = np.arange(sites, dtype=np.int32)
+    signs = np.ones(sites, np.int8)
+    edges_in_forest = np.zeros(len(left), np.uint8)
+    cdef int32_t[::1] parent = roots
     cdef int8_t[::1] sign = signs
-    cdef uint8_t[::1] taken = taken_edges
-    cdef int64_t at, edge
-    cdef int32_t site, one, other
-    cdef int8_t one_sign, other_sign
+    cdef uint8_t[::1] in_forest = edges_in_forest
+    cdef int32_t[::1] tree_size = np.ones(sites, np.int32)
+    cdef int64_t step, edge
+    cdef int32_t site, root, other_root
+    cdef int8_t left_sign, right_sign, site_sign
     with nogil:
-        for at in range(order.shape[0]):
-            edge = order[at]
-            one = find(&parent[0], &sign[0], left[edge], &one_sign)
-            other = find(&parent[0], &sign[0], right[edge], &other_sign)
-            if one == other:
+        for step in range(order.shape[0]):
+            edge = order[step]
+            root = find_root(&parent[0], &sign[0], left[edge], &left_sign)
+            other_root = find_root(&parent[0], &sign[0], right[edge], &right_sign)
+            if root == other_root:
                 continue
-            if size[one] < size[other]:
-                one, other = other, one
-            parent[other] = one
-            size[one] += size[other]
-            sign[other] = one_sign * other_sign * (1 if weight[edge] > 0 else -1)
-            taken[edge] = 1
+            if tree_size[root] < tree_size[other_root]:
+                root, other_root = other_root, root
+            parent[other_root] = root
+            tree_size[root] += tree_size[other_root]
+            sign[other_root] = left_sign * right_sign * (1 if weight[edge] > 0 else -1)
+            in_forest[edge] = 1
         for site in range(sites):
-            one = find(&parent[0], &sign[0], site, &one_sign)
-            parent[site], sign[site] = one, one_sign
-    return taken_edges.view(bool), roots, signs
+            root = find_root(&parent[0], &sign[0], site, &site_sign)
+            parent[site], sign[site] = root, site_sign
+    return edges_in_forest.view(bool), roots, signs
 
 
-def centroids(const int32_t[::1] left, const int32_t[::1] right, const double[::1] node_weight,
-              const double[::1] tree_weight):
-    """Peel each leaf into its neighbour while it weighs no more than half its tree. What is left is the centroid."""
+def centroids(
+    const int32_t[::1] left,
+    const int32_t[::1] right,
+    const double[::1] node_weight,
+    const double[::1] tree_weight,
+):
+    """Each leaf of at most half its tree's weight is merged into its neighbour, until none is."""
     remaining = np.ones(len(node_weight), np.uint8)
     cdef uint8_t[::1] remains = remaining
     cdef int32_t[::1] degree = np.zeros(len(node_weight), np.int32)
-    cdef int32_t[::1] neighbours = np.zeros(len(node_weight), np.int32)  # their XOR, which is a leaf's one neighbour
+    # The XOR of a node's neighbours. For a leaf, that is its only neighbour.
+    cdef int32_t[::1] neighbours = np.zeros(len(node_weight), np.int32)
     cdef double[::1] weight = np.array(node_weight)
     cdef int64_t edge
     cdef int32_t node, leaf, parent

@@ -1,4 +1,4 @@
-"""A binary heap of sites whose keys may change. The highest key is on top, and of equals the lowest site."""
+"""A binary max-heap of sites whose keys may change. Of equal keys, the lowest site is on top."""
 
 from libc.stdint cimport int32_t
 
@@ -39,12 +39,12 @@ cdef inline void _rise(Heap* heap, int32_t slot, int32_t site) noexcept nogil:
 
 cdef inline void set_key(Heap* heap, int32_t site, double key) noexcept nogil:
     """Queues the site if it is new. Not for a site that has been popped."""
-    cdef bint lower = key < heap.key[site]
+    cdef bint is_lower = key < heap.key[site]
     heap.key[site] = key
     if heap.slot[site] < 0:
         heap.size += 1
         _rise(heap, heap.size - 1, site)
-    elif lower:
+    elif is_lower:
         _sink(heap, heap.slot[site], site)
     else:
         _rise(heap, heap.slot[site], site)

@@ -1,14 +1,14 @@
 from gam_tools.model.arrays import Bools, Floats, Ints
 
 class Spins:
-    def __init__(self, start: Ints, other: Ints, coupling: Floats) -> None:
+    def __init__(self, start: Ints, partner: Ints, coupling: Floats) -> None:
         """The symmetric matrix M in compressed rows."""
 
     def flip(self, phase: Ints) -> Floats:
-        """The gain, which is minus the penalty, of flipping each site in turn. Flips that gain are kept."""
+        """The gain, which is minus the penalty, of flipping each site. Flips that gain are made."""
 
     def switch(self, phase: Ints, order: Ints, allowed: Bools) -> Floats:
-        """The gain of a switch after each site of the order in turn. Allowed switches that gain are kept.
+        """The gain of a switch after each site of the order. Allowed ones that gain are made.
 
         The order holds one component after another, each ascending.
         """

@@ -1,4 +1,4 @@
-"""Graphs of signed edges: their components, their maximum spanning forests, and the phase that those imply."""
+"""Graphs of signed edges: components, maximum spanning forests, and the phase that they imply."""
 
 import numpy as np
 
@@ -11,20 +11,26 @@ from gam_tools.model.observations import Observations
 from gam_tools.model.phasing import Phasing
 from gam_tools.model.solution import Estimate
 
-
-def summed(sites: int, one: Ints, other: Ints, weight: Floats, tie: float = 1e-9) -> Edges:
-    """One edge per pair of different sites, with the sum of its weights, unless that is within `tie` of 0."""
-    low, high = np.minimum(one, other, dtype=np.int32), np.maximum(one, other, dtype=np.int32)
-    return Edges(*pair_sums(low, high, np.ascontiguousarray(weight, np.float64), sites, tie))
+_ROUNDING_ERROR = 1e-9  # more than double precision leaves of weights that cancel
 
 
-def _kruskal(sites: int, edges: Edges) -> tuple[Bools, Ints, Ints]:
-    """Of equally strong edges, the earlier is taken."""
-    return join_in_order(sites, edges.left, edges.right, edges.weight, np.argsort(-np.abs(edges.weight), kind="stable"))
+def summed(
+    sites: int, site: Ints, partner: Ints, weight: Floats, tie: float = _ROUNDING_ERROR
+) -> Edges:
+    """One edge per pair of different sites, with the sum of its weights.
+
+    A pair whose sum is within `tie` of 0 gets no edge.
+    """
+    left = np.minimum(site, partner, dtype=np.int32)
+    right = np.maximum(site, partner, dtype=np.int32)
+    weight = np.ascontiguousarray(weight, np.float64)
+    return Edges(*pair_sums(left, right, weight, sites, tie))
 
 
 def spanning_forest(sites: int, edges: Edges) -> Edges:
-    return edges[_kruskal(sites, edges)[0]]
+    """The spanning forest of greatest absolute weight."""
+    in_forest, _, _ = _kruskal(sites, edges)
+    return edges[in_forest]
 
 
 def phase_along_forest(sites: int, edges: Edges) -> Phasing:
@@ -34,11 +40,28 @@ def phase_along_forest(sites: int, edges: Edges) -> Phasing:
 
 
 def components(sites: int, edges: Edges, used: Bools | None = None) -> tuple[Ints, Ints]:
-    """A label for each site's connected component, and a phase that all edges agree with if any phase does."""
+    """A label for each site's connected component, and a phase of +1 or -1.
+
+    If any phase agrees with all the edges that are used, this one does.
+    """
     order = np.arange(len(edges)) if used is None else np.flatnonzero(used)
-    return join_in_order(sites, edges.left, edges.right, edges.weight, order)[1:]
+    _, root, sign = join_in_order(sites, edges.left, edges.right, edges.weight, order)
+    return root, sign
 
 
-def merge_forests(evidence: Observations, edges: Edges, options: PhasingOptions, threads: int) -> Estimate:
-    """The `merge` of a method whose windows say all that it has to say."""
+def support(edges: Edges, phase: Ints) -> Floats:
+    """Each edge's strength, positive if it agrees with the phase and negative if not."""
+    return edges.weight * phase[edges.left] * phase[edges.right]
+
+
+def merge_forests(
+    evidence: Observations, edges: Edges, options: PhasingOptions, threads: int
+) -> Estimate:
+    """The `merge` of a method that needs nothing but its windows' edges."""
     return Estimate(phase_along_forest(len(evidence.sites), edges))
+
+
+def _kruskal(sites: int, edges: Edges) -> tuple[Bools, Ints, Ints]:
+    """Of equally strong edges, the earlier is taken."""
+    strongest_first = np.argsort(-np.abs(edges.weight), kind="stable")
+    return join_in_order(sites, edges.left, edges.right, edges.weight, strongest_first)

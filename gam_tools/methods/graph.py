@@ -1,4 +1,7 @@
-"""Proximity-scaled graph phasing (Markowski et al. 2021): the strongest links of A = D'D, weighted by distance."""
+"""Proximity-scaled graph phasing (Markowski et al. 2021).
+
+The phase follows the strongest links of the evidence matrix A = D'D, weighted by distance.
+"""
 
 import numpy as np
 
@@ -13,25 +16,30 @@ __all__ = ["merge", "phase_window"]
 
 
 def phase_window(window: Observations, options: PhasingOptions) -> Edges:
-    """The maximum spanning forest of |W * A|. On a tie the lower site joins first, by the link found first."""
+    """The maximum spanning forest of |W * A|.
+
+    On a tie the lower site joins first, by the link that was met first.
+    """
     allele = window.allele()
-    clear = allele != 0
-    molecule, site, allele = window.molecule[clear], window.site[clear], allele[clear]
+    one_allele = allele != 0
+    molecule, site = window.molecule[one_allele], window.site[one_allele]
+    allele = allele[one_allele]
     by_site = np.argsort(site, kind="stable")
     left, right, votes = grow_forest(
-        window.sites.pos,
-        offsets(np.bincount(molecule)),
-        site,
-        allele,
-        offsets(np.bincount(site, minlength=len(window.sites))),
-        molecule[by_site],
-        allele[by_site],
-        np.log(options.decay_scale),
-        options.decay_rate,
-        options.min_distance,
-        options.max_distance,
+        pos=window.sites.pos,
+        start=offsets(np.bincount(molecule)),
+        site=site,
+        allele=allele,
+        site_start=offsets(np.bincount(site, minlength=len(window.sites))),
+        site_molecule=molecule[by_site],
+        site_allele=allele[by_site],
+        log_scale=np.log(options.decay_scale),
+        decay_rate=options.decay_rate,
+        min_distance=options.min_distance,
+        max_distance=options.max_distance,
     )
     distance = window.sites.pos[right] - window.sites.pos[left]
-    decayed = np.maximum(options.decay_scale * np.exp(-options.decay_rate * distance), np.finfo(float).tiny)
-    decayed[distance < options.min_distance] = 1
-    return Edges(left, right, decayed * votes)
+    proximity = options.decay_scale * np.exp(-options.decay_rate * distance)
+    proximity = np.maximum(proximity, np.finfo(float).tiny)  # an underflow would lose the sign
+    proximity[distance < options.min_distance] = 1
+    return Edges(left, right, proximity * votes)

@@ -1,4 +1,4 @@
-"""Basic graph phasing (Markowski et al. 2021): the graph method with every distance weighted alike."""
+"""Basic graph phasing (Markowski et al. 2021): the graph method with no weighting by distance."""
 
 from gam_tools.limits import MAX_POSITION
 from gam_tools.methods import graph

@@ -1,89 +1,73 @@
-"""Fragments as pairwise links, and blocks joined level by level along them."""
-
-import itertools
-from collections.abc import Callable
+"""Fragments as a sparse matrix of links between pairs of sites."""
 
 import numpy as np
 from scipy import sparse
 
 from gam_tools.kernels.spins import Spins
-from gam_tools.methods.fragments import TIE, Fragments
-from gam_tools.model.arrays import Ints
+from gam_tools.methods.fragments import TIE, Fragments, link_weight
 from gam_tools.model.edges import Edges
-from gam_tools.model.phasing import Phasing
 
-# A call is linked to the calls this many further along its fragment. All pairs would be quadratic in its length.
-STEPS = (1, 2, 3, 4, 8, 16, 64)
-DOMINANT = 0.5  # the share of the strongest link at either end that a link needs to be used at once
-TWO_MOLECULES = 7.0  # log-odds between one link of Q20 and two
-PATIENT_LEVELS = 200  # after these, a block that grows a site at a time no longer holds up the weaker links
+# A call is linked to those this many calls further along its fragment. Linking all pairs would
+# cost the square of the fragment's length.
+LAGS = (1, 2, 3, 4, 8, 16, 64)
+# A link this strong, relative to the strongest at either end, is unlikely to be outvoted later.
+DOMINANT_SHARE = 0.5
 
 
 def link_matrix(fragments: Fragments, signed: bool = True) -> sparse.csr_array:
-    """The upper triangle of log P(stay) / P(flip). A fragment's link is as sure as the less sure of its calls."""
+    """The upper triangle of log P(stay) / P(flip). Unsigned, all links count as stay."""
     shape = (fragments.sites, fragments.sites)
     total = sparse.csr_array(shape, dtype=np.float32)
     call = fragments.call.astype(np.float32)
-    for step in STEPS:
-        left = np.flatnonzero(fragments.fragment[step:] == fragments.fragment[:-step])
-        one, other = call[left], call[left + step]
-        weight = np.minimum(np.abs(one), np.abs(other)) * (np.sign(one * other) if signed else 1)
-        total += sparse.csr_array((weight, (fragments.site[left], fragments.site[left + step])), shape)
+    if not signed:
+        call = np.abs(call)
+    for lag in LAGS:
+        left = np.flatnonzero(fragments.fragment[lag:] == fragments.fragment[:-lag])
+        right = left + lag
+        weight = link_weight(call[left], call[right])
+        total += sparse.csr_array((weight, (fragments.site[left], fragments.site[right])), shape)
     return without_ties(total)
 
 
 def without_ties(links: sparse.csr_array) -> sparse.csr_array:
+    """Drops, in place, the links whose votes cancel."""
     links.data[np.abs(links.data) < TIE] = 0
     links.eliminate_zeros()
     return links
 
 
+def dominant_links(links: sparse.csr_array, floor: float) -> sparse.csr_array:
+    """The links that reach the floor, and `DOMINANT_SHARE` of the strongest at either end."""
+    strength = np.abs(links.data)
+    has_links = np.diff(links.indptr) > 0
+    strongest = np.zeros(links.shape[0], strength.dtype)
+    strongest[has_links] = np.maximum.reduceat(strength, links.indptr[:-1][has_links])
+    np.maximum.at(strongest, links.indices, strength)
+    needed_at_site = np.maximum(DOMINANT_SHARE * strongest, floor)
+    needed = np.maximum(*at_both_ends(links, needed_at_site))
+    dominant = links.copy()
+    dominant.data[strength < needed] = 0
+    dominant.eliminate_zeros()
+    return dominant
+
+
+def at_both_ends(links: sparse.csr_array, of_site: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A value per site, at the left and at the right end of each link."""
+    return _at_left_end(links, of_site), of_site[links.indices]
+
+
 def edges_of(links: sparse.csr_array) -> Edges:
-    left = np.repeat(np.arange(links.shape[0], dtype=np.int32), np.diff(links.indptr))
-    return Edges(left, links.indices.astype(np.int32, copy=False), links.data.astype(np.float64))
+    left = _at_left_end(links, np.arange(links.shape[0], dtype=np.int32))
+    right = links.indices.astype(np.int32, copy=False)
+    return Edges(left, right, links.data.astype(np.float64))
 
 
 def spins_of(links: sparse.csr_array) -> Spins:
-    both = links + links.T
-    return Spins(both.indptr.astype(np.int64), both.indices.astype(np.int32, copy=False), both.data)
+    """The Ising model that has these links as its couplings."""
+    symmetric = links + links.T
+    row_start = symmetric.indptr.astype(np.int64)
+    return Spins(row_start, symmetric.indices.astype(np.int32, copy=False), symmetric.data)
 
 
-def dominant(links: sparse.csr_array, floor: float) -> sparse.csr_array:
-    """The other links wait until their ends have grown into blocks, between which there is more evidence."""
-    size, row_sizes = np.abs(links.data), np.diff(links.indptr)
-    strongest = np.zeros(links.shape[0], size.dtype)
-    strongest[row_sizes > 0] = np.maximum.reduceat(size, links.indptr[:-1][row_sizes > 0])
-    np.maximum.at(strongest, links.indices, size)
-    needed = np.maximum(DOMINANT * strongest, floor)
-    kept = links.copy()
-    kept.data[size < np.maximum(np.repeat(needed, row_sizes), needed[links.indices])] = 0
-    kept.eliminate_zeros()
-    return kept
-
-
-def every_site(haplotype: Ints, label: Ints) -> Phasing:
-    """Blocks in which a site with no phase or no company is a block by itself."""
-    alone = label.max(initial=0) + 1 + np.arange(len(label))
-    return Phasing.of_blocks(np.where(haplotype, haplotype, 1), np.where(haplotype, label, alone), smallest=1)
-
-
-def turned(blocks: Phasing, of_blocks: Phasing) -> Phasing:
-    """The phase of the sites, given that of their blocks. Both have every site in a block."""
-    return Phasing(blocks.haplotype * of_blocks.haplotype[blocks.block], of_blocks.block[blocks.block], blocks.quality)
-
-
-def join_blocks(fragments: Fragments, blocks: Phasing, solve: Callable[[sparse.csr_array], Phasing]) -> Phasing:
-    """Phase the blocks as if they were sites, and then the blocks that this gives, until none is linked."""
-    level = fragments.over_blocks(blocks)
-    for depth in itertools.count():
-        links = link_matrix(level)
-        if not links.nnz:
-            break
-        # Single molecules join blocks only when nothing better is left, the surest first.
-        floor = min(TWO_MOLECULES, 0.7 * np.abs(links.data).max()) if depth < PATIENT_LEVELS else 0
-        joined = solve(dominant(links, floor))
-        joined = every_site(joined.haplotype, joined.block)
-        if len(joined.block_sizes()) == level.sites:
-            break
-        blocks, level = turned(blocks, joined), level.over_blocks(joined)
-    return blocks
+def _at_left_end(links: sparse.csr_array, of_site: np.ndarray) -> np.ndarray:
+    return np.repeat(of_site, np.diff(links.indptr))

@@ -4,140 +4,169 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from gam_tools.methods.forest import components, phase_along_forest, spanning_forest
-from gam_tools.methods.fragments import COUNTED_QUALITY, TIE, Fragments, log_odds, phred
-from gam_tools.methods.linkage import (
-    dominant,
-    edges_of,
-    every_site,
-    join_blocks,
-    link_matrix,
-    spins_of,
-    turned,
-    without_ties,
-)
+from gam_tools.methods.block_joining import apply_block_phase, join_blocks, with_singletons
+from gam_tools.methods.forest import components, phase_along_forest, spanning_forest, support
+from gam_tools.methods.fragments import DEFAULT_QUALITY, TIE, Fragments
+from gam_tools.methods.linkage import dominant_links, edges_of, link_matrix, spins_of, without_ties
 from gam_tools.methods.options import PhasingOptions
-from gam_tools.methods.switches import LEAST_GAIN, mend_switches, split_after, switch_penalties
+from gam_tools.methods.switches import (
+    LEAST_GAIN,
+    filled_phase,
+    mend_switches,
+    split_after,
+    switch_penalties,
+)
 from gam_tools.methods.traits import HAS_MATES, IS_MEASURED, IS_SLICE
 from gam_tools.model.arrays import Bools, Floats, Ints
 from gam_tools.model.edges import Edges
 from gam_tools.model.observations import Observations
 from gam_tools.model.phasing import Phasing
+from gam_tools.model.probability import log_odds_to_quality, quality_to_log_odds
 from gam_tools.model.solution import Estimate
 
-LOCAL_REACH = 100_000  # bases; Hi-C pairs that span more only join blocks
-ARM_REACH = 10_000_000
-CENTROMERE_GAP = 1_000_000  # the widest gap between sites parts the arms, if it is this wide
-LEAST_LINK_ERROR = 0.01
-LEAST_CUTOFF = 10.0
-MOST_SWEEPS = 50
-DEEP = 12  # molecules; with fewer, a true site may well miss an allele or a haplotype by chance
+LOCAL_REACH = 100_000  # bases, about a linked-read molecule; longer Hi-C pairs only join blocks
+ARM_REACH = 10_000_000  # bases; the paper's limit for the links that join blocks within an arm
+CENTROMERE_GAP = 1_000_000  # bases; the widest gap between sites parts the arms, if this wide
+LEAST_LINK_ERROR = 0.01  # that of a Q20 call; data with no conflict must not give infinite weights
+LEAST_CUTOFF = 10.0  # more than two Q20 links give (9.2), so a confident join takes three
+CUTOFF_PER_MEDIAN = 10  # the default cutoff is the median switch penalty over this
+MOST_SWEEPS = 50  # only bounds the time; the sweeps end as soon as they stop gaining
+# The paper's linkage filter: more opposing molecules than this, and than one in ten.
+MOST_OPPOSING = 2
+MOLECULES_PER_OPPOSING = 10
+# With fewer molecules, a true site may well miss an allele or a haplotype by chance.
+LEAST_FILTER_DEPTH = 12
 
 
 def phase_window(window: Observations, options: PhasingOptions) -> Edges:
     """Only a start: switches reach across windows, so the energy is minimised in `merge`."""
     fragments = Fragments.of(window)
-    return spanning_forest(fragments.sites, edges_of(link_matrix(fragments.select(_is_local(window, fragments)))))
+    local = fragments.select(_is_local(fragments, window.sites.pos))
+    return spanning_forest(fragments.sites, edges_of(link_matrix(local)))
 
 
 def merge(evidence: Observations, edges: Edges, options: PhasingOptions, threads: int) -> Estimate:
     fragments = Fragments.of(evidence)
     if not len(fragments):
         return Estimate(Phasing.unphased(fragments.sites))
-    couplings, link_error = _couplings(fragments.select(_is_local(evidence, fragments)))
-    confident, cutoff = _confident_blocks(couplings, phase_along_forest(fragments.sites, edges), options.switch_cutoff)
-    scaffold = _concatenate(fragments, evidence.sites.pos, confident)
-    rest = fragments.rest_of_fragment(scaffold)
-    odds = fragments.site_odds(rest)
-    haplotype = np.where(np.abs(odds) > TIE, np.sign(odds), 0)
+    is_local = _is_local(fragments, evidence.sites.pos)
+    couplings, link_error = _couplings(fragments.select(is_local))
+    start = phase_along_forest(fragments.sites, edges)
+    confident, cutoff = _confident_blocks(couplings, start, options.switch_cutoff)
+    scaffold = _scaffold(fragments, evidence.sites.pos, confident)
+
+    haplotype_log_odds = fragments.haplotype_log_odds(scaffold)
+    log_odds = fragments.site_log_odds(haplotype_log_odds)
+    haplotype = np.where(np.abs(log_odds) > TIE, np.sign(log_odds), 0)
+    # The filter would blame the site for a change of homolog, or a pseudo-read's arbitrary side.
+    is_read = is_local & (IS_MEASURED & ~IS_SLICE)[fragments.assay]
     return Estimate(
-        Phasing.of_blocks(haplotype, scaffold.block, phred(np.abs(odds))),
-        _fails_linkage_filter(fragments, np.where(_is_read(evidence, fragments), rest, 0)),
+        Phasing.of_blocks(haplotype, scaffold.block, log_odds_to_quality(np.abs(log_odds))),
+        false_het=_fails_linkage_filter(fragments, np.where(is_read, haplotype_log_odds, 0)),
         fit={"link_error": link_error, "switch_cutoff": cutoff},
     )
 
 
-def _ends(fragments: Fragments, pos: Ints) -> tuple[Ints, Ints]:
+def _fragment_ends(fragments: Fragments, pos: Ints) -> tuple[Ints, Ints]:
     """For each call, the first and last position of its fragment."""
-    first = fragments.first_calls
-    at = pos[fragments.site]
-    return at[first][fragments.fragment], np.maximum.reduceat(at, first)[fragments.fragment]
+    call_pos = pos[fragments.site]
+    first = call_pos[fragments.first_calls]
+    last = np.maximum.reduceat(call_pos, fragments.first_calls)
+    return first[fragments.fragment], last[fragments.fragment]
 
 
-def _is_local(found: Observations, fragments: Fragments) -> Bools:
-    first, last = _ends(fragments, found.sites.pos)
+def _is_local(fragments: Fragments, pos: Ints) -> Bools:
+    """False for the calls of long-range Hi-C pairs."""
+    first, last = _fragment_ends(fragments, pos)
     return ~HAS_MATES[fragments.assay] | (last - first <= LOCAL_REACH)
 
 
-def _is_read(found: Observations, fragments: Fragments) -> Bools:
-    """The filter would take a change of homolog, or a pseudo-read's arbitrary side, as a fault of the site."""
-    return _is_local(found, fragments) & (IS_MEASURED & ~IS_SLICE)[fragments.assay]
-
-
 def _couplings(fragments: Fragments) -> tuple[sparse.csr_array, float]:
-    """M of equation 14, and the mean link error. A link counts as one at Q20, and otherwise by its log-odds."""
+    """M of equation 14, and the mean link error.
+
+    A link counts as one at Q20, and otherwise in proportion to its log-odds.
+    """
     net, total = link_matrix(fragments), link_matrix(fragments, signed=False)
-    majority = abs(net).multiply(total.power(-1))
-    mean_error = max(float(total.nnz - majority.sum()) / max(2 * total.nnz, 1), LEAST_LINK_ERROR)
-    error = np.maximum((1 - majority.data) / 2, mean_error)
-    net.data *= np.log((1 - error) / error) / log_odds(COUNTED_QUALITY)
+    # |n+ - n-| / (n+ + n-), which is 1 less twice the minority's share.
+    margin = abs(net).multiply(total.power(-1))
+    mean_error = float(total.nnz - margin.sum()) / max(2 * total.nnz, 1)
+    mean_error = max(mean_error, LEAST_LINK_ERROR)
+    error = np.maximum((1 - margin.data) / 2, mean_error)
+    net.data *= np.log((1 - error) / error) / quality_to_log_odds(DEFAULT_QUALITY)
     return without_ties(net), mean_error
 
 
-class _Minimum:
-    """A state that neither a spin flip nor a block switch improves."""
+class _LocalMinimum:
+    """A state whose energy neither a spin flip nor a block switch lowers."""
 
     def __init__(self, couplings: sparse.csr_array, start: Ints) -> None:
         self.spins = spins_of(couplings)
-        self.component = connected_components(couplings, directed=False)[1]
+        _, self.component = connected_components(couplings, directed=False)
         self.order = np.argsort(self.component, kind="stable")
-        self.phase = np.where(start, start, 1).astype(np.int8)
+        self.phase = filled_phase(start)
         for _ in range(MOST_SWEEPS):
             switched = mend_switches(self.spins, self.phase, self.order)
             self.flip_penalty = -self.spins.flip(self.phase)
             if not switched and self.flip_penalty.min() >= -LEAST_GAIN:
                 break
 
+    def blocks(self) -> Phasing:
+        return with_singletons(self.phase, self.component)
 
-def _confident_blocks(couplings: sparse.csr_array, start: Phasing, cutoff: float | None) -> tuple[Phasing, float]:
+
+def _confident_blocks(
+    couplings: sparse.csr_array, start: Phasing, cutoff: float | None
+) -> tuple[Phasing, float]:
     """Blocks that neither move can change for less than the cutoff, and the cutoff used."""
-    minimum = _Minimum(couplings, start.haplotype)
-    penalty = switch_penalties(minimum.spins, minimum.phase, minimum.order)
+    minimum = _LocalMinimum(couplings, start.haplotype)
+    switch_penalty = switch_penalties(minimum.spins, minimum.phase, minimum.order)
     if cutoff is None:
-        cutoff = max(LEAST_CUTOFF, float(np.median(penalty)) / 10)
-    label = split_after(minimum.component, minimum.order, penalty < cutoff)
-    # Interleaved groups of sites escape both moves, so a block must also hang together by firm links.
-    firm = edges_of(dominant(couplings, cutoff))
+        cutoff = max(LEAST_CUTOFF, float(np.median(switch_penalty)) / CUTOFF_PER_MEDIAN)
+    label = split_after(minimum.component, minimum.order, switch_penalty < cutoff)
     phase = np.where(minimum.flip_penalty >= cutoff, minimum.phase, 0)
-    holds = (label[firm.left] == label[firm.right]) & (firm.weight * phase[firm.left] * phase[firm.right] > 0)
-    label = components(len(phase), firm, holds)[0]
-    return every_site(phase, label), cutoff
+    # Interleaved groups of sites escape both moves, so strong links must also connect a block.
+    strong = edges_of(dominant_links(couplings, cutoff))
+    within_block = label[strong.left] == label[strong.right]
+    label, _ = components(len(phase), strong, within_block & (support(strong, phase) > 0))
+    return with_singletons(phase, label), cutoff
 
 
-def _solve(links: sparse.csr_array) -> Phasing:
-    minimum = _Minimum(links, phase_along_forest(links.shape[0], edges_of(links)).haplotype)
-    return every_site(minimum.phase, minimum.component)
+def _minimise(links: sparse.csr_array) -> Phasing:
+    start = phase_along_forest(links.shape[0], edges_of(links))
+    return _LocalMinimum(links, start.haplotype).blocks()
 
 
-def _concatenate(fragments: Fragments, pos: Ints, confident: Phasing) -> Phasing:
-    """Join the blocks within each arm, then across, and then weigh each block again against all others."""
-    first, last = _ends(fragments, pos)
-    gap = np.argmax(np.diff(pos))
-    crosses = (first <= pos[gap]) & (last > pos[gap]) & (pos[gap + 1] - pos[gap] >= CENTROMERE_GAP)
-    arms = join_blocks(fragments.select((last - first <= ARM_REACH) & ~crosses), confident, _solve)
-    whole = join_blocks(fragments, arms, _solve)
-    turn = (whole.haplotype * confident.haplotype)[confident.first_sites()]
-    joint = _Minimum(link_matrix(fragments.over_blocks(confident)), turn)
-    return turned(confident, every_site(joint.phase, joint.component))
+def _scaffold(fragments: Fragments, pos: Ints, confident: Phasing) -> Phasing:
+    """Join the blocks within each arm, then across, then weigh each again against all others."""
+    arms = join_blocks(fragments.select(_is_within_arm(fragments, pos)), confident, _minimise)
+    chromosome = join_blocks(fragments, arms, _minimise)
+    block_phase = (chromosome.haplotype * confident.haplotype)[confident.first_sites()]
+    block_links = link_matrix(fragments.over_blocks(confident))
+    return apply_block_phase(confident, _LocalMinimum(block_links, block_phase).blocks())
 
 
-def _fails_linkage_filter(fragments: Fragments, rest: Floats) -> Bools:
-    """Criteria I and II, from the molecules that link each allele to each haplotype."""
-    linked = np.abs(rest) > TIE
-    cell = 4 * fragments.site.astype(np.int64) + 2 * (fragments.call < 0) + (rest < 0)
-    counts = np.bincount(cell[linked], minlength=4 * fragments.sites).reshape(-1, 2, 2)  # site, allele, haplotype
-    total = counts.sum((1, 2))
+def _is_within_arm(fragments: Fragments, pos: Ints) -> Bools:
+    first, last = _fragment_ends(fragments, pos)
+    widest_gap = np.argmax(np.diff(pos))
+    gap_start, gap_end = pos[widest_gap], pos[widest_gap + 1]
+    is_centromere = gap_end - gap_start >= CENTROMERE_GAP
+    crosses_centromere = is_centromere & (first <= gap_start) & (last > gap_start)
+    return (last - first <= ARM_REACH) & ~crosses_centromere
+
+
+def _fails_linkage_filter(fragments: Fragments, haplotype_log_odds: Floats) -> Bools:
+    """The paper's criteria I and II, from the molecules that link each allele to each haplotype."""
+    is_linked = np.abs(haplotype_log_odds) > TIE
+    is_alt, on_second = fragments.call < 0, haplotype_log_odds < 0
+    cell = 4 * fragments.site.astype(np.int64) + 2 * is_alt + on_second
+    counts = np.bincount(cell[is_linked], minlength=4 * fragments.sites)
+    counts = counts.reshape(-1, 2, 2)  # by site, allele and haplotype
+    depth = counts.sum(axis=(1, 2))
+
+    lacks_haplotype = counts.sum(axis=1).min(axis=1) == 0
+    lacks_allele = counts.sum(axis=2).min(axis=1) == 0
+    is_one_sided = (lacks_haplotype | lacks_allele) & (depth >= LEAST_FILTER_DEPTH)
     ref_on_first = counts[:, 0, 0] + counts[:, 1, 1]
-    one_sided = (counts.sum(1).min(1) == 0) | (counts.sum(2).min(1) == 0)
-    mixed = np.minimum(ref_on_first, total - ref_on_first) > np.maximum(2, total / 10)
-    return mixed | (one_sided & (total >= DEEP))
+    opposing = np.minimum(ref_on_first, depth - ref_on_first)
+    is_mixed = opposing > np.maximum(MOST_OPPOSING, depth / MOLECULES_PER_OPPOSING)
+    return is_one_sided | is_mixed

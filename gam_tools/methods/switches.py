@@ -1,4 +1,7 @@
-"""Switches along blocks, for the methods that can weigh all of them in one sweep."""
+"""Switches along blocks, for the methods that can weigh all of them in one sweep.
+
+`order` lists the sites of one block after another, each block ascending.
+"""
 
 from typing import Protocol
 
@@ -6,33 +9,41 @@ import numpy as np
 
 from gam_tools.model.arrays import Bools, Floats, Ints, best_of_each, starts_of_runs
 
-LEAST_GAIN = 1e-6  # as in the kernels
+LEAST_GAIN = 1e-6  # in log-likelihood; above rounding error, and the same as in the kernels
 
 
-class Model(Protocol):
-    def switch(self, phase: Ints, order: Ints, allowed: Bools) -> Floats: ...
+class SwitchModel(Protocol):
+    def switch(self, phase: Ints, order: Ints, allowed: Bools) -> Floats:
+        """The gain of a switch after each site of the order. Allowed ones that gain are made."""
 
 
-def switch_penalties(model: Model, phase: Ints, order: Ints) -> Floats:
-    """The loss in log-likelihood of a switch after each site of the order."""
+def filled_phase(haplotype: Ints) -> Ints:
+    """A copy with +1 at the unphased sites, since a flip or a switch needs a sign to change."""
+    return np.where(haplotype, haplotype, 1).astype(np.int8, copy=False)
+
+
+def switch_penalties(model: SwitchModel, phase: Ints, order: Ints) -> Floats:
+    """The loss in log-likelihood from a switch after each site of the order."""
     return -model.switch(phase, order, np.zeros(len(order), bool))
 
 
-def mend_switches(model: Model, phase: Ints, order: Ints) -> bool:
+def mend_switches(model: SwitchModel, phase: Ints, order: Ints) -> bool:
     """Switch at the best place of each stretch where a switch would gain. True if there was one."""
-    penalty = switch_penalties(model, phase, order)
-    gaining = np.flatnonzero(penalty < -LEAST_GAIN)
+    gain = -switch_penalties(model, phase, order)
+    gaining = np.flatnonzero(gain > LEAST_GAIN)
     if not len(gaining):
         return False
-    stretch = gaining - np.arange(len(gaining))
+    stretch = gaining - np.arange(len(gaining))  # constant along consecutive places
+    best_places = gaining[best_of_each(stretch, gain[gaining])]
     allowed = np.zeros(len(order), bool)
-    allowed[gaining[best_of_each(stretch, -penalty[gaining])]] = True
+    allowed[best_places] = True
     model.switch(phase, order, allowed)
     return True
 
 
-def split_after(block: Ints, order: Ints, weak: Bools) -> Ints:
-    """New labels, with blocks cut after the marked steps of the order."""
+def split_after(block: Ints, order: Ints, is_weak: Bools) -> Ints:
+    """New labels, with the blocks cut after each weak place of the order."""
+    starts_block = starts_of_runs(block[order]) | np.roll(is_weak, 1)
     label = np.empty_like(block)
-    label[order] = np.cumsum(starts_of_runs(block[order]) | np.roll(weak, 1))
+    label[order] = np.cumsum(starts_block)
     return label

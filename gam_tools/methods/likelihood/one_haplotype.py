@@ -6,7 +6,7 @@ molecules that cross its ends may say nothing of how it joins its flanks.
 
 import numpy as np
 
-from gam_tools.methods.fragments import BEST_QUALITY, phred
+from gam_tools.methods.fragments import BEST_QUALITY
 from gam_tools.methods.heterozygosity import Alleles
 from gam_tools.methods.likelihood.alt_side import AltSide
 from gam_tools.methods.likelihood.joins import tolerated_sites
@@ -19,6 +19,7 @@ from gam_tools.model.arrays import Bools, Floats, Ints, sums_by
 from gam_tools.model.assay import Assay
 from gam_tools.model.observations import Molecules, Observations
 from gam_tools.model.phasing import Phasing
+from gam_tools.model.probability import log_odds_to_quality
 from gam_tools.model.stretches import Stretch
 
 _LEAST_STRAY_SHARE = 0.01
@@ -41,7 +42,7 @@ def consensus_molecule(evidence: Observations, alleles: Alleles, stretch: Stretc
     if_ref, if_alt = alleles.one_haplotype(max(1 - (stretch.share or 1), _LEAST_STRAY_SHARE))
     noise = np.log(_NOISY_SHARE)
     log_odds = np.logaddexp(if_ref[site], noise) - np.logaddexp(if_alt[site], noise)
-    quality = np.minimum(np.rint(phred(np.abs(log_odds))), BEST_QUALITY).astype(np.uint8)
+    quality = np.minimum(np.rint(log_odds_to_quality(np.abs(log_odds))), BEST_QUALITY).astype(np.uint8)
     is_ref = alleles.ref[site] > alleles.alt[site]
     molecules = Molecules.named([f"LOH:{stretch.start}"], Assay.PHASED)
     molecule = np.zeros(len(site), np.int32)
