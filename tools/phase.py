@@ -1,7 +1,7 @@
 from pathlib import Path
 
 from gam_tools.errors import UsageError
-from gam_tools.evaluation.evaluate import read_truth
+from gam_tools.evaluation.inputs import read_truth
 from gam_tools.formats.results import write_solution
 from gam_tools.formats.vcf.file import VcfFile
 from gam_tools.formats.vcf.reader import read_variants

@@ -1,7 +1,7 @@
 from pathlib import Path
 
 from gam_tools.errors import UsageError
-from gam_tools.evaluation.evaluate import read_with_truth
+from gam_tools.evaluation.inputs import read_with_truth
 from gam_tools.formats.archive import is_archive
 from gam_tools.formats.intermediates import SOLUTION
 from gam_tools.formats.vcf.file import VcfFile

@@ -1,1 +1,1 @@
-"""How complete a phasing is, and how accurate against a truth. docs/metrics.md defines each measure."""
+"""How complete a phasing is, and how accurate against a truth, as docs/metrics.md defines them."""

@@ -1,8 +1,7 @@
-"""A phasing against a truth."""
+"""The accuracy of a phasing against a truth."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
-from typing import Any
+from dataclasses import astuple, dataclass
 
 import numpy as np
 
@@ -10,9 +9,16 @@ from gam_tools.evaluation.completeness import Metrics, percent
 from gam_tools.model.arrays import Bools, Ints, offsets, starts_of_runs
 from gam_tools.model.phasing import Phasing
 
-# Each range of distances ends at its number of bases, and a last one lies beyond them all.
-DISTANCES = {"1kb": 10**3, "10kb": 10**4, "100kb": 10**5, "1mb": 10**6, "10mb": 10**7, "100mb": 10**8}
-PAIRWISE_METRICS = (*(f"pairwise_{name}_percent" for name in DISTANCES), "pairwise_beyond_percent")
+# The upper end of each range of distances, in bases. A last range lies beyond them all.
+DISTANCES = {
+    "1kb": 10**3,
+    "10kb": 10**4,
+    "100kb": 10**5,
+    "1mb": 10**6,
+    "10mb": 10**7,
+    "100mb": 10**8,
+}
+PAIRWISE_METRICS = tuple(f"pairwise_{name}_percent" for name in (*DISTANCES, "beyond"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,18 +39,19 @@ class Comparison:
 
     @classmethod
     def total(cls, contigs: Sequence["Comparison"]) -> "Comparison":
-        sums: list[Any] = [sum(vars(contig)[field.name] for contig in contigs) for field in fields(cls)]
-        return cls(*sums)
+        counts_by_field = zip(*map(astuple, contigs), strict=True)
+        return cls(*map(sum, counts_by_field))
 
     def metrics(self) -> Metrics:
         unresolved = self.truth_transitions - self.transitions
+        adjusted_switches = self.switches + unresolved / 2  # a guess is wrong half of the time
         pairwise = map(percent, self.right_pairs.tolist(), self.pairs.tolist())
         return {
             "compared_sites": self.sites,
             "compared_transitions": self.transitions,
             "switches": self.switches,
             "switch_percent": percent(self.switches, self.transitions),
-            "adjusted_switch_percent": percent(self.switches + unresolved / 2, self.truth_transitions),
+            "adjusted_switch_percent": percent(adjusted_switches, self.truth_transitions),
             "long_switches": self.switches - 2 * self.flips,
             "flips": self.flips,
             "hamming": self.hamming,
@@ -56,60 +63,91 @@ class Comparison:
         }
 
 
-def compare(pos: Ints, phasing: Phasing, truth: Phasing, is_parental: Bools | bool = False) -> Comparison:
-    """Both phasings are of the sites at `pos`. Where `is_parental`, both claim that the father's allele is first."""
-    parent_sign = phasing.haplotype * truth.haplotype * is_parental
-    site, first = _shared_blocks(phasing, truth)
-    sign = phasing.haplotype[site] * truth.haplotype[site]
-    switch = starts_of_runs(sign) & ~first
-    size, balance = np.diff(np.flatnonzero(first), append=len(site)), np.bincount(np.cumsum(first) - 1, sign)
+def compare(
+    pos: Ints, phasing: Phasing, truth: Phasing, is_parental: Bools | bool = False
+) -> Comparison:
+    """Compare two phasings of the sites at `pos`.
+
+    Where `is_parental`, both state that the father's allele is first.
+    """
+    agreement = phasing.haplotype * truth.haplotype  # +1 for the same GT, -1 if swapped, else 0
+    parent_agreement = agreement * is_parental
+
+    site, starts_block = _shared_blocks(phasing, truth)
+    agreement = agreement[site]
+    block = np.cumsum(starts_block) - 1
+    is_switch = starts_of_runs(agreement) & ~starts_block
+    pairs, right_pairs = _pairs_by_distance(pos[site], agreement, starts_block)
     return Comparison(
-        int(np.maximum(truth.block_sizes() - 1, 0).sum()),
-        len(site),
-        len(site) - len(size),
-        int(switch.sum()),
-        _flips(switch),
-        int(len(site) - np.abs(balance).sum()) // 2,
-        int(len(site) + np.abs(np.bincount(truth.block[site], sign)).sum()) // 2,
-        *_pairs_by_distance(pos[site], sign, first, size),
-        int(np.sum(parent_sign != 0)),
-        int(np.sum(parent_sign > 0)),
+        truth_transitions=int(np.maximum(truth.block_sizes() - 1, 0).sum()),
+        sites=len(site),
+        transitions=int(np.sum(~starts_block)),
+        switches=int(is_switch.sum()),
+        flips=_count_flips(is_switch),
+        hamming=len(site) - _count_agreeing(block, agreement),
+        global_agreeing=_count_agreeing(truth.block[site], agreement),
+        pairs=pairs,
+        right_pairs=right_pairs,
+        parent_sites=int(np.sum(parent_agreement != 0)),
+        right_parent=int(np.sum(parent_agreement > 0)),
     )
 
 
 def _shared_blocks(phasing: Phasing, truth: Phasing) -> tuple[Ints, Bools]:
-    """The sites that share a block with another in both phasings, block after block, and where each block starts."""
-    site = np.flatnonzero(phasing.phased & truth.phased)
-    key = phasing.block[site].astype(np.int64) << 32 | truth.block[site]
-    order = np.argsort(key, kind="stable")
-    first = starts_of_runs(key[order])
-    alone = first & np.roll(first, -1)
-    return site[order[~alone]], first[~alone]
+    """The sites that share a block with another in both phasings, block after block.
 
-
-def _flips(switch: Bools) -> int:
-    """Two switches in a row are one site turned over."""
-    edges = np.flatnonzero(np.diff(switch, prepend=False, append=False))
-    return int(np.sum((edges[1::2] - edges[::2]) // 2))
-
-
-def _pairs_by_distance(pos: Ints, sign: Ints, first: Bools, size: Ints) -> tuple[Ints, Ints]:
-    """How many pairs of sites of one block there are in each range of distances, and how many of them are right.
-
-    A pair is right where its signs multiply to +1, so running sums count every pair without listing any.
+    Returns them, and whether each starts its block.
     """
-    too_far = max(DISTANCES.values()) + 1
-    place = np.cumsum(np.where(first, too_far, np.minimum(np.diff(pos, prepend=0), too_far)))  # blocks out of reach
-    running, following = offsets(sign), np.arange(1, len(pos) + 1)
+    site = np.flatnonzero(phasing.phased & truth.phased)
+    both_blocks = phasing.block[site].astype(np.int64) << 32 | truth.block[site]
+    order = np.argsort(both_blocks, kind="stable")
+    starts_block = starts_of_runs(both_blocks[order])
+    is_alone = starts_block & np.roll(starts_block, -1)
+    return site[order[~is_alone]], starts_block[~is_alone]
 
-    def up_to(stop: Ints) -> tuple[int, int]:
-        pairs = int(np.sum(stop - following))
-        return pairs, (pairs + int(np.sum(sign * (running[stop] - running[1:])))) // 2
 
-    every_pair, extent = up_to(np.repeat(np.cumsum(size), size)), np.ptp(pos) if len(pos) else 0
-    within = [
-        up_to(np.searchsorted(place, place + distance, "right")) if distance < extent else every_pair
-        for distance in DISTANCES.values()
-    ]
-    pairs, right = np.diff([(0, 0), *within, every_pair], axis=0).T
-    return pairs, right
+def _count_agreeing(group: Ints, agreement: Ints) -> int:
+    """The sites that agree with the truth when each group takes its better orientation."""
+    majority_margin = np.abs(np.bincount(group, agreement))
+    return int(len(agreement) + majority_margin.sum()) // 2
+
+
+def _count_flips(is_switch: Bools) -> int:
+    """Two switches in a row are one flipped site."""
+    run_edges = np.flatnonzero(np.diff(is_switch, prepend=False, append=False))
+    run_lengths = run_edges[1::2] - run_edges[::2]
+    return int(np.sum(run_lengths // 2))
+
+
+def _pairs_by_distance(pos: Ints, agreement: Ints, starts_block: Bools) -> tuple[Ints, Ints]:
+    """The number of pairs within a block, and of right ones, in each range of distances.
+
+    A pair is right if its two agreements multiply to +1, so running sums count the pairs without
+    listing them.
+    """
+    running_agreement = offsets(agreement)
+    next_site = np.arange(1, len(pos) + 1)
+
+    def count_pairs(stop: Ints) -> tuple[int, int]:
+        """Pair each site with the later ones before its `stop`."""
+        pairs = int(np.sum(stop - next_site))
+        partners_agreement = running_agreement[stop] - running_agreement[1:]
+        right_less_wrong = int(np.sum(agreement * partners_agreement))
+        return pairs, (pairs + right_less_wrong) // 2
+
+    block_size = np.diff(np.flatnonzero(starts_block), append=len(pos))
+    all_pairs = count_pairs(np.repeat(np.cumsum(block_size), block_size))
+
+    # On this axis, blocks lie further apart than any range reaches.
+    out_of_range = max(DISTANCES.values()) + 1
+    gap = np.minimum(np.diff(pos, prepend=0), out_of_range)
+    axis = np.cumsum(np.where(starts_block, out_of_range, gap))
+    extent = np.ptp(pos) if len(pos) else 0
+    cumulative = [(0, 0)]
+    for distance in DISTANCES.values():
+        if distance < extent:
+            cumulative.append(count_pairs(np.searchsorted(axis, axis + distance, "right")))
+        else:
+            cumulative.append(all_pairs)
+    pairs, right_pairs = np.diff([*cumulative, all_pairs], axis=0).T
+    return pairs, right_pairs

@@ -29,11 +29,13 @@ class Blocks:
 
     @classmethod
     def of(cls, pos: Ints, phasing: Phasing) -> "Blocks":
-        size, members = phasing.block_sizes(), np.flatnonzero(phasing.phased)
+        size = phasing.block_sizes()
+        phased = np.flatnonzero(phasing.phased)
         first, last = np.full(len(size), len(pos)), np.zeros(len(size), np.int64)
-        np.minimum.at(first, phasing.block[members], members)
-        np.maximum.at(last, phasing.block[members], members)
-        return cls(len(pos), int(pos[-1] - pos[0]), size, pos[first], pos[last], last - first + 1)
+        np.minimum.at(first, phasing.block[phased], phased)
+        np.maximum.at(last, phasing.block[phased], phased)
+        extent = int(pos[-1] - pos[0])
+        return cls(len(pos), extent, size, pos[first], pos[last], spanned=last - first + 1)
 
     @property
     def span(self) -> Ints:
@@ -41,41 +43,55 @@ class Blocks:
 
     def covered(self) -> int:
         """Bases inside any block. Those under nested blocks count once."""
-        reach = np.maximum.accumulate(self.end)
-        return int(np.sum(reach - np.maximum(self.start, np.append(0, reach)[:-1])))
+        furthest_end = np.maximum.accumulate(self.end)
+        previous_end = np.append(0, furthest_end)[:-1]
+        return int(np.sum(furthest_end - np.maximum(self.start, previous_end)))
 
 
 def completeness(contigs: Sequence[Blocks]) -> Metrics:
-    sites = sum(contig.sites for contig in contigs)
+    # One entry per block.
     size = np.concatenate([contig.size for contig in contigs])
     span = np.concatenate([contig.span for contig in contigs])
-    adjusted = span * (size / np.concatenate([contig.spanned for contig in contigs]))
-    own_sites, own_extent = np.repeat(
-        [(contig.sites, max(contig.extent, 1)) for contig in contigs], [len(contig.size) for contig in contigs], axis=0
-    ).T
-    phased, transitions = int(size.sum()), sites - len(contigs)
+    spanned = np.concatenate([contig.spanned for contig in contigs])
+    adjusted_span = span * (size / spanned)
+    block_counts = [len(contig.size) for contig in contigs]
+    contig_sites = np.repeat([contig.sites for contig in contigs], block_counts)
+    contig_extent = np.repeat([max(contig.extent, 1) for contig in contigs], block_counts)
+
+    sites = sum(contig.sites for contig in contigs)
+    phased = int(size.sum())
+    transitions = sites - len(contigs)
+    phased_transitions = phased - len(size)
+    in_largest_blocks = sum(int(contig.size.max(initial=0)) for contig in contigs)
     covered = sum(contig.covered() for contig in contigs)
     return {
         "sites": sites,
         "phased": phased,
         "phased_percent": percent(phased, sites),
         "transitions": transitions,
-        "phased_transitions": phased - len(size),
-        "phased_transitions_percent": percent(phased - len(size), transitions),
+        "phased_transitions": phased_transitions,
+        "phased_transitions_percent": percent(phased_transitions, transitions),
         "blocks": len(size),
         "largest_block": int(size.max(initial=0)),
-        "largest_block_percent": percent(sum(int(contig.size.max(initial=0)) for contig in contigs), phased),
-        **_halfway("s50", size, own_sites, phased),
-        **_halfway("n50", span, own_extent, covered),
-        **_halfway("an50", adjusted, own_extent, adjusted.sum()),
+        "largest_block_percent": percent(in_largest_blocks, phased),
+        **_n50_metrics("s50", size, contig_sites, phased),
+        **_n50_metrics("n50", span, contig_extent, covered),
+        **_n50_metrics("an50", adjusted_span, contig_extent, adjusted_span.sum()),
     }
 
 
-def _halfway(name: str, length: Ints | Floats, own_contig: Ints, total: float) -> Metrics:
-    """The block at which, taking the longest first, half the total is reached; and likewise by share of its contig."""
+def _n50_metrics(name: str, length: Ints | Floats, contig_length: Ints, total: float) -> Metrics:
+    """The N50 of the blocks' lengths, and of their lengths in percent of their contigs'."""
 
-    def reached(value: Ints | Floats) -> float:
-        order = np.argsort(-value, kind="stable")
-        return float(value[order[np.searchsorted(np.cumsum(length[order]), total / 2)]]) if len(value) else 0.0
+    def value_at_half(value: Ints | Floats) -> float:
+        """Add up lengths from the highest value down, until half of the total is reached."""
+        if not len(value):
+            return 0.0
+        descending = np.argsort(-value, kind="stable")
+        rank = np.searchsorted(np.cumsum(length[descending]), total / 2)
+        return float(value[descending[rank]])
 
-    return {name: round(reached(length)), f"{name}_percent": reached(100 * length / own_contig)}
+    return {
+        name: round(value_at_half(length)),
+        f"{name}_percent": value_at_half(100 * length / contig_length),
+    }

@@ -1,18 +1,16 @@
 """The metrics of a sample's phased variants, per contig and overall."""
 
-import logging
-import operator
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
-from gam_tools.errors import DataError, UsageError, examples
+from gam_tools.errors import DataError
 from gam_tools.evaluation.accuracy import Comparison, compare
 from gam_tools.evaluation.completeness import Blocks, Metrics, completeness
+from gam_tools.evaluation.inputs import read_with_truth
 from gam_tools.formats.vcf.file import VcfFile
-from gam_tools.formats.vcf.reader import read_variants
 from gam_tools.model.arrays import Bools, Ints
 from gam_tools.model.contigs import match_contigs
 from gam_tools.model.phasing import Phasing
@@ -22,9 +20,9 @@ from gam_tools.model.variants import ContigVariants, Variants
 from gam_tools.parallel import ordered_map
 from gam_tools.streams.source import Source
 
-log = logging.getLogger(__name__)
-
-_NEARLY_ALL = 0.98  # of the phased sites; with fewer compared, the summary says so
+# The summary says so if less than this share of the phased sites could be compared. Any truth
+# lacks a few sites, which is not worth a remark.
+_LEAST_COMPARED_SHARE = 0.98
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +32,7 @@ class Evaluation:
     comparisons: dict[str, Comparison]  # of the same contigs; empty without a truth
 
     def metrics(self, *contigs: str) -> Metrics:
-        """Of these contigs taken together."""
+        """The metrics of these contigs taken together."""
         metrics = completeness([self.blocks[contig] for contig in contigs])
         if self.comparisons:
             metrics |= Comparison.total([self.comparisons[contig] for contig in contigs]).metrics()
@@ -46,59 +44,23 @@ class Evaluation:
 
     def summary(self) -> str:
         overall = self.overall
-        text = "{phased:,} of {sites:,} sites ({phased_percent:.1f}%) are phased in {blocks:,} block"
-        text += "s" * (overall["blocks"] != 1)
+        blocks = "{blocks:,} block" if overall["blocks"] == 1 else "{blocks:,} blocks"
+        clauses = ["{phased:,} of {sites:,} sites ({phased_percent:.1f}%) are phased in " + blocks]
         if compared := overall.get("compared_sites"):
-            text += "; switch error rate {switch_percent:.2f}%, global agreement {global_agreement_percent:.2f}%"
-            if compared < _NEARLY_ALL * (overall["phased"] or 0):
-                text += "; only {compared_sites:,} of the {phased:,} phased sites could be compared with the truth"
+            clauses.append(
+                "switch error rate {switch_percent:.2f}%, "
+                "global agreement {global_agreement_percent:.2f}%"
+            )
+            if compared < _LEAST_COMPARED_SHARE * overall["phased"]:
+                clauses.append(
+                    "only {compared_sites:,} of the {phased:,} phased sites "
+                    "could be compared with the truth"
+                )
         if overall.get("parent_sites"):
-            text += "; {right_parent_percent:.2f}% of {parent_sites:,} are given to the right parent"
-        return text.format_map(overall)
-
-
-def read_truth(path: Path, sample: str, truth_sample: str | None = None, regions: Regions | None = None) -> Variants:
-    """The truth for `sample`: the column that `truth_sample` names, else the only one, else that of the same name."""
-    vcf = VcfFile(Source(path))
-    if truth_sample is None and len(vcf.samples) > 1:
-        if sample not in vcf.samples:
-            names = examples(vcf.samples, 60)
-            raise UsageError(f"{vcf.source}: has no sample {sample}; choose one with --truth-sample: {names}")
-        truth_sample = sample
-    truth = read_variants(vcf, truth_sample, regions, include_filtered=True)
-    if not any(contig.phasing.phased.any() for contig in truth.contigs.values()):
-        raise DataError(truth.name, f"is no truth: it phases no heterozygous site of {truth.sample}")
-    if truth_sample is None and truth.sample != sample:
-        log.info("%s: took its only sample, %s, as the truth for %s", truth.name, truth.sample, sample)
-    return truth
-
-
-def read_with_truth(
-    phased: VcfFile,
-    sample: str | None,
-    truth: Path | None,
-    truth_sample: str | None,
-    regions: Regions | None = None,
-    threads: int = 1,
-    include_filtered: bool = False,
-) -> tuple[Variants, Variants | None]:
-    """Both at once, given two threads, since reading is most of an evaluation."""
-    if truth_sample and not truth:
-        raise UsageError("--truth-sample needs --truth")
-    sample = phased.choose_sample(sample)
-    readers = [partial(_read_phased, phased, sample, regions, include_filtered)]
-    if truth:
-        readers.append(partial(read_truth, truth, sample, truth_sample, regions))
-    variants, *true = ordered_map(operator.call, readers, threads)
-    return variants, true[0] if true else None
-
-
-def _read_phased(vcf: VcfFile, sample: str, regions: Regions | None, include_filtered: bool) -> Variants:
-    """Where no site passes FILTER, all count: the file was evidently phased without regard to it."""
-    variants = read_variants(vcf, sample, regions, include_filtered, allow_empty=True)
-    if any(contig.usable.any() for contig in variants.contigs.values()):
-        return variants
-    return read_variants(vcf, sample, regions, include_filtered=True)
+            clauses.append(
+                "{right_parent_percent:.2f}% of {parent_sites:,} are given to the right parent"
+            )
+        return "; ".join(clauses).format_map(overall)
 
 
 def evaluate_files(
@@ -110,36 +72,45 @@ def evaluate_files(
     threads: int,
     by_parent: bool = False,
 ) -> Evaluation:
-    variants, true = read_with_truth(VcfFile(Source(phased)), sample, truth, truth_sample, regions, threads)
-    evaluation = evaluate_phasing(variants.declared_by_parent(by_parent), true, threads)
-    if true and evaluation.overall["phased"] and not evaluation.overall["compared_sites"]:
-        raise DataError(true.name, f"phases no two sites that {variants.name} does; is it of another sample or build?")
+    vcf = VcfFile(Source(phased))
+    variants, true_variants = read_with_truth(vcf, sample, truth, truth_sample, regions, threads)
+    evaluation = evaluate_phasing(variants.declared_by_parent(by_parent), true_variants, threads)
+    if true_variants and evaluation.overall["phased"] and not evaluation.overall["compared_sites"]:
+        cause = f"phases no two sites that {variants.name} does; is it of another sample or build?"
+        raise DataError(true_variants.name, cause)
     return evaluation
 
 
-def evaluate_phasing(variants: Variants, truth: Variants | None = None, threads: int = 1) -> Evaluation:
-    """A truth is taken as paternal|maternal if the variants are."""
+def evaluate_phasing(
+    variants: Variants, truth: Variants | None = None, threads: int = 1
+) -> Evaluation:
+    """The truth is taken as paternal|maternal if the variants are."""
+    # Both are keyed by the contig's name in `variants`.
     true_contigs: dict[str, ContigVariants] = {}
-    true_parental: dict[str, int] = {}
+    true_parental_block: dict[str, int] = {}
     if truth:
+        truth = truth.declared_by_parent(variants.parental_blocks is not None)
         names = match_contigs(truth.lengths, truth.name, variants.lengths, variants.name)
-        true_contigs = {names[name]: contig for name, contig in truth.contigs.items() if name in names}
-        parental = truth.declared_by_parent(variants.parental_blocks is not None).parental_blocks or {}
-        true_parental = {names[name]: block for name, block in parental.items() if name in names}
+        for true_name, name in names.items():
+            if true_name in truth.contigs:
+                true_contigs[name] = truth.contigs[true_name]
+                true_parental_block[name] = (truth.parental_blocks or {}).get(true_name, -1)
 
-    def evaluated(contig: str) -> tuple[str, Blocks | None, Comparison | None]:
+    def evaluate_contig(contig: str) -> tuple[str, Blocks | None, Comparison | None]:
         sites, phasing = counted_sites(variants, contig)
         if not len(sites):
             return contig, None, None
-        comparison = None
-        if truth:
-            counted = _is_counted(variants, contig)
-            true = _true_phase(sites, variants.contigs[contig].span[counted], true_contigs.get(contig))
-            is_parental = variants.is_parental(contig)[counted] & (true.block == true_parental.get(contig, -1))
-            comparison = compare(sites.pos, phasing, true, is_parental)
-        return contig, Blocks.of(sites.pos, phasing), comparison
+        blocks = Blocks.of(sites.pos, phasing)
+        if not truth:
+            return contig, blocks, None
+        is_counted = _is_counted(variants, contig)
+        span = variants.contigs[contig].span[is_counted]
+        true_phasing = _true_phasing(sites, span, true_contigs.get(contig))
+        is_parental = variants.is_parental(contig)[is_counted]
+        is_parental &= true_phasing.block == true_parental_block.get(contig, -1)
+        return contig, blocks, compare(sites.pos, phasing, true_phasing, is_parental)
 
-    results = list(ordered_map(evaluated, variants.contigs, threads))
+    results = list(ordered_map(evaluate_contig, variants.contigs, threads))
     return Evaluation(
         variants.sample,
         {contig: blocks for contig, blocks, _ in results if blocks},
@@ -148,35 +119,44 @@ def evaluate_phasing(variants: Variants, truth: Variants | None = None, threads:
 
 
 def counted_sites(variants: Variants, contig: str) -> tuple[Sites, Phasing]:
-    """The sites that count, and their phase. One alone in its block is unphased."""
-    own, counted = variants.contigs[contig], _is_counted(variants, contig)
-    phasing = own.phasing
+    """The sites that count, and their phase. A site that is alone in its block is unphased."""
+    sites, phasing = variants.contigs[contig].sites, variants.contigs[contig].phasing
+    counted = _is_counted(variants, contig)
     if counted.all() and np.all(phasing.block_sizes() > 1):
-        return own.sites, phasing
-    return own.sites[counted], Phasing.of_blocks(
-        phasing.haplotype[counted], phasing.block[counted], phasing.quality[counted]
-    )
+        return sites, phasing
+    haplotype, block = phasing.haplotype[counted], phasing.block[counted]
+    return sites[counted], Phasing.of_blocks(haplotype, block, phasing.quality[counted])
 
 
 def _is_counted(variants: Variants, contig: str) -> Bools:
     """The sites inside the regions that pass FILTER or are phased all the same."""
-    own = variants.contigs[contig]
-    counted = own.usable | own.phasing.phased
-    return counted & variants.regions.cover(contig, own.sites.pos) if variants.regions else counted
+    calls = variants.contigs[contig]
+    is_counted = calls.usable | calls.phasing.phased
+    if variants.regions:
+        is_counted &= variants.regions.cover(contig, calls.sites.pos)
+    return is_counted
 
 
-def _true_phase(sites: Sites, span: Ints, truth: ContigVariants | None) -> Phasing:
+def _true_phasing(sites: Sites, span: Ints, truth: ContigVariants | None) -> Phasing:
+    """The truth's phase at these sites, which replace `span` reference bases each."""
+    unphased = Phasing.unphased(len(sites))
     if truth is None:
-        return Phasing.unphased(len(sites))
-    place, turn = truth.sites.find(sites), np.ones(len(sites), np.int8)
-    if len(missing := np.flatnonzero(place < 0)):  # the two ALTs of a 1/2 call may be listed the other way round
-        place[missing] = truth.sites.find(Sites(sites.pos, sites.alt, sites.ref)[missing])
-        turn[missing] = -1
-    # Alleles that differ alike may still be other alleles: 1/2 for two insertions, against 0/1 for a shorter one.
-    true_ref = np.where(turn > 0, truth.sites.ref[place], truth.sites.alt[place])
-    place[np.strings.str_len(sites.ref) - span != np.strings.str_len(true_ref) - truth.span[place]] = -1
-    return Phasing(
-        np.append(truth.phasing.haplotype, np.int8(0))[place] * turn,
-        np.append(truth.phasing.block, np.int32(-1))[place],
-        Phasing.unphased(len(sites)).quality,
-    )
+        return unphased
+    true_site = truth.sites.find(sites)
+    # The two ALTs of a 1/2 call may be listed the other way round.
+    is_swapped = true_site < 0
+    if is_swapped.any():
+        swapped_sites = Sites(sites.pos, sites.alt, sites.ref)[is_swapped]
+        true_site[is_swapped] = truth.sites.find(swapped_sites)
+
+    # Two insertions called 1/2 differ from each other as REF and ALT of a shorter insertion do.
+    # They are told apart by how much the first allele changes the length of the reference.
+    true_ref = np.where(is_swapped, truth.sites.alt[true_site], truth.sites.ref[true_site])
+    length_change = np.strings.str_len(sites.ref) - span
+    true_length_change = np.strings.str_len(true_ref) - truth.span[true_site]
+    is_matched = (true_site >= 0) & (length_change == true_length_change)
+
+    haplotype = truth.phasing.haplotype[true_site] * is_matched
+    haplotype[is_swapped] *= -1
+    block = np.where(is_matched, truth.phasing.block[true_site], -1)
+    return Phasing(haplotype, block, unphased.quality)

@@ -19,20 +19,22 @@ def write_metrics(output: Path, evaluation: Evaluation, as_json: bool = False) -
             stream.write(json.dumps(metrics_as_json(evaluation), indent=2).encode() + b"\n")
     else:
         rows = [[contig, *evaluation.metrics(contig).values()] for contig in evaluation.blocks]
-        write_tsv(output, ["chrom", *evaluation.overall], [*rows, [_OVERALL, *evaluation.overall.values()]])
+        rows.append([_OVERALL, *evaluation.overall.values()])
+        write_tsv(output, ["chrom", *evaluation.overall], rows)
 
 
 def metrics_as_json(evaluation: Evaluation) -> dict[str, Any]:
-    return {
-        "sample": evaluation.sample,
-        "overall": _json_values(evaluation.overall),
-        "contigs": {contig: _json_values(evaluation.metrics(contig)) for contig in evaluation.blocks},
-    }
+    contigs = {contig: _json_values(evaluation.metrics(contig)) for contig in evaluation.blocks}
+    overall = _json_values(evaluation.overall)
+    return {"sample": evaluation.sample, "overall": overall, "contigs": contigs}
 
 
 def _json_values(metrics: Metrics) -> dict[str, float | None]:
+    return {name: _json_value(value) for name, value in metrics.items()}
+
+
+def _json_value(value: float) -> float | None:
     """Rounded as in the TSV. JSON has no NaN."""
-    return {
-        name: value if isinstance(value, int) else None if math.isnan(value) else float(f"{value:.6g}")
-        for name, value in metrics.items()
-    }
+    if isinstance(value, int):
+        return value
+    return None if math.isnan(value) else float(f"{value:.6g}")

@@ -1,1 +1,1 @@
-"""A simulated GAM experiment: a genome, slices through its folded homologs, and the reads of each slice."""
+"""A simulated GAM experiment: a genome, slices through its folded homologs, and their reads."""

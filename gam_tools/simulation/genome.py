@@ -2,6 +2,7 @@
 
 from enum import IntEnum
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,16 +15,23 @@ from gam_tools.simulation.design import Design
 from gam_tools.simulation.indels import INDEL_SPACING, Indels
 from gam_tools.simulation.layout import Layout
 from gam_tools.simulation.nucleus import Chromatin
-from gam_tools.simulation.reference import LETTERS, NO_GAPS, other_bases, read_reference
+from gam_tools.simulation.reference import (
+    LETTERS,
+    NO_GAPS,
+    other_bases,
+    random_bases,
+    read_reference,
+)
 
 SAMPLE = "SIM"
-NO_HOMOLOG = 2  # in place of 0 or 1, for DNA that is not what the reference has at its place
+NO_HOMOLOG = 2  # in place of homolog 0 or 1, for a paralog or for foreign DNA
+_HAPLOTYPE_BY_ALT_HOMOLOG = np.array([-1, 1, 0], np.int8)  # 1|0, 0|1 and 0/1, as in Phasing
 _PARALOG_DIVERGENCE = 0.005  # per base: an assembler merges only copies that are nearly alike
-_INDEL_TRIES = 3  # for each one wanted, since some fall on a SNV or another indel, or are not leftmost
+_INDEL_TRIES = 3  # for each one wanted, since some overlap a SNV or are not left-aligned
 
 
 class Stream(IntEnum):
-    """Separate sources of chance, so that what is drawn from one never moves the others."""
+    """Independent random streams, so that drawing more from one never changes the others."""
 
     SITES = 0
     SEQUENCE = 1
@@ -36,18 +44,25 @@ class Stream(IntEnum):
     INDELS = 8
     PARENTS = 9
 
-    def of(self, design: Design, tube: int = 0) -> np.random.Generator:
+    def rng(self, design: Design, tube: int = 0) -> np.random.Generator:
         return np.random.default_rng([self.value, tube, design.seed])
 
 
+class Snvs(NamedTuple):
+    """In genome order. Bases are indices into LETTERS."""
+
+    locus: Ints
+    ref: Ints
+    alt: Ints
+    alt_homolog: Ints  # NO_HOMOLOG at a false site: a difference between two paralogs
+
+
 class Genome:
-    """Bases are indices into LETTERS, and homologs are 0 and 1.
+    """Homologs are numbered 0 and 1.
 
     Attributes:
-        place: Of each SNV, ascending; `ref`, `alt` and `alt_homolog` go with it. A SNV whose ALT lies on NO_HOMOLOG is
-            a false one: the difference between two copies of a duplication.
-        collapsed: The beads that have a second copy, which the reference lacks.
-        host: For each of those, the bead beside which that copy lies.
+        collapsed_beads: The beads that have a paralog, a second copy which the reference lacks.
+        paralog_beads: For each of those, the bead beside which its paralog lies.
     """
 
     def __init__(self, design: Design) -> None:
@@ -55,99 +70,134 @@ class Genome:
         if design.reference:
             self.layout, self.sequence, self.gaps = read_reference(design.reference)
         else:
-            self.layout = Layout({f"chr{number + 1}": design.length for number in range(design.contigs)})
+            names = [f"chr{number + 1}" for number in range(design.contigs)]
+            self.layout = Layout(dict.fromkeys(names, design.length))
             self.gaps = NO_GAPS
         self._check_regions()
         self.chromatin = Chromatin(self.layout)
-        self._draw_snvs()
-        self._draw_duplications()
-        self.indels = self._drawn_indels() if design.indels_per_kb else Indels.none()
+        self.snvs = self._draw_snvs()
+
+        rng = Stream.DUPLICATIONS.rng(design)
+        beads = len(self.chromatin)
+        duplications = round(design.collapsed * beads)
+        self.collapsed_beads = rng.choice(beads, duplications, replace=False)
+        self.paralog_beads = rng.integers(0, beads, duplications)
+        if duplications:
+            self.snvs = self._with_false_snvs(rng)
+        self.indels = self._draw_indels() if design.indels_per_kb else Indels.none()
 
     @cached_property
     def sequence(self) -> Ints:
-        """A random reference, which only reads and indels need."""
-        bases = Stream.SEQUENCE.of(self.design).integers(0, 4, self.layout.size, np.uint8)
-        bases[self.place] = self.ref
+        """A random reference, made on first use since only reads and indels need it."""
+        bases = random_bases(self.layout.size, Stream.SEQUENCE.rng(self.design))
+        bases[self.snvs.locus] = self.snvs.ref
         return bases
 
-    def surviving(self, homolog: Ints, place: Ints) -> Ints:
+    def homolog_after_loh(self, homolog: Ints, locus: Ints) -> Ints:
         """Where heterozygosity is lost, the second homolog has become a copy of the first."""
-        return np.where((homolog == 1) & self.layout.within(self.design.loh, place), 0, homolog)
+        is_lost = (homolog == 1) & self.layout.is_within(self.design.loh, locus)
+        return np.where(is_lost, 0, homolog)
+
+    def variants(self, false_sites: bool) -> Variants:
+        """What reading truth.vcf gives. False sites are unphased, as a caller would list them."""
+        snvs, indels, layout = self.snvs, self.indels, self.layout
+        columns = [snvs.locus, LETTERS[snvs.ref], LETTERS[snvs.alt], snvs.alt_homolog]
+        if len(indels.anchor):
+            indel_columns = [indels.anchor, *indels.alleles(self.sequence), indels.alt_homolog]
+            columns = [np.concatenate(pair) for pair in zip(columns, indel_columns, strict=True)]
+        locus, ref, alt, alt_homolog = columns
+
+        records = np.flatnonzero((alt_homolog != NO_HOMOLOG) | false_sites)
+        records = records[np.argsort(locus[records], kind="stable")]
+        sorted_loci = locus[records]
+        contigs = {}
+        for name, start, stop in zip(layout.contigs, layout.starts, layout.stops, strict=True):
+            first, after_last = np.searchsorted(sorted_loci, [start, stop]).tolist()
+            if len(rows := records[first:after_last]):
+                pos = locus[rows] - start + 1
+                sites = Sites(pos, narrowed(ref[rows]), narrowed(alt[rows]))
+                contigs[name] = _contig_variants(sites, alt_homolog[rows], first)
+        lengths: dict[str, int | None] = dict(layout.lengths)
+        return Variants("the simulated truth", SAMPLE, lengths, contigs, len(records), other_hets=0)
 
     def _check_regions(self) -> None:
         contigs = self.layout.contigs
         for flag, regions in (("--loh", self.design.loh), ("--trisomy", self.design.trisomy)):
             if regions and (unknown := regions.unknown(contigs)):
-                raise UsageError(f"{flag} {examples(unknown)}: no such contig; there are {examples(contigs)}")
+                cause = f"no such contig; there are {examples(contigs)}"
+                raise UsageError(f"{flag} {examples(unknown)}: {cause}")
 
-    def _draw_snvs(self) -> None:
-        rng, places = Stream.SITES.of(self.design), []
-        for first, length in zip(self.layout.first, self.layout.lengths.values(), strict=False):
+    def _draw_snvs(self) -> Snvs:
+        rng = Stream.SITES.rng(self.design)
+        loci = []
+        for start, length in zip(self.layout.starts, self.layout.lengths.values(), strict=True):
             count = self.design.snvs_in(length)
-            # Adding its rank to each sorted draw keeps the places distinct.
-            places.append(first + np.sort(rng.integers(0, length - count + 1, count)) + np.arange(count))
-        self.place = self._outside_gaps(np.concatenate(places))
-        if len(self.place) < 2:
-            raise DataError(self.design.reference, "has too few A, C, G and T for two SNVs; raise --snvs-per-kb")
-        self.ref = self._reference_bases(self.place, rng)
-        self.alt_homolog = (rng.random(len(self.place)) >= self.design.alt_share).astype(np.uint8)
-        self.alt = other_bases(self.ref, rng)
+            # Adding its rank to each sorted draw keeps the positions distinct.
+            draws = np.sort(rng.integers(0, length - count + 1, count))
+            loci.append(start + draws + np.arange(count))
+        locus = self._outside_gaps(np.concatenate(loci))
+        if len(locus) < 2:
+            cause = "has too few A, C, G and T for two SNVs; raise --snvs-per-kb"
+            raise DataError(self.design.reference, cause)
+        ref = self._reference_bases(locus, rng)
+        alt_homolog = (rng.random(len(locus)) >= self.design.alt_share).astype(np.uint8)
+        return Snvs(locus, ref, other_bases(ref, rng), alt_homolog)
 
-    def _draw_duplications(self) -> None:
-        rng, chromatin = Stream.DUPLICATIONS.of(self.design), self.chromatin
-        count = round(self.design.collapsed * len(chromatin))
-        self.collapsed = rng.choice(len(chromatin), count, replace=False)
-        self.host = rng.integers(0, len(chromatin), count)
-        if not count:
-            return
-        bead = np.repeat(self.collapsed, rng.poisson(_PARALOG_DIVERGENCE * chromatin.bases[self.collapsed]))
-        place = self._outside_gaps(np.setdiff1d(chromatin.place(bead, rng.random(len(bead))), self.place))
-        ref, before = self._reference_bases(place, rng), np.searchsorted(self.place, place)
-        self.place, self.ref = np.insert(self.place, before, place), np.insert(self.ref, before, ref)
-        self.alt = np.insert(self.alt, before, other_bases(ref, rng))
-        self.alt_homolog = np.insert(self.alt_homolog, before, NO_HOMOLOG)
+    def _with_false_snvs(self, rng: np.random.Generator) -> Snvs:
+        """The SNVs, and among them the bases at which a paralog differs from the reference."""
+        snvs, chromatin = self.snvs, self.chromatin
+        differences = rng.poisson(_PARALOG_DIVERGENCE * chromatin.bases[self.collapsed_beads])
+        bead = np.repeat(self.collapsed_beads, differences)
+        locus = chromatin.random_loci(bead, rng)
+        locus = self._outside_gaps(np.setdiff1d(locus, snvs.locus))
+        ref = self._reference_bases(locus, rng)
+        index = np.searchsorted(snvs.locus, locus)
+        return Snvs(
+            np.insert(snvs.locus, index, locus),
+            np.insert(snvs.ref, index, ref),
+            np.insert(snvs.alt, index, other_bases(ref, rng)),
+            np.insert(snvs.alt_homolog, index, NO_HOMOLOG),
+        )
 
-    def _drawn_indels(self) -> Indels:
-        rng, layout = Stream.INDELS.of(self.design), self.layout
-        count = round(self.design.indels_per_kb * layout.size / 1000)
-        slots = layout.size // (2 * INDEL_SPACING)  # an indel lies in the first half of its slot
+    def _draw_indels(self) -> Indels:
+        rng = Stream.INDELS.rng(self.design)
+        count = round(self.design.indels_per_kb * self.layout.size / 1000)
+        # Each indel lies in the first half of a slot of its own, which keeps them apart.
+        slot_bases = 2 * INDEL_SPACING
+        slots = self.layout.size // slot_bases
         slot = np.sort(rng.choice(slots, min(slots, _INDEL_TRIES * count), replace=False))
-        anchor = 2 * INDEL_SPACING * slot + rng.integers(0, INDEL_SPACING, len(slot))
-        has_room = (layout.inside_contig(anchor, INDEL_SPACING) == anchor) & ~self.gaps.touch(anchor, INDEL_SPACING)
-        tried = Indels.at(anchor[has_room], self.sequence, self.design.alt_share, rng)
-        on_snv = np.searchsorted(self.place, tried.anchor) < np.searchsorted(self.place, tried.last, side="right")
-        usable = np.flatnonzero(~on_snv & tried.is_leftmost(self.sequence))
-        return tried[np.sort(rng.permutation(usable)[:count])]
+        anchor = slot_bases * slot + rng.integers(0, INDEL_SPACING, len(slot))
+        has_room = self.layout.fit_in_contig(anchor, INDEL_SPACING) == anchor
+        has_room &= ~self.gaps.overlap(anchor, INDEL_SPACING)
 
-    def _outside_gaps(self, place: Ints) -> Ints:
-        return place[~self.gaps.touch(place, 1)]
+        candidates = Indels.draw(anchor[has_room], self.sequence, self.design.alt_share, rng)
+        first_snv = np.searchsorted(self.snvs.locus, candidates.anchor)
+        stop_snv = np.searchsorted(self.snvs.locus, candidates.last_locus, side="right")
+        is_usable = (first_snv == stop_snv) & candidates.is_left_aligned(self.sequence)
+        chosen = rng.permutation(np.flatnonzero(is_usable))[:count]
+        return candidates[np.sort(chosen)]
 
-    def _reference_bases(self, place: Ints, rng: np.random.Generator) -> Ints:
-        return self.sequence[place] if self.design.reference else rng.integers(0, 4, len(place), np.uint8)
+    def _outside_gaps(self, locus: Ints) -> Ints:
+        return locus[~self.gaps.overlap(locus, 1)]
 
-    def variants(self, false_sites: bool) -> Variants:
-        """What reading truth.vcf gives; or with the false sites, unphased, what a variant caller would list."""
-        columns = [self.place, LETTERS[self.ref], LETTERS[self.alt], self.alt_homolog]
-        if len(self.indels.anchor):
-            indels = [self.indels.anchor, *self.indels.alleles(self.sequence), self.indels.alt_homolog]
-            columns = [np.concatenate(pair) for pair in zip(columns, indels, strict=True)]
-        place, ref, alt, alt_homolog = columns
-        listed = np.flatnonzero((alt_homolog != NO_HOMOLOG) | false_sites)
-        listed = listed[np.argsort(place[listed], kind="stable")]
-        edges, contigs = np.searchsorted(place[listed], self.layout.first), {}
-        for number, name in enumerate(self.layout.contigs):
-            if len(rows := listed[edges[number] : edges[number + 1]]):
-                sites = Sites(place[rows] - self.layout.first[number] + 1, narrowed(ref[rows]), narrowed(alt[rows]))
-                contigs[name] = _contig_variants(sites, alt_homolog[rows], int(edges[number]))
-        return Variants("the simulated truth", SAMPLE, dict(self.layout.lengths), contigs, len(listed), other_hets=0)
+    def _reference_bases(self, locus: Ints, rng: np.random.Generator) -> Ints:
+        """Without a FASTA they are drawn here, and `sequence` is made to agree."""
+        return self.sequence[locus] if self.design.reference else random_bases(len(locus), rng)
 
 
 def _contig_variants(sites: Sites, alt_homolog: Ints, first_record: int) -> ContigVariants:
+    """One 0/1 record per site, and one block for all but the false sites."""
     count = len(sites)
-    each = np.arange(count, dtype=np.int32)
-    records = Records(first_record + each, each, np.zeros(count, np.uint16), np.ones(count, np.uint16))
-    haplotype = np.array([-1, 1, 0], np.int8)[alt_homolog]
+    site = np.arange(count, dtype=np.int32)
+    ref_number, alt_number = np.zeros(count, np.uint16), np.ones(count, np.uint16)
+    haplotype = _HAPLOTYPE_BY_ALT_HOMOLOG[alt_homolog]
     block = np.where(haplotype, np.int32(0), np.int32(-1))
-    phasing = Phasing(haplotype, block, np.full(count, np.nan, np.float32))
-    span = np.strings.str_len(sites.ref).astype(np.uint8)
-    return ContigVariants(sites, span, np.ones(count, bool), records, phasing, (".",), NO_RIVALS)
+    return ContigVariants(
+        sites,
+        span=np.strings.str_len(sites.ref).astype(np.uint8),
+        usable=np.ones(count, bool),
+        records=Records(first_record + site, site, ref_number, alt_number),
+        phasing=Phasing(haplotype, block, quality=np.full(count, np.nan, np.float32)),
+        phase_sets=(".",),
+        rivals=NO_RIVALS,
+    )

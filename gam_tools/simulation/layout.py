@@ -1,4 +1,4 @@
-"""Contigs laid end to end, so that one 0-based number, its place, names any base of the genome."""
+"""Contigs laid end to end, so that one 0-based number, a locus, names any base of the genome."""
 
 from collections.abc import Mapping
 
@@ -11,29 +11,31 @@ from gam_tools.model.regions import Regions
 class Layout:
     """
     Attributes:
-        first: The place of each contig's first base, and then the size of the genome.
+        starts: The locus of each contig's first base.
+        stops: The locus after each contig's last base.
     """
 
     def __init__(self, lengths: Mapping[str, int]) -> None:
         self.lengths, self.contigs = dict(lengths), list(lengths)
-        self.first = offsets(np.array(list(lengths.values())))
-        self.size = int(self.first[-1])
+        edges = offsets(np.array(list(lengths.values())))
+        self.starts, self.stops = edges[:-1], edges[1:]
+        self.size = int(edges[-1])
 
-    def locate(self, place: Ints) -> tuple[Ints, Ints]:
-        """The contig of each place, and its 0-based position there."""
-        contig = np.searchsorted(self.first, place, side="right") - 1
-        return contig, place - self.first[contig]
+    def locate(self, locus: Ints) -> tuple[Ints, Ints]:
+        """The contig of each locus, and its 0-based position there."""
+        contig = np.searchsorted(self.starts, locus, side="right") - 1
+        return contig, locus - self.starts[contig]
 
-    def inside_contig(self, start: Ints, length: Ints | int) -> Ints:
-        """The starts of stretches, moved back where one would hang over its contig's end."""
+    def fit_in_contig(self, start: Ints, length: Ints | int) -> Ints:
+        """The starts of intervals, moved back where one would hang over its contig's end."""
         contig, _ = self.locate(start)
-        return np.minimum(start, self.first[contig + 1] - length)
+        return np.minimum(start, self.stops[contig] - length)
 
-    def within(self, regions: Regions | None, place: Ints) -> Bools:
-        inside = np.zeros(len(place), bool)
+    def is_within(self, regions: Regions | None, locus: Ints) -> Bools:
+        is_inside = np.zeros(len(locus), bool)
         if regions:
-            contig, pos = self.locate(place)
+            contig, pos = self.locate(locus)
             for number, name in enumerate(self.contigs):
                 if regions.on(name):
-                    inside |= (contig == number) & regions.cover(name, pos + 1)
-        return inside
+                    is_inside |= (contig == number) & regions.cover(name, pos + 1)
+        return is_inside

@@ -1,9 +1,10 @@
-"""Which parts of each homolog a slice through a nucleus holds. Lengths in space are in micrometres.
+"""Which parts of each homolog a slice through a nucleus holds. Distances are in micrometres.
 
-A slice is flat, so of each bead of chromatin only its height above the slicing plane is drawn.
+Chromatin is a string of beads. A slice is flat, so only the height of each bead is drawn.
 """
 
 import itertools
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -11,11 +12,13 @@ import numpy as np
 from gam_tools.model.arrays import Bools, Floats, Ints, offsets
 from gam_tools.simulation.layout import Layout
 
-RADIUS = 4.5
-USUAL_THICKNESS = 0.22
-_BEAD_BASES = 10_000
+RADIUS = 4.5  # of the nucleus of a mouse embryonic stem cell
+USUAL_THICKNESS = 0.22  # of a cryosection in GAM
+_BEAD_BASES = 10_000  # finer than the windows in which GAM is analysed
 _HEIGHT_GAP_AT_1_MB = 0.45  # root mean square, between two loci of one homolog
-_FOLDING_EXPONENT = 1 / 3  # a crumpled globule: distance in space grows as this power of distance in bases
+_FOLDING_EXPONENT = 1 / 3  # in a crumpled globule, distance grows as this power of the bases
+_CALIBRATION_LAG = 100  # beads, or about 1 Mb: the distance at which the scale is set
+_LEAST_RING_BITS = 10  # so that the smallest ring is much longer than that distance
 
 
 def share_in_slice(thickness: float) -> float:
@@ -29,27 +32,33 @@ def thickness_holding(share: float) -> float:
 
 
 class Polymer:
-    """A chain of beads whose normal modes are independent Gaussians, which gives fractional Brownian motion."""
+    """One chromosome as fractional Brownian motion: its normal modes are independent Gaussians."""
 
     def __init__(self, length: int) -> None:
-        self.beads = -(-length // _BEAD_BASES)
+        self.beads = math.ceil(length / _BEAD_BASES)
         self.bead_bases = length / self.beads
-        # The modes describe a ring. The chain is at most half of it, and so its ends are free.
-        self._ring = 1 << max(10, (2 * self.beads - 1).bit_length())
+        # The modes describe a ring. The polymer is at most half of it, and so its ends are free.
+        self._ring = 1 << max(_LEAST_RING_BITS, (2 * self.beads - 1).bit_length())
         mode = np.arange(1, self._ring // 2)
         power = mode ** -(1 + 2 * _FOLDING_EXPONENT)
-        lag = 100  # beads; the scale is set here, well inside the smallest ring
-        wanted = _HEIGHT_GAP_AT_1_MB * (lag * self.bead_bases / 1e6) ** _FOLDING_EXPONENT
-        squared_gap = 4 * np.sum(power * np.sin(np.pi * mode * lag / self._ring) ** 2)
-        self._amplitude = np.append(0, wanted * np.sqrt(power / squared_gap) * self._ring / 2).astype(np.float32)
 
-    def heights(self, chains: int, rng: np.random.Generator) -> Floats:
-        """A row per chain, each folded anew around a centre anywhere in the nucleus."""
-        modes = rng.standard_normal((chains, 2 * len(self._amplitude)), np.float32).view(np.complex64)
-        shape = np.fft.irfft(modes * self._amplitude, self._ring)[:, : self.beads]
-        centre = RADIUS * (2 * rng.beta(2, 2, (chains, 1)) - 1)  # the height of a uniform point in a ball
-        free = shape - shape.mean(axis=1, keepdims=True) + centre
-        return RADIUS - np.abs(2 * RADIUS - np.abs(free + RADIUS))  # the envelope turns a chain back
+        lag_mb = _CALIBRATION_LAG * self.bead_bases / 1e6
+        wanted_gap = _HEIGHT_GAP_AT_1_MB * lag_mb**_FOLDING_EXPONENT
+        half_phase_shift = np.pi * mode * _CALIBRATION_LAG / self._ring
+        unscaled_squared_gap = 4 * np.sum(power * np.sin(half_phase_shift) ** 2)
+        amplitude = wanted_gap * np.sqrt(power / unscaled_squared_gap) * self._ring / 2
+        self._amplitude = np.append(0, amplitude).astype(np.float32)  # mode 0 is the centre
+
+    def heights(self, copies: int, rng: np.random.Generator) -> Floats:
+        """A row per copy, each folded anew around a centre anywhere in the nucleus."""
+        normals = rng.standard_normal((copies, 2 * len(self._amplitude)), np.float32)
+        modes = normals.view(np.complex64) * self._amplitude
+        shape = np.fft.irfft(modes, self._ring)[:, : self.beads]
+        centre = RADIUS * (2 * rng.beta(2, 2, (copies, 1)) - 1)  # of a uniform point in a ball
+        unconfined = shape - shape.mean(axis=1, keepdims=True) + centre
+        # The nuclear envelope reflects the polymer, at the bottom and then at the top.
+        above_bottom = np.abs(unconfined + RADIUS)
+        return RADIUS - np.abs(2 * RADIUS - above_bottom)
 
 
 class Chromatin:
@@ -57,36 +66,41 @@ class Chromatin:
 
     Attributes:
         bases: In each bead, which need not be a whole number.
-        edges: The place where each bead starts, and then the size of the genome.
-        middle: The place halfway along each bead.
+        edges: The locus where each bead starts, and then the size of the genome.
+        middle: The locus halfway along each bead.
     """
 
     def __init__(self, layout: Layout) -> None:
         # A run of equally long contigs is folded in one go.
-        runs = [(length, len(list(run))) for length, run in itertools.groupby(layout.lengths.values())]
+        by_length = itertools.groupby(layout.lengths.values())
+        runs = [(length, len(list(run))) for length, run in by_length]
         self._runs = [(Polymer(length), contigs) for length, contigs in runs]
-        beads = [polymer.beads * contigs for polymer, contigs in self._runs]
-        self.bases = np.repeat([polymer.bead_bases for polymer, _ in self._runs], beads)
-        self._run_start = np.repeat(offsets(np.prod(runs, axis=1))[:-1], beads)
-        self._rank_in_run = np.concatenate([np.arange(count) for count in beads])
-        self.edges = np.append(self._run_start + np.rint(self._rank_in_run * self.bases).astype(np.int64), layout.size)
+        run_beads = [polymer.beads * contigs for polymer, contigs in self._runs]
+        run_bases = np.array([length * contigs for length, contigs in runs])
+
+        self.bases = np.repeat([polymer.bead_bases for polymer, _ in self._runs], run_beads)
+        self._run_start = np.repeat(offsets(run_bases)[:-1], run_beads)
+        self._rank_in_run = np.concatenate([np.arange(count) for count in run_beads])
+        starts = self._run_start + np.rint(self._rank_in_run * self.bases).astype(np.int64)
+        self.edges = np.append(starts, layout.size)
         self.middle = (self.edges[:-1] + self.edges[1:]) // 2
 
     def __len__(self) -> int:
         return len(self.bases)
 
-    def place(self, bead: Ints, share: Floats) -> Ints:
-        """The base that lies this far along each bead."""
-        return self._run_start[bead] + ((self._rank_in_run[bead] + share) * self.bases[bead]).astype(np.int64)
+    def random_loci(self, bead: Ints, rng: np.random.Generator) -> Ints:
+        """A locus anywhere in each of these beads."""
+        beads_into_run = self._rank_in_run[bead] + rng.random(len(bead))
+        return self._run_start[bead] + (beads_into_run * self.bases[bead]).astype(np.int64)
 
     def heights(self, copies: int, rng: np.random.Generator) -> Floats:
         """A row per copy of the genome."""
-        runs = [polymer.heights(copies * contigs, rng).reshape(copies, -1) for polymer, contigs in self._runs]
-        return np.concatenate(runs, axis=1)
+        runs = [polymer.heights(copies * contigs, rng) for polymer, contigs in self._runs]
+        return np.concatenate([run.reshape(copies, -1) for run in runs], axis=1)
 
 
 class Slice(NamedTuple):
-    plane: float
+    plane: float  # the height of its middle
     thickness: float
 
     @classmethod

@@ -8,21 +8,23 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from gam_tools.model.arrays import Bools, Ints, ranges
 from gam_tools.simulation.genome import NO_HOMOLOG, Genome, Stream
-from gam_tools.simulation.reference import other_bases
+from gam_tools.simulation.reference import other_bases, random_bases
 
 READ_LENGTH = 75
-_MISLEADING_SHARE = 0.005  # of a tube's sites: all reads show the wrong allele, by miscopying or mis-mapping
-_QUALITIES = np.repeat(np.array([36, 27, 14], np.uint8), [224, 20, 12])  # a random byte picks one
-_ERROR_CHANCE = (10 ** (-np.arange(_QUALITIES.max() + 1) / 10)).astype(np.float32)
+# At this share of a tube's sites all reads show the wrong allele, by miscopying or mis-mapping.
+_SYSTEMATIC_ERROR_RATE = 0.005
+# Binned base qualities, as Illumina's are, most of them high. A random byte picks one.
+_QUALITIES = np.repeat(np.array([36, 27, 14], np.uint8), [224, 20, 12])
+_ERROR_PROBABILITY = (10 ** (-np.arange(_QUALITIES.max() + 1) / 10)).astype(np.float32)
 _NAME_TEMPLATE = np.frombuffer(b"r000000000_hap0", np.uint8)
-_SERIAL_DIGITS, _HOMOLOG_DIGIT = slice(1, 10), -1
+_SERIAL_DIGITS = 9
 NAME_LENGTH = len(_NAME_TEMPLATE)
 
 
 class Origins(NamedTuple):
     """Where reads or patches start, and on which homolog."""
 
-    place: Ints
+    start: Ints
     homolog: Ints
 
 
@@ -30,40 +32,53 @@ class Origins(NamedTuple):
 class Alignments:
     """Reads in genome order. Each holds one indel at most."""
 
-    place: Ints
+    start: Ints
     homolog: Ints
-    indel: Ints  # its number in the genome, where `change` is not 0
-    change: Ints  # the bases that the indel adds; negative for a deletion
-    before: Ints  # the read's bases up to the indel, or all of them
+    indel: Ints  # its number in the genome, where `length_change` is not 0
+    length_change: Ints  # the bases that the indel adds; negative for a deletion
+    bases_before_indel: Ints  # all bases, if there is no indel
 
     @classmethod
     def of(cls, genome: Genome, origins: Origins) -> "Alignments":
-        place, homolog = (column[~genome.gaps.touch(origins.place, READ_LENGTH)] for column in origins)
-        homolog = genome.surviving(homolog, place)
-        indels, change, before = genome.indels, np.zeros_like(place), np.full_like(place, READ_LENGTH)
-        indel = np.searchsorted(indels.last, place)
-        read = np.flatnonzero(indel < len(indels.anchor))
-        nearest = indels[indel[read]]
-        holds = (nearest.alt_homolog == homolog[read]) & (nearest.anchor < place[read] + READ_LENGTH - 1)
-        read, held = read[holds], nearest[holds]
-        place[read] = np.minimum(place[read], held.anchor)  # no read starts at a base that its homolog lacks
-        change[read], before[read] = held.change, held.anchor - place[read] + 1
-        order = np.argsort(place, kind="stable")
-        return cls(place[order], homolog[order], indel[order], change[order], before[order])
+        is_mappable = ~genome.gaps.overlap(origins.start, READ_LENGTH)
+        start = origins.start[is_mappable]
+        homolog = genome.homolog_after_loh(origins.homolog[is_mappable], start)
+
+        next_indel = np.searchsorted(genome.indels.last_locus, start)
+        read = np.flatnonzero(next_indel < len(genome.indels.anchor))
+        indels = genome.indels[next_indel[read]]
+        is_in_read = indels.anchor < start[read] + READ_LENGTH - 1
+        is_in_read &= indels.alt_homolog == homolog[read]
+        read, indels = read[is_in_read], indels[is_in_read]
+
+        start[read] = np.minimum(start[read], indels.anchor)  # no read starts at a deleted base
+        length_change = np.zeros_like(start)
+        length_change[read] = indels.length_change
+        bases_before_indel = np.full_like(start, READ_LENGTH)
+        bases_before_indel[read] = indels.anchor - start[read] + 1
+
+        order = np.argsort(start, kind="stable")
+        columns = start, homolog, next_indel, length_change, bases_before_indel
+        return cls(*(column[order] for column in columns))
 
     @property
     def inserted(self) -> Ints:
-        """The bases of each read that the reference lacks."""
-        return np.clip(self.change, 0, READ_LENGTH - self.before)
+        """The number of bases in each read that the reference lacks."""
+        return np.clip(self.length_change, 0, READ_LENGTH - self.bases_before_indel)
 
     @property
     def stop(self) -> Ints:
-        return self.place + READ_LENGTH - self.inserted + np.maximum(0, -self.change)
+        deleted = np.maximum(0, -self.length_change)
+        return self.start + READ_LENGTH - self.inserted + deleted
+
+    def indel_shift(self, read: Ints, offset: Ints) -> Ints:
+        """How far each read has run ahead of the reference, at this offset from its start."""
+        return self.length_change[read] * (offset >= self.bases_before_indel[read])
 
 
 @dataclass(frozen=True, eq=False)
 class Reads:
-    """The reads of a tube, and each base that they have over a SNV."""
+    """The reads of a tube, and their calls: each base that they have over a SNV."""
 
     aligned: Alignments
     call_read: Ints
@@ -73,21 +88,26 @@ class Reads:
     unmapped: int
 
     @classmethod
-    def of(cls, genome: Genome, origins: Origins, unmapped: int, rng: np.random.Generator) -> "Reads":
-        aligned = Alignments.of(genome, origins)
-        first, stop = np.searchsorted(genome.place, aligned.place), np.searchsorted(genome.place, aligned.stop)
-        read = np.repeat(np.arange(len(first)), stop - first)
-        site = ranges(first, stop - first)
-        seen, which = np.unique(site, return_inverse=True)
-        misleads = rng.random(len(seen)) < _MISLEADING_SHARE
-        shows_alt = (genome.alt_homolog[site] == aligned.homolog[read]) ^ misleads[which]
-        bases = np.where(shows_alt, genome.alt[site], genome.ref[site])
-        return cls(aligned, read, site, *_sequenced(bases, rng), unmapped)
+    def of(
+        cls, genome: Genome, origins: Origins, unmapped: int, rng: np.random.Generator
+    ) -> "Reads":
+        aligned, snvs = Alignments.of(genome, origins), genome.snvs
+        first_site = np.searchsorted(snvs.locus, aligned.start)
+        sites_per_read = np.searchsorted(snvs.locus, aligned.stop) - first_site
+        read = np.repeat(np.arange(len(first_site)), sites_per_read)
+        site = ranges(first_site, sites_per_read)
+
+        covered_sites, index = np.unique(site, return_inverse=True)
+        is_systematic_error = rng.random(len(covered_sites)) < _SYSTEMATIC_ERROR_RATE
+        carries_alt = snvs.alt_homolog[site] == aligned.homolog[read]
+        shows_alt = carries_alt ^ is_systematic_error[index]
+        base, quality = _call_bases(np.where(shows_alt, snvs.alt[site], snvs.ref[site]), rng)
+        return cls(aligned, read, site, base, quality, unmapped)
 
 
 @dataclass(frozen=True, eq=False)
 class Sequences:
-    """A row per read, with the unmapped ones last. Bases and qualities run along the reference, as in a BAM."""
+    """A row per read, the unmapped ones last. Bases run along the reference, as in a BAM."""
 
     names: Ints
     is_reverse: Bools
@@ -96,22 +116,28 @@ class Sequences:
 
     @classmethod
     def of(cls, genome: Genome, tube: int, reads: Reads) -> "Sequences":
-        """The calls over SNVs were drawn before, so that the observations are the same with and without sequences."""
-        rng, aligned, read = Stream.BAM.of(genome.design, tube), reads.aligned, reads.call_read
-        is_reverse = np.append(rng.integers(0, 2, len(aligned.place)) == 1, np.zeros(reads.unmapped, bool))
-        foreign = rng.integers(0, 4, reads.unmapped * READ_LENGTH, np.uint8)
-        bases, qualities = _sequenced(np.append(_templates(genome, aligned), foreign), rng)
-        offset = genome.place[reads.call_site] - aligned.place[read]
-        over_site = read * READ_LENGTH + offset + aligned.change[read] * (offset >= aligned.before[read])
-        bases[over_site], qualities[over_site] = reads.call_base, reads.call_quality
+        rng = Stream.BAM.rng(genome.design, tube)
+        aligned = reads.aligned
+        is_reverse = rng.integers(0, 2, len(aligned.start)) == 1
+        is_reverse = np.append(is_reverse, np.zeros(reads.unmapped, bool))
+        foreign_bases = random_bases(reads.unmapped * READ_LENGTH, rng)
+        bases, qualities = _call_bases(np.append(_templates(genome, aligned), foreign_bases), rng)
+
+        # The calls over SNVs were drawn before, so that --no-bams gives the same observations.
+        read = reads.call_read
+        offset = genome.snvs.locus[reads.call_site] - aligned.start[read]
+        call_index = read * READ_LENGTH + offset + aligned.indel_shift(read, offset)
+        bases[call_index], qualities[call_index] = reads.call_base, reads.call_quality
+
         names = _names(np.append(aligned.homolog, np.full(reads.unmapped, NO_HOMOLOG)))
-        return cls(names, is_reverse, bases.reshape(-1, READ_LENGTH), qualities.reshape(-1, READ_LENGTH))
+        shape = (-1, READ_LENGTH)
+        return cls(names, is_reverse, bases.reshape(shape), qualities.reshape(shape))
 
 
-def _sequenced(bases: Ints, rng: np.random.Generator) -> tuple[Ints, Ints]:
-    """The bases as a sequencer calls them, and their qualities, which are honest."""
+def _call_bases(bases: Ints, rng: np.random.Generator) -> tuple[Ints, Ints]:
+    """The bases as a sequencer calls them, and their qualities, which are calibrated."""
     quality = _QUALITIES[rng.integers(0, len(_QUALITIES), len(bases), np.uint8)]
-    wrong = np.flatnonzero(rng.random(len(bases), np.float32) < _ERROR_CHANCE[quality])
+    wrong = np.flatnonzero(rng.random(len(bases), np.float32) < _ERROR_PROBABILITY[quality])
     called = bases.copy()
     called[wrong] = other_bases(bases[wrong], rng)
     return called, quality
@@ -119,19 +145,27 @@ def _sequenced(bases: Ints, rng: np.random.Generator) -> tuple[Ints, Ints]:
 
 def _templates(genome: Genome, aligned: Alignments) -> Ints:
     """The reference under each read, with the read's indel."""
-    bases = sliding_window_view(genome.sequence, READ_LENGTH)[aligned.place]
-    read, offset = np.flatnonzero(aligned.change), np.arange(READ_LENGTH)
-    shift = aligned.change[read, None] * (offset >= aligned.before[read, None])
-    bases[read] = genome.sequence[aligned.place[read, None] + offset - shift]
-    inserted = aligned.inserted[read]
-    read, nth = np.repeat(read, inserted), ranges(np.zeros_like(inserted), inserted)
-    bases[read, aligned.before[read] + nth] = genome.indels.bases[aligned.indel[read], nth]
+    bases = sliding_window_view(genome.sequence, READ_LENGTH)[aligned.start]
+    gapped = np.flatnonzero(aligned.length_change)
+    offset = np.arange(READ_LENGTH)
+    shift = aligned.indel_shift(gapped[:, None], offset)
+    bases[gapped] = genome.sequence[aligned.start[gapped, None] + offset - shift]
+
+    # One entry per inserted base.
+    inserted = aligned.inserted[gapped]
+    read = np.repeat(gapped, inserted)
+    rank = ranges(np.zeros_like(inserted), inserted)
+    inserted_base = genome.indels.bases[aligned.indel[read], rank]
+    bases[read, aligned.bases_before_indel[read] + rank] = inserted_base
     return bases
 
 
 def _names(homolog: Ints) -> Ints:
+    """A row of letters per read, with its serial number and its haplotype: 1, 2, or 0 for none."""
+    serial = np.arange(1, len(homolog) + 1)
+    digits = serial[:, None] // 10 ** np.arange(_SERIAL_DIGITS)[::-1] % 10
+    haplotype = np.where(homolog == NO_HOMOLOG, 0, homolog + 1)
     names = np.tile(_NAME_TEMPLATE, (len(homolog), 1))
-    powers = 10 ** np.arange(_SERIAL_DIGITS.stop - _SERIAL_DIGITS.start)[::-1]
-    names[:, _SERIAL_DIGITS] += (np.arange(1, len(homolog) + 1)[:, None] // powers % 10).astype(np.uint8)
-    names[:, _HOMOLOG_DIGIT] += np.where(homolog == NO_HOMOLOG, 0, homolog + 1).astype(np.uint8)
+    names[:, 1 : 1 + _SERIAL_DIGITS] += digits.astype(np.uint8)
+    names[:, -1] += haplotype.astype(np.uint8)
     return names

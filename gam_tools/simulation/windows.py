@@ -1,5 +1,6 @@
 """The windows that each tube truly holds, as segregation tables."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -17,28 +18,31 @@ _TABLES = {"all": (0, 1), "hap1": (0,), "hap2": (1,)}  # with the homologs of ea
 
 
 class TrueWindows:
-    """A window is `sliced` if a tube's NuPs hold any of it, and `sequenced` if that DNA also gave a read."""
+    """A window is `sliced` if a tube's NuPs hold any of it, `sequenced` if that gave a read."""
 
     def __init__(self, genome: Genome, resolutions: Sequence[int]) -> None:
         self.genome = genome
         self.grids = [Bins(genome.layout.lengths, size) for size in sorted(set(resolutions))]
-        self.columns: dict[tuple[str, str, Bins], list[Ints]] = {}
+        # By kind, table and resolution: the positive windows of each tube.
+        self.columns: dict[tuple[str, str, Bins], list[Ints]] = defaultdict(list)
 
     def add(self, tube: Tube) -> None:
         if not self.grids:
             return
-        chromatin, reads = self.genome.chromatin, Alignments.of(self.genome, tube.amplified)
-        homolog = self.genome.surviving(tube.homolog, chromatin.middle[tube.bead])
+        chromatin = self.genome.chromatin
+        homolog = self.genome.homolog_after_loh(tube.homolog, chromatin.middle[tube.bead])
         self._add("sliced", chromatin.edges[tube.bead], chromatin.edges[tube.bead + 1], homolog)
-        self._add("sequenced", reads.place, reads.stop, reads.homolog)
+        reads = Alignments.of(self.genome, tube.amplified)
+        self._add("sequenced", reads.start, reads.stop, reads.homolog)
 
     def _add(self, kind: str, start: Ints, stop: Ints, homolog: Ints) -> None:
         for table, homologs in _TABLES.items():
             chosen = np.isin(homolog, homologs)
             contig, pos = self.genome.layout.locate(start[chosen])
+            length = (stop - start)[chosen]
             for bins in self.grids:
-                window, _ = bins.overlaps(contig, pos, pos + (stop - start)[chosen])
-                self.columns.setdefault((kind, table, bins), []).append(np.unique(window).astype(np.int32))
+                window, _ = bins.overlaps(contig, pos, pos + length)
+                self.columns[kind, table, bins].append(np.unique(window).astype(np.int32))
 
     def write(self, folder: Path) -> None:
         for (kind, table, bins), windows in self.columns.items():
