@@ -18,7 +18,9 @@ from gam_tools.tools.cli import Command, Output
 from helpers import executable, refusal, run, shell, succeed, vcf_records
 
 FROZEN = Path(__file__).with_name("frozen") / "1"
-OBSERVATIONS, SOLUTION, VCF = (FROZEN / name for name in ("observations.npz", "solution.npz", "variants.vcf"))
+OBSERVATIONS = FROZEN / "observations.npz"
+SOLUTION = FROZEN / "solution.npz"
+VCF = FROZEN / "variants.vcf"
 
 
 @pytest.fixture
@@ -48,14 +50,17 @@ def call():
                 output: A file.
                 table: Another.
             """
-            seen.update(inputs=list(map(str, inputs)), sample=sample, region=region, switch=switch, output=output)
+            seen.update(inputs=list(map(str, inputs)), output=output)
+            seen.update(sample=sample, region=region, switch=switch)
 
         return Command(probe).run(words), seen
 
     return outcome
 
 
-@pytest.mark.parametrize("text", ["007", "1e5", "1.10", "True", "None", "HG002#1", "[a,b]", "-", "a'; rm x", "é\udcff"])
+@pytest.mark.parametrize(
+    "text", ["007", "1e5", "1.10", "True", "None", "HG002#1", "[a,b]", "-", "a'; rm x", "é\udcff"]
+)
 def test_values_are_taken_as_typed(text, call):
     for words in (["--sample", text], [f"--sample={text}"]):
         _, seen = call(*words, text, "--switch")
@@ -63,7 +68,8 @@ def test_values_are_taken_as_typed(text, call):
 
 
 def test_regions_files_and_dashes_are_taken_as_typed(call):
-    _, seen = call("--switch", "s#1.bam", "--region", "1 chr2:1,000-2,000", "--output", "-", "--", "--help")
+    regions = "1 chr2:1,000-2,000"
+    _, seen = call("--switch", "s#1.bam", "--region", regions, "--output", "-", "--", "--help")
     assert (seen["inputs"], seen["output"]) == (["s#1.bam", "--help"], STDOUT)
     assert seen["region"].on("1") and seen["region"].on("chr2") == [(1000, 2000)]
 
@@ -95,7 +101,9 @@ def test_bad_usage_is_answered_before_any_work(words, cause, call, capsys):
     assert not out and cause in err and err.count("\n") == 1
 
 
-@pytest.mark.parametrize(("flag", "answer"), [("--help", "Usage: gam-probe [INPUTS...]"), ("--version", "gam-probe 1")])
+@pytest.mark.parametrize(
+    ("flag", "answer"), [("--help", "Usage: gam-probe [INPUTS...]"), ("--version", "gam-probe 1")]
+)
 def test_help_after_the_arguments_does_no_work(flag, answer, call, capsys):
     assert call("a.bam", "--wrong", flag) == (0, {})
     assert capsys.readouterr().out.startswith(answer)
@@ -104,7 +112,8 @@ def test_help_after_the_arguments_does_no_work(flag, answer, call, capsys):
 def test_an_input_is_safe_under_another_name(tmp_path):
     (tmp_path / "input").write_bytes(OBSERVATIONS.read_bytes())
     (tmp_path / "link").symlink_to("input")
-    assert "also an input" in refusal("gam-evidence", tmp_path / "input", "--output", tmp_path / "link")
+    message = refusal("gam-evidence", tmp_path / "input", "--output", tmp_path / "link")
+    assert "also an input" in message
     assert (tmp_path / "input").read_bytes() == OBSERVATIONS.read_bytes()
 
 
@@ -121,12 +130,13 @@ def test_unreadable_inputs_and_missing_folders_are_named(tmp_path):
     assert "empty: is empty (0 bytes)" in refusal("gam-merge", tmp_path / "empty")
     assert "a\\nb: cannot be read: No such file" in refusal("gam-merge", tmp_path / "a\nb")
     assert "cannot be read: Is a directory" in refusal("gam-merge", tmp_path)
-    assert "folder is missing" in refusal("gam-evidence", OBSERVATIONS, "--output", tmp_path / "no" / "e.npz")
+    output = tmp_path / "no" / "e.npz"
+    assert "folder is missing" in refusal("gam-evidence", OBSERVATIONS, "--output", output)
 
 
 def test_a_failed_run_keeps_none_of_its_outputs(tmp_path):
     (tmp_path / "blocks").write_text("older")
-    words = ["--blocks", tmp_path / "blocks", "--nup-table", tmp_path / "nups", "--output", "/dev/full"]
+    words = ["--blocks", tmp_path / "blocks", "--nup-table", tmp_path / "nups", "-o", "/dev/full"]
     assert "No space left" in refusal("gam-assign", SOLUTION, "--vcf", VCF, *words)
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("blocks", "older")]
 
@@ -134,7 +144,8 @@ def test_a_failed_run_keeps_none_of_its_outputs(tmp_path):
 def test_a_full_disk_leaves_the_older_output(tmp_path):
     (tmp_path / "e.npz").write_text("older")
     result = shell(f"ulimit -f 2; gam-evidence '{OBSERVATIONS}' --output e.npz", tmp_path)
-    assert (result.status, result.stderr) == (1, "gam-evidence: error: e.npz: cannot be written: File too large\n")
+    assert result.status == 1
+    assert result.stderr == "gam-evidence: error: e.npz: cannot be written: File too large\n"
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("e.npz", "older")]
 
 
@@ -143,31 +154,36 @@ def test_what_a_failed_tool_leaves_in_a_pipe_is_refused(tmp_path):
     (tmp_path / "left").write_bytes(failed.stdout)
     assert failed.status == 1 and refusal("gam-phase-window", tmp_path / "left")
     result = shell("true | gam-merge", tmp_path)
-    assert result == (1, b"", "gam-merge: error: standard input: is empty; did the command before fail?\n")
+    message = "gam-merge: error: standard input: is empty; did the command before fail?\n"
+    assert result == (1, b"", message)
 
 
 def test_pipes_of_every_kind(tmp_path):
     script = f"""
         mkfifo pipe; cat pipe > blocks &
-        gzip < '{VCF}' | gam-assign <(cat '{SOLUTION}') --vcf - --blocks pipe --output /dev/stdout --quiet && wait
+        gzip < '{VCF}' |
+            gam-assign <(cat '{SOLUTION}') --vcf - --blocks pipe -o /dev/stdout --quiet && wait
     """
     result = shell(script, tmp_path)
     assert (result.status, result.stderr) == (0, "")
-    assert vcf_records(result.text) == vcf_records(succeed("gam-assign", SOLUTION, "--vcf", VCF).text)
+    from_files = succeed("gam-assign", SOLUTION, "--vcf", VCF)
+    assert vcf_records(result.text) == vcf_records(from_files.text)
     assert (tmp_path / "blocks").read_text().startswith("BLOCK")
 
 
 def test_a_closed_pipe_ends_quietly():
     reader, writer = os.pipe()
     os.close(reader)
-    done = subprocess.run([executable("gam-evidence"), OBSERVATIONS], stdout=writer, stderr=subprocess.PIPE, timeout=60)
+    words = [executable("gam-evidence"), OBSERVATIONS]
+    done = subprocess.run(words, stdout=writer, stderr=subprocess.PIPE, timeout=60)
     os.close(writer)
     assert (done.returncode, done.stderr) == (128 + signal.SIGPIPE, b"")
 
 
 def test_binary_data_is_kept_from_a_terminal():
     ends = pty.openpty()
-    assert "the result is binary" in refusal("gam-evidence", OBSERVATIONS, "--output", os.ttyname(ends[1]))
+    terminal = os.ttyname(ends[1])
+    assert "the result is binary" in refusal("gam-evidence", OBSERVATIONS, "--output", terminal)
     for end in ends:
         os.close(end)
 
@@ -186,13 +202,15 @@ def stuck() -> None:
         print(flush=True)
         list(ordered_map(time.sleep, [3600, 3600], threads=2))
 
-signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job starts with it ignored
+# A shell's background job starts with SIGINT ignored.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 sys.exit(Command(stuck)())
 '''
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL], ids=lambda number: number.name)
-def test_a_signal_ends_a_run_at_once_and_leaves_the_older_output(number, tmp_path):
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGKILL"])
+def test_a_signal_ends_a_run_at_once_and_leaves_the_older_output(name, tmp_path):
+    number = signal.Signals[name]
     (tmp_path / "result").write_text("older")
     with subprocess.Popen(
         [sys.executable, "-c", STUCK], cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.PIPE
@@ -210,9 +228,8 @@ def test_a_signal_ends_a_run_at_once_and_leaves_the_older_output(number, tmp_pat
 
 
 def endless_line(path):
-    path.write_bytes(
-        gzip.compress(b"chrom pos ref alt molecule ref_count alt_count\n") + gzip.compress(b"A" * 2**20) * 4000
-    )
+    header = gzip.compress(b"chrom pos ref alt molecule ref_count alt_count\n")
+    path.write_bytes(header + gzip.compress(b"A" * 2**20) * 4000)
 
 
 def endless_header(path):
@@ -230,7 +247,11 @@ def tightly_packed(path):
     ("write", "command", "cause"),
     [
         (endless_line, "gam-evidence huge", "line 2: the line is longer than the limit"),
-        (endless_header, f"gam-assign '{SOLUTION}' --vcf huge", "the header is longer than the limit"),
+        (
+            endless_header,
+            f"gam-assign '{SOLUTION}' --vcf huge",
+            "the header is longer than the limit",
+        ),
         (tightly_packed, "gam-evidence huge", "over the limit"),
     ],
     ids=["line", "header", "npz"],
@@ -243,5 +264,6 @@ def test_gigabytes_past_a_limit_are_refused_under_a_memory_cap(write, command, c
 
 def test_help_has_the_main_options_first_and_the_others_under_headings():
     text = run("gam-phase", "--help").text
-    order = ["Main options:", "-o, --output FILE", "Parents:", "--father", "Phasing method:", "General:", "--help"]
+    order = ["Main options:", "-o, --output FILE", "--assay ASSAY", "More files to write:"]
+    order += ["Parents:", "--father", "Population panel:", "--panel FILE", "General:", "--help"]
     assert sorted(order, key=text.index) == order

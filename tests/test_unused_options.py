@@ -1,5 +1,6 @@
 """An option that the method or assay does not use draws a warning."""
 
+import re
 from dataclasses import fields
 
 import pytest
@@ -29,12 +30,12 @@ def inputs(tmp_path):
 
 
 def ignored(*words):
-    return [line.split()[2] for line in succeed(*words).stderr.splitlines() if " is ignored: " in line]
+    return re.findall(r"(\S+) is ignored: ", succeed(*words).stderr)
 
 
 def test_every_option_of_a_method_is_tried():
-    flags = {flag.partition("=")[0].removeprefix("--").removeprefix("no-").replace("-", "_") for flag in METHOD_OF}
-    assert flags == {field.name for field in fields(PhasingOptions)} - {"method"}
+    names = {re.sub("^--(no-)?|=.*", "", option).replace("-", "_") for option in METHOD_OF}
+    assert names == {field.name for field in fields(PhasingOptions)} - {"method"}
 
 
 @pytest.mark.parametrize("option", METHOD_OF)
@@ -69,6 +70,8 @@ def test_any_input_of_a_sheet_may_be_the_one_that_uses_an_option(inputs, tmp_pat
 
 
 def test_the_library_warns_too(inputs, tmp_path, caplog):
-    gam_tools.phase(inputs[0], inputs[2], tmp_path / "out.vcf", assay="long", max_insert=5, split_blocks=True)
-    assert "--max-insert is ignored: it is only for alignments of the assay hic or paired" in caplog.text
-    assert "--split-blocks is ignored: it is only for --method maxcut" in caplog.text
+    bam, _, vcf = inputs
+    gam_tools.phase(bam, vcf, tmp_path / "out.vcf", assay="long", max_insert=5, split_blocks=True)
+    log = caplog.text
+    assert "--max-insert is ignored: it is only for alignments of the assay hic or paired" in log
+    assert "--split-blocks is ignored: it is only for --method maxcut" in log

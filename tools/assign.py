@@ -27,25 +27,30 @@ def assign(
     nup_table: Output | None = None,
     threads: int = 1,
 ) -> None:
-    """Write a solution into a VCF as GT, PS and PQ. Every other byte of each record stays as it is.
+    """Write the phase that gam-merge found into the VCF, as the fields GT, PS and PQ.
+
+    This is the last step of gam-phase. Nothing else in a record changes.
 
     Args:
         solutions: Files from gam-merge. Default: standard input.
         vcf: The VCF or BCF that the observations were made from.
         sample: The sample to phase, if the VCF has several and the solution names none.
-        region: Write only the records of these contigs or ranges, separated by commas or spaces.
-        include_filtered: Phase records that fail FILTER too. Implied if gam-extract was given it.
-        allow_empty: Succeed even if nothing is phased, as on one scaffold of many.
-        output: The phased VCF. A name that ends in .gz is bgzipped and indexed.
+        region: Write only the records of these chromosomes or ranges, such as chr1,chr2:1-500000.
+        include_filtered: Also use variants that fail the VCF's FILTER. This is implied if
+            gam-extract was given it.
+        allow_empty: Succeed even if nothing is phased, as may happen on a small scaffold.
+        output: The phased VCF. If the name ends in .gz, it is bgzipped and indexed.
         blocks: Also write the haplotypes in HapCUT2's block format.
-        nup_table: Also write a table of each NuP's quality.
-        threads: Cores to use.
+        nup_table: Also write a table of each NuP's size and of how well it agrees with the result.
+        threads: CPU cores to use.
     """
     check_vcf_output(output)
     solved = [SOLUTION.read(source) for source in open_sources(solutions)]
-    made_from, file = shared_provenance(solved), VcfFile(Source(vcf))
-    include_filtered |= made_from.include_filtered
-    variants = read_variants(file, sample or made_from.sample, region, include_filtered, allow_empty, threads)
+    provenance = shared_provenance(solved)
+    file = VcfFile(Source(vcf))
+    sample = sample or provenance.sample
+    include_filtered |= provenance.include_filtered
+    variants = read_variants(file, sample, region, include_filtered, allow_empty, threads)
     assignment = assign_phase(solved, variants, assigning, threads, allow_empty)
     write_assignment(assignment, file, output, blocks, nup_table, command_line(), threads)
     log.info("%s", assignment.summary())

@@ -3,7 +3,12 @@ from pathlib import Path
 from gam_tools.formats.tsv import write_tsv
 from gam_tools.homologs.contact_counts import COLUMNS
 from gam_tools.homologs.contacts import write_contacts, write_map
-from gam_tools.homologs.inputs import ReadOptions, check_probability, list_alignments, read_phase_sets
+from gam_tools.homologs.inputs import (
+    ReadOptions,
+    check_probability,
+    list_alignments,
+    read_phase_sets,
+)
 from gam_tools.homologs.reading import Reader
 from gam_tools.model.assay import Assay
 from gam_tools.streams.output import STDOUT
@@ -22,30 +27,35 @@ def contacts(
     plot: Output | None = None,
     threads: int = 1,
 ) -> None:
-    """Write Hi-C pairs with the haplotype of each end: A for GT's first allele, B for its second.
+    """Write the pairs of a Hi-C library with the haplotype of each end, A or B.
 
-    A rearranged homolog shows as many contacts of just one kind, of AA, AB, BA and BB, between distant bins.
+    A is the haplotype of GT's first allele. A translocation shows as many contacts between two
+    distant bins that are all of one kind: AA, AB, BA or BB.
 
     Args:
-        alignments: Hi-C mates or Pore-C monomers in any order, as BAM, SAM or CRAM files, folders of them, or sheets
-            with a path column. Default: standard input.
-        vcf: Phased genotypes from any phaser, as VCF or BCF.
+        alignments: Hi-C or Pore-C reads, sorted or not: BAM, SAM or CRAM files, folders of them, or
+            a sheet (a table of files, with a column named path). Default: standard input.
+        vcf: The phased genotypes, as VCF or BCF, from gam-phase or any other phaser.
         resolution: The size of a bin in bases, for --counts and --plot.
-        min_probability: Leave an end without a haplotype if that is less sure than this.
-        output: The sorted pairs, in the 4DN format that pairtools and cooler read. A name that ends in .gz is bgzipped.
-        counts: Also write a table of AA, AB, BA and BB for each pair of bins and of phase sets.
-        plot: Also draw the contacts between all homologs: as SVG or PDF if the name ends so, else as PNG.
-        threads: Cores to use.
+        min_probability: Give an end a haplotype only if that has at least this probability.
+        output: The sorted pairs, in the 4DN format that pairtools and cooler read. If the name ends
+            in .gz, they are bgzipped.
+        counts: Also write a table that counts AA, AB, BA and BB for each pair of bins and of phase
+            sets.
+        plot: Also draw the contacts between all homologs. The picture is SVG or PDF if its name
+            ends in .svg or .pdf, and otherwise PNG.
+        threads: CPU cores to use.
     """
     check_probability(min_probability)
     options = reading.extracting()
-    reader = Reader(list_alignments(alignments, vcf, Assay.HIC, only=True), read_phase_sets(vcf, reading), options)
-    found = write_contacts(reader, output, resolution, min_probability, threads, command_line())
+    libraries = list_alignments(alignments, vcf, Assay.HIC, only=True)
+    reader = Reader(libraries, read_phase_sets(vcf, reading), options)
+    tally = write_contacts(reader, output, resolution, min_probability, threads, command_line())
     if counts:
-        write_tsv(counts, COLUMNS, found.rows())
+        write_tsv(counts, COLUMNS, tally.rows())
     if plot:
-        write_map(plot, reader, found)
-    log.info("%s%s", found.summary(), reader.oddities())
+        write_map(plot, reader, tally)
+    log.info("%s%s", tally.summary(), reader.oddities())
 
 
 main = Command(contacts)

@@ -23,20 +23,25 @@ def copynumber(
 ) -> None:
     """Find the copy number of each haplotype in bins along the genome, from bulk sequencing.
 
-    The typical homolog counts as one copy. Each bin uses one phase set, and names it.
+    The median coverage of a haplotype counts as one copy. Each bin uses one phase set, which the
+    table names.
 
     Args:
-        alignments: The reads of one sample, as BAM, SAM or CRAM files, folders of them, or sheets with a path column.
-            They add up. Default: standard input.
-        vcf: Phased genotypes from any phaser, as VCF or BCF.
-        assay: What the reads are, unless a sheet says. Long reads are realigned, if --reference is given.
+        alignments: The reads of one sample: BAM, SAM or CRAM files, folders of them, or a sheet (a
+            table of files, with a column named path). Their coverage is added up. Default: standard
+            input.
+        vcf: The phased genotypes, as VCF or BCF, from gam-phase or any other phaser.
+        assay: The kind of reads, unless a sheet gives it. Long reads are realigned if --reference
+            is given.
         resolution: The size of a bin in bases.
         output: The table, with a row per bin.
-        plot: Also draw both haplotypes: as SVG or PDF if the name ends so, else as PNG.
-        threads: Cores to use.
+        plot: Also draw the copy number of both haplotypes. The picture is SVG or PDF if its name
+            ends in .svg or .pdf, and otherwise PNG.
+        threads: CPU cores to use.
     """
     options = reading.extracting()
-    reader = Reader(list_alignments(alignments, vcf, ASSAY_BY_LABEL[assay]), read_phase_sets(vcf, reading), options)
+    libraries = list_alignments(alignments, vcf, ASSAY_BY_LABEL[assay])
+    reader = Reader(libraries, read_phase_sets(vcf, reading), options)
     result = copy_number(reader, resolution, threads)
     if plot:
         from gam_tools.homologs.plots import plot_copy_number

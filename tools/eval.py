@@ -21,18 +21,23 @@ def evaluate(
     output: Output = STDOUT,
     threads: int = 1,
 ) -> None:
-    """Measure how complete a phased VCF is and, given a truth, how accurate: a row per contig and one for all.
+    """Measure how complete a phasing is and, given the true phase, how accurate.
+
+    The table has a row for each contig, and a last row for all of them.
 
     Args:
         phased: A phased VCF or BCF, from any program.
-        truth: A VCF or BCF with the true phase. For the share of sites with the right parent, paternal|maternal.
+        truth: A VCF or BCF with the true phase. To count the sites that were given to the right
+            parent, its GT must be paternal|maternal.
         sample: The sample to measure, if the VCF has several.
-        truth_sample: The truth's sample, if it has several and none is named like the one measured.
-        region: Measure only these contigs or ranges, separated by commas or spaces.
-        by_parent: Another program phased the VCF as paternal|maternal, in each contig's largest phase set.
-        json: Write JSON instead of TSV. Implied if the output's name ends in .json.
+        truth_sample: The sample of --truth, if that has several and none has the name of the phased
+            sample.
+        region: Measure only these chromosomes or ranges, such as chr1,chr2:1-500000.
+        by_parent: Take GT as paternal|maternal in each contig's largest phase set. For a VCF that
+            another program phased by parent.
+        json: Write JSON instead of a table. This is implied if the output's name ends in .json.
         output: The metrics.
-        threads: Cores to use.
+        threads: CPU cores to use.
     """
     evaluation = evaluate_files(phased, truth, sample, truth_sample, region, threads, by_parent)
     write_metrics(output, evaluation, json)

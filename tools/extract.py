@@ -32,34 +32,47 @@ def extract(
     format: Format | None = None,
     threads: int = 1,
 ) -> None:
-    """Count the REF and ALT alleles that each NuP, read or other molecule shows at heterozygous sites.
+    """Count the REF and ALT alleles that each molecule shows at the heterozygous sites of a VCF.
+
+    A molecule is a nuclear profile (NuP), a long read, a Hi-C pair or the like, and its counts are
+    called observations. This is the first step of gam-phase; gam-evidence is the next.
 
     Args:
-        inputs: BAM, SAM or CRAM files, folders of them, observations, HapCUT2 fragment files, or sheets with a path
-            column and optional assay, name and strand_regions columns. Default: standard input.
-        vcf: The genotypes, as VCF or BCF.
+        inputs: BAM, SAM or CRAM files (for GAM, one per NuP), folders of them, observations,
+            HapCUT2 fragments, or a sheet (a table of files, with the column path and optionally
+            assay, name and strand_regions). Default: standard input.
+        vcf: The sample's genotypes, as VCF or BCF.
         sample: The sample to use, if the VCF has several.
-        region: Use only the sites in these contigs or ranges, separated by commas or spaces.
-        include_filtered: Use records that fail FILTER too.
-        allow_empty: Succeed even if nothing is observed, as on one scaffold of many.
-        output: The observations, as NPZ; as a table, if the name ends in .tsv; as HapCUT2 fragments, if in .frags.
-        format: The output's format, whatever its name. HapCUT2 reads fragments with --nf 1, fragments-old without.
-        threads: Cores to use.
+        region: Use only the sites of these chromosomes or ranges, such as chr1,chr2:1-500000.
+        include_filtered: Also use variants that fail the VCF's FILTER.
+        allow_empty: Succeed even if nothing is observed, as may happen on a small scaffold.
+        output: The observations: a table if the name ends in .tsv, HapCUT2 fragments if it ends in
+            .frags, and otherwise an NPZ file.
+        format: The output's format, whatever its name. HapCUT2 reads the format fragments with --nf
+            1, and fragments-old without it.
+        threads: CPU cores to use.
     """
     if vcf == STDIN and not inputs:
         raise UsageError("only one input can be standard input")
     file = VcfFile(Source(vcf))
     variants = read_variants(file, sample, region, include_filtered, allow_empty, threads)
     inherited = inherited_observations(file, variants, inheriting, allow_empty)
-    found = Counted(extract_observations(inputs, variants, extracting, threads, allow_empty, inherited))
-    format = format or ("tsv" if wants_table(output) else "fragments" if format_suffix(output) == ".frags" else "npz")
+    extracted = extract_observations(inputs, variants, extracting, threads, allow_empty, inherited)
+    counted = Counted(extracted)
+    format = format or _format_by_suffix(output)
     if format == "npz":
-        OBSERVATIONS.write(output, found.dataset, threads, command_line())
+        OBSERVATIONS.write(output, counted.dataset, threads, command_line())
     elif format == "tsv":
-        write_observation_table(output, found.dataset, threads)
+        write_observation_table(output, counted.dataset, threads)
     else:
-        write_fragments(output, found.dataset, variants, new_format=format == "fragments")
-    log.info("%s", found.summary())
+        write_fragments(output, counted.dataset, variants, new_format=format == "fragments")
+    log.info("%s", counted.summary())
+
+
+def _format_by_suffix(output: Path) -> Format:
+    if wants_table(output):
+        return "tsv"
+    return "fragments" if format_suffix(output) == ".frags" else "npz"
 
 
 main = Command(extract)

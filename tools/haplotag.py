@@ -3,7 +3,12 @@ from pathlib import Path
 from gam_tools.assays.options import AssayName, ExtractOptions
 from gam_tools.formats.tsv import write_tsv
 from gam_tools.homologs import haplotag as tagging
-from gam_tools.homologs.inputs import ReadOptions, check_probability, list_alignments, read_phase_sets
+from gam_tools.homologs.inputs import (
+    ReadOptions,
+    check_probability,
+    list_alignments,
+    read_phase_sets,
+)
 from gam_tools.homologs.reading import Reader
 from gam_tools.model.assay import ASSAY_BY_LABEL
 from gam_tools.streams.output import STDOUT, make_folder, warn_of_leftovers
@@ -27,27 +32,34 @@ def haplotag(
     summary: Output | None = None,
     threads: int = 1,
 ) -> None:
-    """Write alignments again with each read's haplotype in HP and its phase set in PS. HP 1 is GT's first allele.
+    """Copy alignments, adding each read's haplotype as the tag HP and its phase set as PS.
 
-    A GAM read takes the homolog that its NuP holds at that place, so it needs no variant of its own. Give all NuPs
-    at once, since they are learned from. In other assays, the read's molecule decides. Every record is kept.
+    HP 1 is the haplotype of GT's first allele. A GAM read takes the homolog that its nuclear
+    profile (NuP) holds at that place, so the read itself need not cover a variant. Give all NuPs in
+    one run: how far a NuP stays on one homolog is learned from them. Every record is kept.
 
     Args:
-        alignments: BAM, SAM or CRAM files, folders of them, or sheets with a path column and optional assay, name
-            and strand_regions columns. Default: standard input.
-        vcf: Phased genotypes from any phaser, as VCF or BCF.
-        assay: What the alignments are, unless a sheet says. Long reads are realigned, if --reference is given.
-        nup_tag: The tag, such as RG or CB, that names each read's NuP in a merged file.
-        indels: Also use short indels and other alleles of several bases, by realignment to --reference.
-        molecule_gap: Bases between linked reads of one barcode, or pieces of one long read, that start a new molecule.
-        strand_regions: For strandseq, a BED of Watson-Crick regions, with the cell's name in the fourth column.
-            Unset, they are found from the reads.
-        min_probability: Leave a read untagged if its haplotype is less sure than this.
-        split: Write NAME.hap1.bam, NAME.hap2.bam and NAME.untagged.bam in place of NAME.bam.
-        output: The tagged BAM, or CRAM if the name ends in .cram, if there is one input. A sorted one is indexed.
-        outdir: The folder that gets NAME.bam for each input, with an index if it is sorted.
-        summary: Also write a table of the reads tagged in each file.
-        threads: Cores to use.
+        alignments: BAM, SAM or CRAM files, folders of them, or a sheet (a table of files, with the
+            column path and optionally assay, name and strand_regions). Default: standard input.
+        vcf: The phased genotypes, as VCF or BCF, from gam-phase or any other phaser.
+        assay: The kind of reads, unless a sheet gives it. Long reads are realigned if --reference
+            is given.
+        nup_tag: For a file that holds many NuPs: the tag, such as RG or CB, that names each read's
+            NuP.
+        indels: Also use short indels and other alleles of several bases. This needs --reference.
+        molecule_gap: Start a new molecule after a gap of more than this many bases between the
+            linked reads of one barcode, or between the pieces of one long read.
+        strand_regions: A BED of Watson-Crick regions, with the cell's name in the fourth column.
+            Default: they are found from the reads.
+        min_probability: Tag a read only if its haplotype has at least this probability.
+        split: With --outdir, write NAME.hap1.bam, NAME.hap2.bam and NAME.untagged.bam in place of
+            NAME.bam.
+        output: For a single input: the tagged BAM, or CRAM if the name ends in .cram. A sorted file
+            is indexed.
+        outdir: For any number of inputs: the folder that gets NAME.bam for each. Sorted files are
+            indexed.
+        summary: Also write a table that counts the tagged reads of each file.
+        threads: CPU cores to use.
     """
     check_probability(min_probability)
     tagging.check_destination(output, outdir, split)

@@ -24,21 +24,25 @@ def panel(
     output: Output = STDOUT,
     threads: int = 1,
 ) -> None:
-    """Turn a phased population panel into pseudo-reads, which phase the sites that no molecule saw.
+    """Turn a phased population panel into pseudo-reads, which phase the sites that no read covers.
 
-    Give them to gam-evidence together with the other observations. gam-phase --panel does the same in one step.
+    A pseudo-read links two nearby sites whose phase the panel predicts. Give the output to
+    gam-evidence together with the other observations, or use gam-phase --panel, which does it all.
 
     Args:
-        vcf: The individual's genotypes, as VCF or BCF. Homozygous calls help to find the nearest haplotypes.
-        panel: Phased genotypes of other individuals on the same genome build: a VCF or BCF, or a folder with one
-            per chromosome. It needs no index.
-        genetic_map: A map in the layout of SHAPEIT, PLINK or HapMap, or a folder of them. Default: 1 cM per Mb.
+        vcf: The individual's genotypes, as VCF or BCF. Keep the homozygous calls in it: they help
+            to find the most similar haplotypes of the panel.
+        panel: Phased genotypes of other individuals on the same genome build: a VCF or BCF, or a
+            folder with one per chromosome. No index is needed.
+        genetic_map: The recombination map, in the layout of SHAPEIT, PLINK or HapMap, or a folder
+            of such maps. Default: 1 cM per Mb.
         sample: The individual, if the VCF has several samples.
-        region: Use only these contigs or ranges, separated by commas or spaces.
-        include_filtered: Use the individual's records that fail FILTER too.
-        allow_empty: Succeed even if the panel has none of the sites, as on one contig of many.
-        output: The pseudo-reads, as NPZ; or as a table, if the name ends in .tsv.
-        threads: Cores to use.
+        region: Use only these chromosomes or ranges, such as chr1,chr2:1-500000.
+        include_filtered: Also use the individual's variants that fail the VCF's FILTER.
+        allow_empty: Succeed even if the panel has none of the sites, as may happen on a small
+            scaffold.
+        output: The pseudo-reads, as an NPZ file, or as a table if the name ends in .tsv.
+        threads: CPU cores to use.
     """
     file = VcfFile(Source(vcf))
     variants = read_variants(file, sample, region, include_filtered, allow_empty, threads)

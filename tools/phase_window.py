@@ -19,17 +19,22 @@ def phase_window(
     output: Output = STDOUT,
     threads: int = 1,
 ) -> None:
-    """Phase each window of sites by itself. gam-merge joins the windows.
+    """Phase each window of consecutive sites separately.
+
+    This is the third step of gam-phase, after gam-evidence. gam-merge then joins the windows.
 
     Args:
         evidence: A file from gam-evidence.
-        shard: K/N phases only share K of N equal shares of the windows, so that N jobs can divide the work.
-        output: The phased windows, as NPZ; or as a table for reading, if the name ends in .tsv.
-        threads: Cores to use.
+        shard: To divide the work among N jobs, give them 1/N, 2/N and so on. Each then phases its
+            share of the windows.
+        output: The phased windows, as an NPZ file; or, if the name ends in .tsv, as a table to look
+            at, which gam-merge cannot read.
+        threads: CPU cores to use.
     """
     windows = phase_windows(EVIDENCE.read(Source(evidence)), phasing, shard)
     write_windows(output, windows, threads, command_line())
-    log.info("phased shard %s of the windows by %s; contigs: %d", shard, phasing.method, len(windows.contigs))
+    contigs = len(windows.contigs)
+    log.info("phased shard %s of the windows by %s; contigs: %d", shard, phasing.method, contigs)
 
 
 main = Command(phase_window)

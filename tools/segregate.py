@@ -4,9 +4,21 @@ from pathlib import Path
 from gam_tools.formats.tsv import write_tsv
 from gam_tools.homologs import segregation
 from gam_tools.homologs.bins import Bins
-from gam_tools.homologs.inputs import ReadOptions, check_probability, list_files, only_alignments, read_phase_sets
+from gam_tools.homologs.inputs import (
+    ReadOptions,
+    check_probability,
+    list_files,
+    only_alignments,
+    read_phase_sets,
+)
 from gam_tools.homologs.nups import NupTagger
-from gam_tools.homologs.plate import Exclusion, Plate, coverage_table_among, plates_from_alignments, plates_from_table
+from gam_tools.homologs.plate import (
+    Exclusion,
+    Plate,
+    coverage_table_among,
+    plates_from_alignments,
+    plates_from_table,
+)
 from gam_tools.homologs.reading import Reader, Scanner
 from gam_tools.homologs.tube_quality import TubeQuality, call_and_judge
 from gam_tools.model.assay import Assay
@@ -16,7 +28,7 @@ from gam_tools.streams.output import make_folder, warn_of_leftovers
 
 from .cli import Command, log
 
-_USUAL_RESOLUTION = 50_000
+_USUAL_RESOLUTION = 50_000  # common in GAM studies of a mammal
 
 
 def segregate(
@@ -32,32 +44,44 @@ def segregate(
     min_probability: float = 0.9,
     threads: int = 1,
 ) -> None:
-    """Call the windows of each GAM tube, check its quality, and make segregation tables as GAMtools reads them.
+    """Make segregation tables and contact maps from GAM tubes, and check each tube's quality.
 
-    Writes coverage.TABLE.RESOLUTION.tsv and segregation.TABLE.RESOLUTION.tsv, where TABLE is all and, with --vcf, hap1
-    or hap2; thresholds.tsv; tubes.tsv and tubes_mqc.tsv, with each tube's verdict; and with --vcf, phase_sets.tsv. The
-    homologs of a contig are those of its largest phase set.
+    A segregation table says which windows of the genome each tube holds. Into --outdir go:
+
+      tubes.tsv, tubes_mqc.tsv     each tube's quality and verdict; read these first
+      segregation.TABLE.SIZE.tsv   1 where a tube holds a window, in the layout that GAMtools reads
+      coverage.TABLE.SIZE.tsv      the bases that a tube's reads cover in each window
+      thresholds.tsv               the coverage at which each tube's windows count
+      phase_sets.tsv               with --vcf, the phase set used on each contig: its largest
+
+    SIZE is the resolution. TABLE is all and, with --vcf, also hap1 and hap2.
 
     Args:
-        alignments: The NuPs, as BAM, SAM or CRAM files, folders of them, or sheets with a path column and an optional
-            name column. They need no tags. Or one coverage table: chrom, start, stop, and each tube's reads or bases.
+        alignments: The tubes or nuclear profiles (NuPs): BAM, SAM or CRAM files, folders of them,
+            or a sheet (a table of files, with a column named path). They need no haplotype tags. Or
+            one coverage table, with the columns chrom, start, stop and each tube's reads or bases.
             Default: standard input.
-        vcf: Phased genotypes from any phaser, as VCF or BCF, for the tables of each homolog. It needs alignments.
+        vcf: The phased genotypes, as VCF or BCF, to make tables and maps for each homolog too. This
+            needs alignments, not a coverage table.
         outdir: The folder to write to.
-        resolution: The size of a window in bases. Separate several with commas. Default: 50000, or that of the
-            coverage table, whose windows can be joined to any multiple.
-        npmi: A contig or range for which to write linkage matrices, npmi.TABLE.RESOLUTION.tsv, and their heat maps,
-            npmi.RESOLUTION.png.
+        resolution: The size of a window in bases. Separate several with commas. Default: 50000, or
+            that of the coverage table, whose windows can be joined to any multiple.
+        npmi: Make contact maps of this chromosome or range: the matrices npmi.TABLE.SIZE.tsv and
+            the picture npmi.SIZE.png. NPMI, normalised pointwise mutual information, measures how
+            often two windows share a tube.
         drop_failed: Leave the tubes that fail the quality check out of the tables and maps.
-        exclude: Names of NuPs to leave out.
-        nup_tag: The tag, such as RG or CB, that names each read's NuP in a merged file.
-        min_probability: Count a read for neither homolog if its haplotype is less sure than this.
-        threads: Cores to use.
+        exclude: Names of tubes to leave out.
+        nup_tag: For a file that holds many NuPs: the tag, such as RG or CB, that names each read's
+            NuP.
+        min_probability: Count a read for a homolog only if that has at least this probability.
+        threads: CPU cores to use.
     """
     check_probability(min_probability)
     options = reading.extracting(nup_tag=nup_tag)
     make_folder(outdir)
-    inputs, sizes, exclusion = list_files(alignments, vcf, Assay.GAM), sorted(set(resolution or ())), Exclusion(exclude)
+    inputs = list_files(alignments, vcf, Assay.GAM)
+    sizes = sorted(set(resolution or ()))
+    exclusion = Exclusion(exclude)
     phase = None
     if table := coverage_table_among(inputs, vcf):
         plates = plates_from_table(table, sizes)
@@ -85,11 +109,15 @@ def segregate(
 
 
 def _scan(
-    scanner: Scanner, sizes: Sequence[int], npmi: Regions | None, min_probability: float, threads: int
+    scanner: Scanner,
+    sizes: Sequence[int],
+    npmi: Regions | None,
+    min_probability: float,
+    threads: int,
 ) -> list[Plate]:
     grids = [Bins(scanner.genome.lengths, size) for size in sizes]
     if npmi:
-        segregation.windows_in(npmi, grids[0])  # so that a bad range is refused before hours of reading
+        segregation.windows_in(npmi, grids[0])  # refuses a bad range before hours of reading
     tagger = None
     if isinstance(scanner, Reader):
         tagger = NupTagger(scanner, scanner.libraries, min_probability, threads)

@@ -16,36 +16,45 @@ from gam_tools.streams.output import identity, is_stream, protect_input
 
 from .signature import REQUIRED, Output, Parameter, Signature
 
+_Given = list[tuple[Parameter, Any]]  # each parameter on the command line, with its value
+_STANDARD_OUTPUT = (Path("-"), Path("/dev/stdout"))
+
 
 def parse_call(signature: Signature, words: Sequence[str]) -> tuple[list[Any], dict[str, Any]]:
     """The positional and keyword arguments of a tool's function, and `quiet`."""
+    positionals, flags = _parse_words(signature, words)
+    given = positionals + flags
+    _check_required(signature, given)
+    _check_paths(given)
+    _check_standard_output(signature, given)
+    keywords = {flag.name: value for flag, value in flags if not flag.group}
+    for group, default in signature.groups.items():
+        fields = {flag.name: value for flag, value in flags if flag.group == group}
+        keywords[group] = dataclasses.replace(default, **fields)
+    return [value for _, value in positionals], keywords
+
+
+def _parse_words(signature: Signature, words: Sequence[str]) -> tuple[_Given, _Given]:
+    """The positional arguments and the flags, each converted to its type."""
     texts: list[str] = []
-    flag_texts: dict[str, str] = {}
+    flag_texts: list[tuple[Parameter, str]] = []
 
     def record(*positional: str, **flags: str) -> None:
         texts.extend(positional)
-        flag_texts.update(flags)
+        flag_texts.extend((signature.flags[name], text) for name, text in flags.items())
 
-    # Fire only records the call: left to run it, it would notice a misspelt flag after the work was done.
+    # Fire only records the call. If it ran the tool, it would report a misspelt flag afterwards.
     fire.Fire(record, command=list(_fire_words(signature, words)))
-    given = _positional_values(signature, texts)
-    given += [(signature.flags[name], signature.flags[name].convert(text)) for name, text in flag_texts.items()]
-    for parameter in signature.parameters:
-        if parameter.default is REQUIRED and all(parameter is not one for one, _ in given):
-            raise UsageError(f"{parameter.flag} is required (see --help)")
-    _check_paths(given)
-    _check_standard_output(signature, given)
-    keywords = {one.name: value for one, value in given if not one.positional and not one.group}
-    for group, default in signature.groups.items():
-        keywords[group] = dataclasses.replace(
-            default, **{one.name: value for one, value in given if one.group == group}
-        )
-    return [value for one, value in given if one.positional], keywords
+    positionals = _positional_values(signature, texts)
+    return positionals, [(flag, flag.convert(text)) for flag, text in flag_texts]
 
 
 def _fire_words(signature: Signature, words: Sequence[str]) -> Iterator[str]:
-    """Each value as a Python literal and each flag joined to its value, or Fire reads `1e5` as a number, cuts a
-    name at `#`, and lets a switch swallow the next file."""
+    """Quote each value as a Python literal, and join each flag to its value.
+
+    Otherwise Fire reads `1e5` as a number, cuts a name at `#`, and takes the file after a switch
+    for the switch's value.
+    """
     remaining, seen = iter(words), set()
     switch = None
     for word in remaining:
@@ -67,6 +76,7 @@ def _fire_words(signature: Signature, words: Sequence[str]) -> Iterator[str]:
 
 
 def _flag(signature: Signature, word: str, remaining: Iterator[str]) -> tuple[Parameter, str]:
+    """The parameter that `word` names and its value, which may be the next of `remaining`."""
     typed, has_value, value = word.partition("=")
     name = "output" if typed == "-o" else typed.removeprefix("--").replace("-", "_")
     negated = signature.flags.get(re.sub("^no_?", "", name))
@@ -85,23 +95,38 @@ def _flag(signature: Signature, word: str, remaining: Iterator[str]) -> tuple[Pa
     return parameter, value
 
 
-def _positional_values(signature: Signature, texts: list[str]) -> list[tuple[Parameter, Any]]:
+def _positional_values(signature: Signature, texts: list[str]) -> _Given:
     parameters = list(signature.positionals)
     if parameters and parameters[-1].many:
         parameters += parameters[-1:] * len(texts)
     if len(texts) > len(parameters):
         raise UsageError(f"unexpected argument {texts[len(parameters)]!r} (see --help)")
-    return [(parameter, parameter.convert(text)) for parameter, text in zip(parameters, texts, strict=False)]
+    pairs = zip(parameters, texts, strict=False)
+    return [(parameter, parameter.convert(text)) for parameter, text in pairs]
 
 
-def _check_standard_output(signature: Signature, given: list[tuple[Parameter, Any]]) -> None:
-    values = {one.flag: one.default for one in signature.parameters if one.kind == Output}
-    values |= {one.flag: path for one, path in given if one.kind == Output}
-    if len(flags := [flag for flag, path in values.items() if path in (Path("-"), Path("/dev/stdout"))]) > 1:
-        raise UsageError(f"{' and '.join(flags)} would both go to standard output; give a file name")
+def _check_required(signature: Signature, given: _Given) -> None:
+    names = {parameter.name for parameter, _ in given}
+    for parameter in signature.parameters:
+        if parameter.default is REQUIRED and parameter.name not in names:
+            raise UsageError(f"{parameter.flag} is required (see --help)")
 
 
-def _check_paths(given: list[tuple[Parameter, Any]]) -> None:
+def _check_standard_output(signature: Signature, given: _Given) -> None:
+    values = {parameter.name: value for parameter, value in given}
+    flags = [
+        parameter.flag
+        for parameter in signature.parameters
+        if parameter.kind == Output
+        and values.get(parameter.name, parameter.default) in _STANDARD_OUTPUT
+    ]
+    if len(flags) > 1:
+        both = " and ".join(flags)
+        raise UsageError(f"{both} would both go to standard output; give a file name")
+
+
+def _check_paths(given: _Given) -> None:
+    """Refuse an output that cannot be written, or would overwrite an input or another output."""
     inputs = [path for parameter, path in given if parameter.kind is Path]
     if inputs.count(Path("-")) > 1:
         raise UsageError("only one input can be standard input")

@@ -6,38 +6,50 @@ from pathlib import Path
 
 from .signature import REQUIRED, Output, Parameter, Signature
 
-_WIDTH, _INDENT = 100, 28
+_WIDTH = 100  # that of the docstrings, whose prose is printed as it stands
+_INDENT = 28  # room for the longest flag
 _MAIN, _GENERAL = "Main options", "General"
-# By the name of a tool's parameter, which may be a group of flags. Any other is a main option.
-_HEADINGS = {
-    "extracting": "Reading alignments",
-    "reading": "Reading alignments and the phased VCF",
-    "inheriting": "Parents",
-    "pooling": "Filtering observations",
-    "phasing": "Phasing method",
-    "assigning": "Which sites to write as phased",
-    "copying": "Reading the panel",
-    "design": "The experiment",
-    "extras": "More files",
-    "quiet": _GENERAL,
+# The sections in their order, each with the names of its parameters or groups of parameters. A
+# parameter's own name comes before its group's. Any other, and any required one, is a main option.
+_SECTIONS = {
+    _MAIN: "sample assay reference",
+    "The experiment": "design",
+    "Faults of real plates and genomes": (
+        "whole_nuclei background leakage failed_tubes collapsed loh trisomy"
+    ),
+    "More files to write": "nup_table blocks solution stretches links multiqc extras",
+    "Reading the VCF": "include_filtered by_parent use_phase truth_sample",
+    "Reading alignments": "extracting reading nup_tag indels molecule_gap",
+    "Strand-seq": "strand_regions wc_regions inversions",
+    "Parents": "inheriting",
+    "Population panel": "panel genetic_map copying",
+    "Filtering observations": "pooling",
+    "Phasing method": "phasing",
+    "Which sites to write as phased": "assigning",
+    _GENERAL: "allow_empty quiet",
 }
+_HEADING_OF = {name: heading for heading, names in _SECTIONS.items() for name in names.split()}
+_PLACEHOLDERS = {Path: "FILE", Output: "FILE", int: "N", float: "X", str: "TEXT"}
 
 
 def help_text(program: str, signature: Signature) -> str:
-    shown = [*signature.positionals, *(flag for flag in signature.flags.values() if flag.default is REQUIRED)]
-    usage = " ".join([program, *map(_in_usage, shown), "[OPTIONS]"])
-    sections: dict[str, list[str]] = {}
-    for parameter in sorted(signature.parameters, key=lambda parameter: _heading(parameter) == _GENERAL):
-        label = "-o, " * (parameter.flag == "--output") + _label(parameter)
-        sections.setdefault(_heading(parameter), []).append(_entry(label, _meaning(parameter)))
-    sections[_GENERAL] += [_entry("--version", "Print the version."), _entry("--help", "Print this help.")]
-    in_order = sorted(sections, key=lambda heading: heading != _MAIN)
-    listed = ["\n".join([f"{heading}:", *sections[heading]]) for heading in in_order]
-    return "\n\n".join([f"Usage: {usage}", signature.description, *listed])
+    required = [flag for flag in signature.flags.values() if flag.default is REQUIRED]
+    arguments = " ".join(map(_in_usage, signature.positionals + required))
+    entries: dict[str, list[str]] = {heading: [] for heading in _SECTIONS}
+    for parameter in signature.parameters:
+        short = "-o, " if parameter.flag == "--output" else ""
+        entries[_heading(parameter)].append(_entry(short + _label(parameter), _meaning(parameter)))
+    entries[_GENERAL].append(_entry("--version", "Print the version."))
+    entries[_GENERAL].append(_entry("-h, --help", "Print this help."))
+    sections = ["\n".join([f"{heading}:", *lines]) for heading, lines in entries.items() if lines]
+    usage = f"Usage: {program} {arguments} [OPTIONS]"
+    return "\n\n".join([usage, signature.description, *sections])
 
 
 def _heading(parameter: Parameter) -> str:
-    return _HEADINGS.get(parameter.group or parameter.name, _MAIN)
+    if parameter.default is REQUIRED:
+        return _MAIN
+    return _HEADING_OF.get(parameter.name) or _HEADING_OF.get(parameter.group or "", _MAIN)
 
 
 def _in_usage(parameter: Parameter) -> str:
@@ -51,9 +63,9 @@ def _label(parameter: Parameter) -> str:
         return "--no-" + parameter.flag[2:] if parameter.default else parameter.flag
     if typing.get_origin(parameter.kind) is tuple:
         return f"{parameter.flag} A,B,..."
-    path = "DIR" if parameter.name.endswith("dir") else "FILE"
-    placeholders = {Path: path, Output: path, int: "N", float: "X", str: "TEXT"}
-    return f"{parameter.flag} {placeholders.get(parameter.kind, parameter.name.upper())}"
+    if parameter.name.endswith("dir"):
+        return f"{parameter.flag} DIR"
+    return f"{parameter.flag} {_PLACEHOLDERS.get(parameter.kind, parameter.name.upper())}"
 
 
 def _meaning(parameter: Parameter) -> str:
@@ -66,7 +78,7 @@ def _meaning(parameter: Parameter) -> str:
         return f"{text} Default: standard {'output' if parameter.kind == Output else 'input'}."
     if default is None or default is REQUIRED or default is False or default == ():
         return text
-    return f"{text} Default: {','.join(map(str, default)) if isinstance(default, tuple) else default}."
+    return f"{text} Default: {default}."
 
 
 def _entry(label: str, meaning: str) -> str:

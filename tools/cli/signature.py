@@ -1,6 +1,7 @@
 """The flags of a tool, read from its function's signature and docstring.
 
-A parameter whose default is a dataclass is a group: each of its fields is a flag, so that tools can share options.
+A parameter whose default is a dataclass is a group: each of its fields is a flag, so that tools can
+share options.
 """
 
 import dataclasses
@@ -17,18 +18,22 @@ from gam_tools.errors import UsageError
 from gam_tools.streams.output import Output
 
 REQUIRED = inspect.Parameter.empty
-_TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+_BOOLEANS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+_LARGEST_NUMBER = 1e15  # numbers are read as floats, which hold every integer up to 9e15
+_WITH_THOUSANDS = re.compile(r"[0-9]{1,3}(,[0-9]{3})+")  # 50,000 is one number, or a list of two
 
 
 @dataclasses.dataclass(frozen=True)
 class Parameter:
+    """A positional argument or a flag."""
+
     name: str
     annotation: Any
     default: Any
     help: str
     positional: bool = False
-    many: bool = False
-    group: str | None = None
+    many: bool = False  # takes all remaining positional arguments
+    group: str | None = None  # the function's parameter of whose dataclass this is a field
 
     @property
     def flag(self) -> str:
@@ -47,20 +52,23 @@ class Parameter:
 
     def convert(self, text: str) -> Any:
         if self.choices and text not in self.choices:
-            raise UsageError(f"{self.flag} takes one of {', '.join(self.choices)}, not {text!r}")
-        if self.kind == tuple[int, ...] and re.fullmatch(r"[0-9]{1,3}(,[0-9]{3})+", text):
-            raise UsageError(f"{self.flag} {text}: write one number without commas, or put a space after each comma")
+            choices = ", ".join(self.choices)
+            raise UsageError(f"{self.flag} takes one of {choices}, not {text!r}")
+        if self.kind == tuple[int, ...] and _WITH_THOUSANDS.fullmatch(text):
+            advice = "write one number without commas, or put a space after each comma"
+            raise UsageError(f"{self.flag} {text}: {advice}")
         if typing.get_origin(self.kind) is tuple:
-            return tuple(self._converted(item.strip(), typing.get_args(self.kind)[0]) for item in text.split(","))
+            item_kind = typing.get_args(self.kind)[0]
+            return tuple(self._converted(item.strip(), item_kind) for item in text.split(","))
         return self._converted(text, str if self.choices else self.kind)
 
     def _converted(self, text: str, kind: Any) -> Any:
         if not text:
             raise UsageError(f"{self.flag} is empty")
         if kind is bool:
-            if text.lower() not in _TRUTH:
+            if text.lower() not in _BOOLEANS:
                 raise UsageError(f"{self.flag} is a switch; it takes true or false, not {text!r}")
-            return _TRUTH[text.lower()]
+            return _BOOLEANS[text.lower()]
         if kind in (int, float):
             return self._number(text, kind)
         if kind == Output:
@@ -75,38 +83,53 @@ class Parameter:
             number = float(text)
         except ValueError:
             number = math.nan
-        if not least <= number <= 1e15 or (kind is int and not number.is_integer()):
-            raise UsageError(f"{self.flag} takes a {'whole ' * (kind is int)}number, {least} or more, not {text!r}")
+        if not least <= number <= _LARGEST_NUMBER or (kind is int and not number.is_integer()):
+            expected = "a whole number" if kind is int else "a number"
+            raise UsageError(f"{self.flag} takes {expected}, {least} or more, not {text!r}")
         return kind(number)
 
 
+_QUIET = Parameter("quiet", bool, False, "Print errors only: no summary and no warnings.")
+
+
 class Signature:
+    """A tool's description and parameters."""
+
     def __init__(self, function: Callable[..., None]) -> None:
         self.description, helps = _documentation(function)
         self.parameters: list[Parameter] = []
         self.groups: dict[str, Any] = {}  # the default of each
         hints = typing.get_type_hints(function, include_extras=True)
         for name, declared in inspect.signature(function).parameters.items():
-            if dataclasses.is_dataclass(declared.default) and not hasattr(declared.default, "parse"):
+            if _is_group(declared.default):
                 self._add_group(name, declared.default)
-            else:
-                many = declared.kind is declared.VAR_POSITIONAL
-                positional = declared.kind is not declared.KEYWORD_ONLY
-                default = () if many else declared.default
-                self.parameters.append(Parameter(name, hints[name], default, helps[name], positional, many))
-        self.parameters.append(Parameter("quiet", bool, False, "Print nothing to standard error but errors."))
+                continue
+            many = declared.kind is declared.VAR_POSITIONAL
+            positional = declared.kind is not declared.KEYWORD_ONLY
+            default = () if many else declared.default
+            parameter = Parameter(name, hints[name], default, helps[name], positional, many)
+            self.parameters.append(parameter)
+        self.parameters.append(_QUIET)
         self.positionals = [parameter for parameter in self.parameters if parameter.positional]
-        self.flags = {parameter.name: parameter for parameter in self.parameters if not parameter.positional}
+        self.flags = {flag.name: flag for flag in self.parameters if not flag.positional}
 
-    def _add_group(self, name: str, default: Any) -> None:
-        self.groups[name] = default
-        helps, hints = _documentation(type(default))[1], typing.get_type_hints(type(default), include_extras=True)
-        for field in (field.name for field in dataclasses.fields(default)):
-            self.parameters.append(Parameter(field, hints[field], getattr(default, field), helps[field], group=name))
+    def _add_group(self, group: str, defaults: Any) -> None:
+        self.groups[group] = defaults
+        _, helps = _documentation(type(defaults))
+        hints = typing.get_type_hints(type(defaults), include_extras=True)
+        for field in dataclasses.fields(defaults):
+            name, default = field.name, getattr(defaults, field.name)
+            self.parameters.append(Parameter(name, hints[name], default, helps[name], group=group))
+
+
+def _is_group(default: object) -> bool:
+    """A dataclass with a `parse` method is the value of one flag, such as a shard."""
+    return dataclasses.is_dataclass(default) and not hasattr(default, "parse")
 
 
 def _documentation(documented: object) -> tuple[str, dict[str, str]]:
     """A docstring's prose, and the entries under its Args or Attributes."""
-    prose, *entries = re.split(r"^(?:Args|Attributes):\n", inspect.getdoc(documented) or "", flags=re.MULTILINE)
-    found = re.findall(r"^ {4}(\w+): (.*(?:\n {8}.*)*)", "".join(entries), flags=re.MULTILINE)
-    return prose.strip(), {name: " ".join(text.split()) for name, text in found}
+    docstring = inspect.getdoc(documented) or ""
+    prose, *sections = re.split(r"^(?:Args|Attributes):\n", docstring, flags=re.MULTILINE)
+    entries = re.findall(r"^ {4}(\w+): (.*(?:\n {8}.*)*)", "".join(sections), flags=re.MULTILINE)
+    return prose.strip(), {name: " ".join(text.split()) for name, text in entries}
