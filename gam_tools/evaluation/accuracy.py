@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass
+from typing import Any
 
 import numpy as np
 
@@ -40,7 +41,8 @@ class Comparison:
     @classmethod
     def total(cls, contigs: Sequence["Comparison"]) -> "Comparison":
         counts_by_field = zip(*map(astuple, contigs), strict=True)
-        return cls(*map(sum, counts_by_field))
+        totals: list[Any] = [sum(counts) for counts in counts_by_field]
+        return cls(*totals)
 
     def metrics(self) -> Metrics:
         unresolved = self.truth_transitions - self.transitions
