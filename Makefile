@@ -26,7 +26,7 @@ lint: $(INSTALLED)
 clean:
 	rm -rf $(VENV) build demo dist *.egg-info gam_tools/kernels/*.so
 
-include demo.mk dist.mk fuzz.mk
+include benchmarks.mk demo.mk dist.mk fuzz.mk
 
 # Each platform's folder brings its own targets.
 -include containers/targets.mk nextflow/targets.mk galaxy/targets.mk

@@ -1,5 +1,6 @@
 """What the benchmarks share: their data, their peers, and how a command is measured."""
 
+import compileall
 import hashlib
 import os
 import shutil
@@ -144,6 +145,8 @@ def main(*tables: Callable[..., None]) -> None:
 
     The exit status is 1 if no table could be made.
     """
+    for package in ("gam_tools", "tools"):  # as pip does, so that no timed run has to
+        compileall.compile_dir(ROOT / package, quiet=1)
     if len(sys.argv) > 1:
         by_name = {table.__name__: table for table in tables}
         with optional(sys.argv[1]):

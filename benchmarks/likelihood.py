@@ -1,197 +1,143 @@
-"""The default method on simulated GAM experiments.
+"""Accuracy on simulated GAM experiments.
 
-Usage: python benchmarks/likelihood.py accuracy|robustness|mixed|speed|scaling|genome
+python benchmarks/likelihood.py [headline|methods|complications|mixed] [--seeds 5] [--length BASES]
 """
 
-import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-import fire
 import numpy as np
-from old_harness import HUMAN, Cost, measure, peer, pq_verdict, print_table, score, simulated, tool
+from harness import Row, main, measure, print_table, run, scratch_folder, simulated, tool
+from read_sets import USUAL_DEPTHS, Chromosome, long_reads
+from scoring import PQ_COLUMN, Score, pooled, read_calls, score
 
-from gam_tools.formats.tables.observations import read_observation_table
-from gam_tools.formats.vcf.file import VcfFile
-from gam_tools.formats.vcf.reader import read_variants
-from gam_tools.streams.source import Source
-
-SCRATCH = tempfile.TemporaryDirectory()
-PHASED = Path(SCRATCH.name) / "phased.vcf"
-STRETCH = 101  # sites; a long switch turns most of so many in a row
-FRAGMENT_BASES, FRAGMENT_QUALITY = 200_000, 17
-PHYSICS = [
-    "stray=0.1",
-    "patch_error=0.03",
-    "false_sites=0.05",
-    "hurst=0.35",
-    "hurst=0.7",
-    "patch_bp=150",
-    "patch_bp=2000",
-    "--pool 2",
-    "--pool 3",
-    "snv_per_kb=7 alt_on_first=0.5 length=20000000",
-    "snv_per_kb=7 alt_on_first=0.87 length=20000000 patch_bp=2000 stray=0.05 --pool 3",
-]
+SEEDS = 5  # the fewest over which PQ can be judged
+EXPERIMENTS = {
+    "mouse": "An F1 mouse, 1,123 NuPs",
+    "few": "An F1 mouse, 200 NuPs",
+    "human": "A human, 1,123 NuPs",
+    "multiplex": "A human, three NuPs to a tube",
+}
+BEST_SHARE = 0.95
+PLATE = "--background 2 --leakage 0.001 --failed-tubes 50 --whole-nuclei 10"
+SHORTENED = {"human": 40_000_000, "mouse": 10_000_000}  # bases
+LOST_SHARE = 0.3  # of a chromosome, at its end
 
 
-def phase(folder: Path, *options: object, output: Path = PHASED, repeats: int = 1) -> Cost:
-    inputs = (folder / "observations.tsv", "--vcf", folder / "variants.vcf")
-    return measure(tool("gam-phase"), *inputs, "--output", output, *options, repeats=repeats)
+def phase_command(folder: Path, output: Path, *options: object) -> list[object]:
+    inputs = [folder / "observations.tsv", "--vcf", folder / "variants.vcf"]
+    return [tool("gam-phase"), *inputs, "--output", output, *options]
 
 
-def long_switches(truth: Path) -> int:
-    """How often the majority of a stretch of sites turns, inside the blocks of the phased VCF."""
-    ours, theirs = (read_variants(VcfFile(Source(path))).contigs["chr1"] for path in (PHASED, truth))
-    place = theirs.sites.find(ours.sites)
-    same = ours.phasing.haplotype * np.where(place >= 0, theirs.phasing.haplotype[place], 0)
-    turns = 0
-    for block in np.flatnonzero(ours.phasing.block_sizes() > 2 * STRETCH):
-        majority = np.convolve(same[(ours.phasing.block == block) & (same != 0)], np.ones(STRETCH), "valid") > 0
-        turns += int(np.sum(majority[1:] != majority[:-1]))
-    return turns
+def headline(*sets: str, seeds: int = SEEDS, length: int | None = None) -> None:
+    """The README's table, and more about the same runs. Each row is summed over the seeds."""
+    summary, details = [], []
+    options = f"--length {length}" if length else ""
+    for name in sets or EXPERIMENTS:
+        runs = [_against_graph(simulated(name, options, seed=seed + 1)) for seed in range(seeds)]
+        graph, ours, best = map(pooled, zip(*runs, strict=True))
+        summary.append([EXPERIMENTS[name], *map(_in_words, (graph, ours))])
+        shares = (100 * ours.phased / ours.sites, 100 * ours.phased / graph.phased)
+        details.append(
+            [
+                f"`{name}`",
+                *(f"{share:.1f}" for share in shares),
+                f"{ours.largest_block_percent:.2f}",
+                f"{best.switch_percent:.2f}",
+                ours.pq_verdict,
+            ]
+        )
+    print_table(["Experiment", "GAMIBHEAR's method, as we implement it", "gam-tools"], summary)
+    columns = ["Set", "Sites phased, %", "% of `graph`'s", "In one block, %"]
+    print_table([*columns, f"Switch rate of the best {BEST_SHARE:.0%}", PQ_COLUMN], details)
 
 
-def against_graph(name: str, folder: Path) -> list[object]:
+def _against_graph(folder: Path) -> tuple[Score, Score, Score]:
+    """`graph`, the default method, and the latter's sites of highest PQ."""
     truth = folder / "truth.vcf"
-    phase(folder, "--method", "graph")
-    graph = score(PHASED, truth)
-    phase(folder)
-    ours = score(PHASED, truth)
-    return [
-        name,
-        f"{graph['switch_rate']:.2f} / {graph['agreement']:.1f}",
-        f"{ours['switch_rate']:.2f} / {ours['agreement']:.1f}",
-        f"{score(PHASED, truth, keep=0.95)['switch_rate']:.2f}",
-        f"{100 * ours['phased'] / graph['phased']:.2f}",
-        f"{ours['largest']:.2f}",
-        long_switches(truth),
-        pq_verdict(ours),
-    ]
+    with scratch_folder() as work:
+        run(*phase_command(folder, work / "graph.vcf", "--method", "graph"))
+        run(*phase_command(folder, work / "ours.vcf"))
+        ours = score(work / "ours.vcf", truth)
+        best = score(work / "ours.vcf", truth, round(BEST_SHARE * ours.compared_sites))
+        return score(work / "graph.vcf", truth), ours, best
 
 
-COLUMNS = [
-    "Set",
-    "graph",
-    "likelihood",
-    "Best 95%",
-    "Sites, % of graph's",
-    "In one block, %",
-    "Long switches",
-    "Errors found/predicted by PQ",
-]
+def _in_words(result: Score) -> str:
+    return f"{result.switch_percent:.2f}% switch errors, {result.agreement:.1f}% of sites right"
 
 
-def accuracy() -> None:
-    print_table(COLUMNS, (against_graph(name, simulated(name)) for name in ("mouse", "few", "human", "multiplex")))
+def methods() -> None:
+    """The three methods of Markowski et al. (2021) and the default one, on `mouse`."""
+
+    def rows(folder: Path, phased: Path) -> Iterator[Row]:
+        for method in ("neighbour", "graph-basic", "graph", "likelihood"):
+            cost = measure(*phase_command(folder, phased, "--method", method))
+            result = score(phased, folder / "truth.vcf")
+            counts = (f"{result.phased:,}", f"{result.blocks:,}")
+            costs = (f"{cost.cpu_seconds:.1f}", f"{cost.megabytes:.0f}")
+            yield [f"`{method}`", *counts, result.accuracy, *costs]
+
+    columns = ["Method", "Phased", "Blocks", "Switch rate / agreement", "CPU seconds", "MB"]
+    with scratch_folder() as work:
+        print_table(columns, rows(simulated("mouse"), work / "phased.vcf"))
 
 
-def robustness() -> None:
-    """`human` with other physics."""
-    changes = [f"{change} --seed {seed}" for seed, change in enumerate(PHYSICS, 201)]
-    folders = (simulated("human " + change, [*HUMAN.split(), *change.split()]) for change in changes)
-    print_table(
-        COLUMNS, (against_graph(f"`{change}`", folder) for change, folder in zip(changes, folders, strict=True))
-    )
+def complications(seeds: int = SEEDS) -> None:
+    """What real plates and genomes add, on shorter chromosomes. Rows are summed over the seeds."""
+
+    def rows() -> Iterator[Row]:
+        for name, length in SHORTENED.items():
+            changes = {
+                "Nothing": "",
+                "A poor plate": PLATE,
+                "Collapsed duplications": "--collapsed 0.02",
+                "Lost heterozygosity": f"--loh chr1:{round((1 - LOST_SHARE) * length)}-{length}",
+                "Trisomy": "--trisomy chr1",
+            }
+            for change, options in changes.items():
+                options += f" --length {length}"
+                folders = [simulated(name, options, seed=seed + 1) for seed in range(seeds)]
+                yield [f"`{name}`", change, *_with_stretches(folders)]
+
+    columns = ["Set", "With", "False sites phased", "Switch rate / agreement", "In one block, %"]
+    print_table([*columns, PQ_COLUMN, "Seeds that report"], rows())
 
 
-def long_reads(folder: Path, depth: float) -> Iterator[str]:
-    """Fragments from the true haplotypes: reads of 12 kb on average, with 4% of their alleles wrong."""
-    rng = np.random.default_rng(1)
-    rows = [line.split("\t") for line in (folder / "truth.vcf").read_text().splitlines() if not line.startswith("#")]
-    pos, alleles = np.array([int(row[1]) for row in rows]), np.array([row[9].split("|") for row in rows], int)
-    for number, start in enumerate(rng.integers(pos[-1], size=int(depth * pos[-1] / 12_000))):
-        first, stop = np.searchsorted(pos, [start, start + rng.gamma(2, 6000)])
-        if stop - first > 1:
-            seen = alleles[first:stop, rng.integers(2)] ^ (rng.random(stop - first) < 0.04)
-            yield f"1 read{number} {first + 1} {''.join(map(str, seen))} {chr(33 + 14) * len(seen)}\n"
+def _with_stretches(folders: list[Path]) -> Row:
+    results: list[Score] = []
+    kinds: list[str] = []
+    with scratch_folder() as work:
+        phased, bed = work / "phased.vcf", work / "stretches.bed"
+        for folder in folders:
+            run(*phase_command(folder, phased, "--stretches", bed))
+            results.append(score(phased, folder / "truth.vcf"))
+            kinds += {line.split()[3] for line in bed.read_text().splitlines()}
+    total = pooled(results)
+    false_phased = total.phased - total.compared_sites
+    reported = ", ".join(f"{kinds.count(kind)} `{kind}`" for kind in sorted(set(kinds)))
+    largest = f"{total.largest_block_percent:.1f}"
+    return [f"{false_phased:,}", total.accuracy, largest, total.pq_verdict, reported]
 
 
 def mixed() -> None:
-    """GAM and long reads of one individual."""
-    folder, fragments = simulated("human"), PHASED.with_name("long.frags")
-    fragments.write_text("".join(long_reads(folder, depth=15)))
-    nups = folder / "observations.tsv"
-
-    def row(name: str, *inputs: Path) -> list[object]:
-        measure(tool("gam-phase"), *inputs, "--vcf", folder / "variants.vcf", "--output", PHASED)
-        result = score(PHASED, folder / "truth.vcf")
-        return [name, *(f"{result[key]:,}" for key in ("phased", "blocks", "largest", "switches", "agreement"))]
-
-    rows = [row("GAM", nups), row("Long reads", fragments), row("Both", nups, fragments)]
-    print_table(["Data", "Sites phased", "Blocks", "In the largest, %", "Switches", "Agreement"], rows)
-
-
-def nups_as_fragments(folder: Path) -> Iterator[str]:
-    """HapCUT2's input. Every record of these VCFs is a site, so a site's index is its variant's."""
-    found = read_observation_table(Source(folder / "observations.tsv"))["chr1"]
-    index = read_variants(VcfFile(Source(folder / "variants.vcf"))).contigs["chr1"].sites.find(found.sites)[found.site]
-    told = np.flatnonzero(found.allele())
-    piece = found.molecule[told].astype(np.int64) << 32 | found.sites.pos[found.site[told]] // FRAGMENT_BASES
-    for number, own in enumerate(np.split(told, np.flatnonzero(np.diff(piece)) + 1)):
-        if len(own) > 1:
-            runs = np.split(own, np.flatnonzero(np.diff(index[own]) > 1) + 1)
-            alleles = (
-                f"{index[run[0]] + 1} {''.join('01'[n > 0] for n in found.alt_count[run].tolist())}" for run in runs
-            )
-            yield f"{len(runs)} piece{number} {' '.join(alleles)} {chr(33 + FRAGMENT_QUALITY) * len(own)}\n"
-
-
-def speed() -> None:
-    folder, hapcut2 = simulated("mouse"), peer("HAPCUT2")
-    fragments, blocks = PHASED.with_name("nups.frags"), PHASED.with_name("hapcut2")
-    fragments.write_text("".join(nups_as_fragments(folder)))
-    theirs = measure(
-        hapcut2, "--fragments", fragments, "--VCF", folder / "variants.vcf", "--output", blocks, "--outvcf", 1
-    )
-    runs = [("HapCUT2", theirs, score(blocks.with_suffix(".phased.VCF"), folder / "truth.vcf"))]
-    for threads in (1, 2):
-        cost = phase(folder, "--threads", threads, repeats=3)
-        runs.append((f"gam-phase --threads {threads}", cost, score(PHASED, folder / "truth.vcf")))
-    print_table(
-        ["Program", "Seconds", "Times faster", "MB", "Switch rate / agreement"],
-        (
-            [
-                name,
-                f"{cost.seconds:.1f}",
-                f"{theirs.seconds / cost.seconds:.1f}",
-                f"{cost.megabytes:.0f}",
-                f"{result['switch_rate']:.2f} / {result['agreement']:.1f}",
-            ]
-            for name, cost, result in runs
-        ),
-    )
-
-
-def scaling() -> None:
-    sizes = ["length=20000000 nups=500", "length=200000000 nups=500", "length=20000000 nups=5000"]
-    costs = [phase(simulated(f"scaling {size}", size.split()), repeats=3) for size in sizes]
-    print_table(
-        ["Set", "Seconds", "Times the first", "MB", "Times the first"],
-        (
-            [
-                f"`{size}`",
-                f"{cost.seconds:.1f}",
-                f"{cost.seconds / costs[0].seconds:.1f}",
-                f"{cost.megabytes:.0f}",
-                f"{cost.megabytes / costs[0].megabytes:.1f}",
-            ]
-            for size, cost in zip(sizes, costs, strict=True)
-        ),
-    )
-
-
-def genome() -> None:
-    folder, output = simulated("genome"), PHASED.with_suffix(".vcf.gz")
-    cost = phase(folder, "--threads", 2, output=output)
-    result = score(output, folder / "truth.vcf")
-    figures = (result["phased"], result["largest"], f"{result['switch_rate']:.2f} / {result['agreement']:.1f}")
-    print_table(
-        ["Seconds", "MB", "Sites phased", "In one block per contig, %", "Switch rate / agreement"],
-        [[f"{cost.seconds:.0f}", f"{cost.megabytes:.0f}", *figures]],
-    )
+    """The NuPs of `human`, and long reads of the same person."""
+    folder = simulated("human")
+    truth = read_calls(folder / "truth.vcf").contigs["chr1"]
+    pos, alt_homolog = truth.sites.pos, (truth.phasing.haplotype > 0).astype(np.int8)
+    chromosome = Chromosome(int(pos[-1]), pos, alt_homolog, is_false=np.zeros(len(pos), bool))
+    rows = []
+    with scratch_folder() as work:
+        nups, reads, phased = folder / "observations.tsv", work / "long.frags", work / "phased.vcf"
+        lines = long_reads(chromosome, USUAL_DEPTHS["long"], np.random.default_rng(1))
+        reads.write_text("".join(lines))
+        for name, inputs in {"GAM": [nups], "Long reads": [reads], "Both": [nups, reads]}.items():
+            run(tool("gam-phase"), *inputs, "--vcf", folder / "variants.vcf", "--output", phased)
+            result = score(phased, folder / "truth.vcf")
+            counts = (f"{count:,}" for count in (result.phased, result.blocks, result.switches))
+            rows.append([name, *counts, f"{result.agreement:.2f}"])
+    print_table(["Data", "Phased", "Blocks", "Switches", "Agreement"], rows)
 
 
 if __name__ == "__main__":
-    with SCRATCH:
-        fire.Fire({part.__name__: part for part in (accuracy, robustness, mixed, speed, scaling, genome)})
+    main(headline, methods, complications, mixed)

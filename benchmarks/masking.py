@@ -1,34 +1,37 @@
-"""How many reads of each homolog the pipeline maps, with and without masking, on simulated reads of human sequence."""
+"""How many reads of each homolog the Nextflow pipeline maps, with and without masking.
 
-import subprocess
-import tempfile
+The reads are simulated, from real human sequence.
+"""
+
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import chdir
 from pathlib import Path
 
 import pysam
-from old_harness import ROOT, peer, print_table, skip, tool
+from harness import ROOT, Row, Unavailable, main, peer, print_table, run, scratch_folder, tool
 
-HUMAN_SEQUENCE = Path("/usr/share/doc/hisat2/examples/reference/22_20-21M.fa")  # 1 Mb of chr22, in Debian's hisat2
+HUMAN_SEQUENCE = Path("/usr/share/doc/hisat2/examples/reference/22_20-21M.fa")  # 1 Mb of chr22
 MIN_MAPQ = 20  # as the tools filter
-COLUMNS = ("SNVs per kb", "Masked", "Reads per homolog", "REF homolog mapped %", "ALT homolog mapped %", "Difference")
+ONE_NUCLEUS = "--nups 1 --whole-nuclei 1 --coverage 0.04 --fastq --no-bams"
+ALT_SHARES = {"hap1": 1, "hap2": 0}  # on the first homolog
 
 
-def write_cross(folder: Path, snvs_per_kb: float, coverage: float) -> None:
-    """A cross with the reference strain, and the reciprocal one: hap1/ and hap2/, after the homolog that has every ALT.
+def write_cross(folder: Path, snvs_per_kb: float) -> None:
+    """A cross with the reference strain, and the reciprocal one, named for the homolog with ALT.
 
-    The two have reads from the same places, so the alleles are all that could make one homolog map better.
+    The two have reads from the same places, so only the alleles can make one homolog map better.
     """
-    options = f"--nups 1 --whole-nuclei 1 --coverage {coverage} --snvs-per-kb {snvs_per_kb} --fastq --no-bams --quiet"
-    for homolog, alt_share in (("hap1", "1"), ("hap2", "0")):
-        command = [tool("gam-simulate"), str(folder / homolog), "--reference", str(HUMAN_SEQUENCE), *options.split()]
-        subprocess.run([*command, "--alt-share", alt_share], check=True)
-    rows = "".join(f"{homolog},{homolog}/fastq/nup0001.fastq.gz,hap1/variants.vcf\n" for homolog in ("hap1", "hap2"))
-    (folder / "sheet.csv").write_text("name,fastq_1,vcf\n" + rows)
+    options = ["--reference", HUMAN_SEQUENCE, "--snvs-per-kb", snvs_per_kb, *ONE_NUCLEUS.split()]
+    sheet = "name,fastq_1,vcf\n"
+    for homolog, alt_share in ALT_SHARES.items():
+        run(tool("gam-simulate"), folder / homolog, *options, "--alt-share", alt_share)
+        sheet += f"{homolog},{homolog}/fastq/nup0001.fastq.gz,hap1/variants.vcf\n"
+    (folder / "sheet.csv").write_text(sheet)
 
 
-def mapped_shares(results: Path) -> tuple[int, float, float]:
-    """The reads of each homolog, and the share of those with REF and of those with ALT that mapped uniquely."""
+def mapped_percents(results: Path) -> tuple[float, float]:
+    """Of the reads of the homolog with REF, and of that with ALT."""
     reads, mapped = Counter[bool](), Counter[bool]()
     for path in results.glob("alignments/*/*.bam"):
         with pysam.AlignmentFile(str(path)) as bam:
@@ -36,22 +39,26 @@ def mapped_shares(results: Path) -> tuple[int, float, float]:
                 has_alt = str(read.query_name).endswith(path.stem)
                 reads[has_alt] += 1
                 mapped[has_alt] += read.mapping_quality >= MIN_MAPQ
-    return reads[True], mapped[False] / reads[False], mapped[True] / reads[True]
+    return 100 * mapped[False] / reads[False], 100 * mapped[True] / reads[True]
 
 
-def rows(work: Path) -> Iterator[list[object]]:
-    pipeline = [peer("nextflow"), "run", str(ROOT / "nextflow/main.nf"), "--reference", str(HUMAN_SEQUENCE)]
+def rows(work: Path) -> Iterator[Row]:
+    pipeline = [peer("nextflow"), "run", ROOT / "nextflow/main.nf", "--reference", HUMAN_SEQUENCE]
     for snvs_per_kb in (7, 0.6):
-        write_cross(work, snvs_per_kb, coverage=0.04)
+        write_cross(work, snvs_per_kb)
         for mask in ("false", "true"):
-            options = ["--input", "sheet.csv", "--mask", mask, "--report", "false"]
-            subprocess.run([*pipeline, *options], cwd=work, check=True, capture_output=True)
-            reads, ref, alt = mapped_shares(work / "results")
-            yield [snvs_per_kb, mask, f"{reads:,}", *(f"{100 * share:.2f}" for share in (ref, alt, ref - alt))]
+            run(*pipeline, "--input", "sheet.csv", "--mask", mask, "--report", "false")
+            ref, alt = mapped_percents(work / "results")
+            yield [snvs_per_kb, mask, *(f"{percent:.2f}" for percent in (ref, alt, ref - alt))]
+
+
+def masking() -> None:
+    if not HUMAN_SEQUENCE.exists():
+        raise Unavailable("Debian's hisat2 package is not installed")
+    columns = ["SNVs per kb", "`--mask`", "REF homolog mapped, %", "ALT homolog mapped, %"]
+    with scratch_folder() as work, chdir(work):
+        print_table([*columns, "Difference"], rows(work))
 
 
 if __name__ == "__main__":
-    if not HUMAN_SEQUENCE.exists():
-        skip("Debian's hisat2 package is not installed")
-    with tempfile.TemporaryDirectory() as folder:
-        print_table(COLUMNS, rows(Path(folder)))
+    main(masking)

@@ -1,27 +1,31 @@
-"""Phasing with a population panel: accuracy, the honesty of PQ, and cost against SHAPEIT4.
+"""Phasing with a population panel: accuracy, the honesty of PQ, and cost, against SHAPEIT4.
 
-The haplotypes, the panel and the fosmids are real; the GAM experiments on those haplotypes are simulated.
+python benchmarks/panel.py [accuracy|cost]
+
+The haplotypes, the panel and the fosmids are real; the GAM experiments on them are simulated.
 """
 
-import gzip
 import itertools
-import tempfile
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pysam
-from old_harness import DATA, Cost, is_honest, measure, peer, print_table, score, shared, simulated, tool
+from harness import Row, main, measure, optional, peer, print_table, real, run, scratch_folder, tool
+from people import CONTIG, FIRST_BASE, FIXED_COLUMNS, LENGTH, PEOPLE, experiment_on, read_rows
+from scoring import PQ_COLUMN, Score, pooled, score
 
-PEOPLE = ("NA06989", "NA11829", "NA20502")
-HELD_OUT = slice(15, None, 50)  # of the panel's samples; none of these was used to set the model's constants
-EXPERIMENT = ["length=4000000", "--pool", 3, "nups=1143", "covered=0.001"]
-FIXED_COLUMNS = 9
-START, SPAN, PANEL_SAMPLES = 1_000_000, 3_000_000, 300  # of the real panel
-PANEL, MAP = shared("data/panel/panel.vcf.gz"), shared("data/panel/chr20.gmap.gz")
-METHODS = ("gam-phase, no panel", "SHAPEIT4, panel alone", "gam-phase --panel")
-Rows = Iterable[list[str]]
+PANEL, GENETIC_MAP = "panel/panel.vcf.gz", "panel/chr20.gmap.gz"
+HELD_OUT = slice(15, None, 50)  # of the panel's samples; none was used to set the model's constants
+SPAN = LENGTH - FIRST_BASE
+RECORDS_PER_COPY = 1000  # on average, over which a made-up sample copies one real sample
+HEADER = f"""##fileformat=VCFv4.2
+##contig=<ID={CONTIG}>
+##FORMAT=<ID=GT,Number=1,Type=String,Description="Genotype">
+"""
+VcfRows = Iterable[list[str]]
 
 
 class Experiment(NamedTuple):
@@ -30,136 +34,124 @@ class Experiment(NamedTuple):
     truth: Path
     panel: Path
 
+    @classmethod
+    def simulated(cls, vcf: Path, sample: str, seed: int, panel: Path) -> "Experiment":
+        folder = experiment_on(vcf, sample, seed)
+        names = ("observations.tsv", "variants.vcf", "truth.vcf")
+        return cls._make([*(folder / name for name in names), panel])
 
-def read_rows(path: Path) -> Iterator[list[str]]:
-    """The header's last line and then the records. Nothing is held: a child's peak memory starts at this process's."""
-    with gzip.open(path, "rt") if path.suffix == ".gz" else path.open() as lines:
-        yield from (line.split() for line in lines if not line.startswith("##"))
 
-
-def write_vcf(path: Path, rows: Rows) -> Path:
-    """Bgzipped and indexed, as SHAPEIT4 needs it."""
-    header = '##fileformat=VCFv4.2\n##contig=<ID=20>\n##FORMAT=<ID=GT,Number=1,Type=String,Description="Genotype">\n'
+def write_vcf(path: Path, rows: VcfRows) -> Path:
+    """Bgzipped and indexed, as SHAPEIT4 needs it, and without INFO."""
     with pysam.BGZFile(str(path), "wb", None) as file:
-        file.write(header.encode())
+        file.write(HEADER.encode())
         for row in rows:
-            file.write(("\t".join([*row[:7], "INFO" if row[0] == "#CHROM" else ".", *row[8:]]) + "\n").encode())
+            info = "INFO" if row[0] == "#CHROM" else "."
+            file.write(("\t".join([*row[:7], info, *row[8:]]) + "\n").encode())
     pysam.tabix_index(str(path), preset="vcf", force=True)
     return path
 
 
-def shapeit(folder: Path, vcf: Path, panel: Path, genetic_map: Path = MAP) -> Cost:
-    inputs = ("--input", vcf, "--reference", panel, "--map", genetic_map, "--region", 20)
-    return measure(peer("shapeit4"), *inputs, "--output", folder / "shapeit.vcf.gz")
+def shapeit_command(vcf: Path, panel: Path, genetic_map: Path, output: Path) -> list[object]:
+    inputs = ["--input", vcf, "--reference", panel, "--map", genetic_map, "--region", CONTIG]
+    return [peer("shapeit4"), *inputs, "--output", output]
 
 
-def experiments(folder: Path, held_out: bool) -> Iterator[Experiment]:
-    """Simulated GAM on the three people, or on samples of the panel, each with a panel of the others."""
-    names = next(read_rows(PANEL))
-    for seed, name in enumerate(names[FIXED_COLUMNS:][HELD_OUT] if held_out else PEOPLE, 2):
-        if held_out:
-            made, at = simulated(name, ["--person", PANEL, name, *EXPERIMENT, "--seed", seed]), names.index(name)
-            panel = write_vcf(folder / "others.vcf.gz", (row[:at] + row[at + 1 :] for row in read_rows(PANEL)))
-        else:
-            made, panel = simulated(name, ["--person", shared("data/panel/people.vcf.gz"), name, *EXPERIMENT]), PANEL
-        yield Experiment(made / "observations.tsv", made / "variants.vcf", made / "truth.vcf", panel)
+def simulated_people(work: Path) -> Iterator[Experiment]:
+    """The three people outside the panel; then some of its samples, with a panel of the others."""
+    panel = real(PANEL)
+    for seed, person in enumerate(PEOPLE, 1):
+        yield Experiment.simulated(real("panel/people.vcf.gz"), person, seed, panel)
+    columns = next(read_rows(panel))
+    held_out = columns[FIXED_COLUMNS:][HELD_OUT]
+    is_kept = [column not in held_out for column in columns]
+    rows = (list(itertools.compress(row, is_kept)) for row in read_rows(panel))
+    others = write_vcf(work / "others.vcf.gz", rows)
+    for seed, person in enumerate(held_out, len(PEOPLE) + 1):
+        yield Experiment.simulated(panel, person, seed, others)
 
 
-def scores(folder: Path, people: Iterable[Experiment]) -> dict[str, dict[str, Any]]:
-    """By method. The people are scored together, each as a contig."""
-    pooled = {name: folder / f"{name}.vcf" for name in (*METHODS, "truth")}
-    for path in pooled.values():
-        path.write_text("")
-    alone, both = folder / "alone.vcf", folder / "both.vcf"
-    for number, (evidence, vcf, truth, panel) in enumerate(people):
-        phase = (tool("gam-phase"), evidence, "--vcf", vcf)
-        measure(*phase, "--output", alone)
-        measure(*phase, "--panel", panel, "--genetic-map", MAP, "--output", both)
-        shapeit(folder, write_vcf(folder / "calls.vcf.gz", read_rows(vcf)), panel)
-        for path, own in zip(pooled.values(), (alone, folder / "shapeit.vcf.gz", both, truth), strict=True):
-            with path.open("a") as file:
-                records = itertools.islice(read_rows(own), 1, None)
-                file.writelines("\t".join([str(number), *row[1:]]) + "\n" for row in records)
-    return {method: score(pooled[method], pooled["truth"]) for method in METHODS}
+def accuracy_rows(data: str, experiments: list[Experiment], work: Path) -> Iterator[Row]:
+    scores: dict[str, list[Score]] = defaultdict(list)
+    phased, genetic_map = work / "phased.vcf", real(GENETIC_MAP)
+    for evidence, vcf, truth, panel in experiments:
+        with_panel = ["--panel", panel, "--genetic-map", genetic_map]
+        for method, options in {"`gam-phase`": [], "`gam-phase --panel`": with_panel}.items():
+            run(tool("gam-phase"), evidence, "--vcf", vcf, *options, "--output", phased)
+            scores[method].append(score(phased, truth))
+    with optional("SHAPEIT4"):
+        for _, vcf, truth, panel in experiments:
+            calls = write_vcf(work / "calls.vcf.gz", read_rows(vcf))
+            run(*shapeit_command(calls, panel, genetic_map, phased))
+            scores["SHAPEIT4, panel alone"].append(score(phased, truth))
+    for method, results in scores.items():
+        total = pooled(results)
+        verdict = total.pq_verdict if "gam-phase" in method else ""
+        yield [data, method, f"{total.compared_sites:,}", total.blocks, total.accuracy, verdict]
 
 
-def accuracy(found: dict[str, Any]) -> list[str]:
-    phased = f"{found['phased']:,} ({found['phased'] / found['truth_sites']:.1%})"
-    return [phased, found["blocks"], *(f"{found[key]:.2f}%" for key in ("largest", "switch_rate", "agreement"))]
+def accuracy() -> None:
+    names = ("fosmid.frags", "fosmid-variants.vcf.gz", "fosmid-truth.vcf.gz", "panel.vcf.gz")
+    with scratch_folder() as work:
+        rows = list(accuracy_rows("Nine people, simulated GAM", list(simulated_people(work)), work))
+        with optional("the fosmids"):
+            fosmids = Experiment._make(real(f"panel/{name}") for name in names)
+            rows += accuracy_rows("NA12878, real fosmids", [fosmids], work)
+    print_table(["Data", "Method", "Phased", "Blocks", "Switch rate / agreement", PQ_COLUMN], rows)
 
 
-def honesty(found: dict[str, Any]) -> list[str]:
-    bins = found["pq_bins"].values()
-    honest = all(is_honest(*one) for one in bins)
-    return [*(f"{wrong} / {predicted} of {sites:,}" for sites, predicted, wrong in bins), "yes" if honest else "NO"]
-
-
-def repeated(path: Path, times: int) -> Rows:
+def repeated(path: Path, times: int) -> VcfRows:
     """A longer chromosome: the same rows again and again."""
     yield next(read_rows(path))
-    for turn in range(times):
+    for copy in range(times):
         for contig, pos, *rest in itertools.islice(read_rows(path), 1, None):
-            yield [contig, str(int(pos) + turn * SPAN), *rest]
+            yield [contig, str(int(pos) + copy * SPAN), *rest]
 
 
-def enlarged(path: Path, samples: int) -> Rows:
-    """A larger panel: each new sample copies one of the real ones for some thousand records at a time."""
+def repeated_map(path: Path, times: int) -> Path:
+    points = np.loadtxt(real(GENETIC_MAP), skiprows=1, usecols=(0, 2))
+    points = points[(points[:, 0] > FIRST_BASE) & (points[:, 0] < LENGTH)]
+    shift = np.array([SPAN, np.ptp(points[:, 1]) + 0.01])  # in bases and in centimorgans
+    tiled = np.vstack([points + copy * shift for copy in range(times)])
+    np.savetxt(path, tiled, f"%d\t{CONTIG}\t%.7f", header="pos\tchr\tcM", comments="")
+    return path
+
+
+def enlarged(path: Path, samples: int) -> VcfRows:
+    """A larger panel, whose samples are mosaics of the real ones."""
     rng, rows = np.random.default_rng(1), read_rows(path)
-    yield next(rows)[:FIXED_COLUMNS] + [f"P{number}" for number in range(samples)]
-    source = rng.integers(PANEL_SAMPLES, size=samples)
+    columns = next(rows)
+    yield columns[:FIXED_COLUMNS] + [f"P{number}" for number in range(samples)]
+    source = rng.integers(FIXED_COLUMNS, len(columns), samples)
     for row in rows:
-        moves = rng.random(samples) < 1e-3
-        source[moves] = rng.integers(PANEL_SAMPLES, size=moves.sum())
-        yield row[:FIXED_COLUMNS] + np.array(row[FIXED_COLUMNS:], object)[source].tolist()
+        moves = rng.random(samples) < 1 / RECORDS_PER_COPY
+        source[moves] = rng.integers(FIXED_COLUMNS, len(columns), moves.sum())
+        yield row[:FIXED_COLUMNS] + np.array(row, object)[source].tolist()
 
 
-def costs(folder: Path) -> Iterator[list[str]]:
-    person, genetic_map, table = DATA / PEOPLE[0], folder / "map.txt", folder / "observations.tsv"
-    points = np.loadtxt(MAP, skiprows=1, usecols=(0, 2))
-    points = points[(points[:, 0] > START) & (points[:, 0] < START + SPAN)]
-    for times, samples in ((1, PANEL_SAMPLES), (2, PANEL_SAMPLES), (6, PANEL_SAMPLES), (1, 2500)):
-        vcf = write_vcf(folder / "calls.vcf.gz", repeated(person / "variants.vcf", times))
-        records = repeated(PANEL, times) if samples == PANEL_SAMPLES else enlarged(PANEL, samples)
-        panel = write_vcf(folder / "panel.vcf.gz", records)
-        tiled = np.vstack([points + np.array([SPAN, np.ptp(points[:, 1]) + 0.01]) * turn for turn in range(times)])
-        np.savetxt(genetic_map, tiled, "%d\t20\t%.7f", header="pos\tchr\tcM", comments="")
-        table.write_text("".join("\t".join(row) + "\n" for row in repeated(person / "observations.tsv", times)))
-        inputs = ("--vcf", vcf, "--panel", panel, "--genetic-map", genetic_map, "--output")
-        theirs = shapeit(folder, vcf, panel, genetic_map)
-        alone = measure(tool("gam-panel"), *inputs, folder / "panel.npz")
-        whole = measure(tool("gam-phase"), table, *inputs, folder / "ours.vcf")
-        cells = [f"{cost.cpu_seconds:.1f} s, {cost.megabytes:.0f} MB" for cost in (theirs, alone, whole)]
-        ratios = [f"{cost.cpu_seconds / theirs.cpu_seconds:.2f}" for cost in (alone, whole)]
-        yield [f"{times * SPAN // 1_000_000} Mb", f"{2 * samples:,}", *cells, ", ".join(ratios)]
+def cost_row(work: Path, times: int, panel_rows: VcfRows) -> Row:
+    person = experiment_on(real("panel/people.vcf.gz"), PEOPLE[0], seed=1)
+    vcf = write_vcf(work / "calls.vcf.gz", repeated(person / "variants.vcf", times))
+    panel = write_vcf(work / "panel.vcf.gz", panel_rows)
+    genetic_map, table = repeated_map(work / "map.txt", times), work / "observations.tsv"
+    observations = repeated(person / "observations.tsv", times)
+    table.write_text("".join("\t".join(row) + "\n" for row in observations))
+    inputs = (table, "--vcf", vcf, "--panel", panel, "--genetic-map", genetic_map)
+    costs = [measure(tool("gam-phase"), *inputs, "--output", work / "ours.vcf")]
+    with optional("SHAPEIT4"):
+        costs.append(measure(*shapeit_command(vcf, panel, genetic_map, work / "theirs.vcf")))
+    haplotypes = 2 * (len(next(read_rows(panel))) - FIXED_COLUMNS)
+    cells = (f"{cost.cpu_seconds:.1f} s, {cost.megabytes:.0f} MB" for cost in costs)
+    return [times * SPAN // 10**6, f"{haplotypes:,}", *cells]
 
 
-def main() -> None:
-    peer("shapeit4")
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch)
-        fragments, calls, truth = (
-            shared(f"data/panel/fosmid{end}") for end in (".frags", "-variants.vcf.gz", "-truth.vcf.gz")
-        )
-        groups = {
-            "Three people, simulated GAM": scores(folder, experiments(folder, held_out=False)),
-            "Six held out of the panel, simulated GAM": scores(folder, experiments(folder, held_out=True)),
-            "NA12878, real fosmids": scores(folder, [Experiment(fragments, calls, truth, PANEL)]),
-        }
-        print_table(
-            ["Data", "Method", "Sites phased", "Blocks", "In the largest", "Switch rate", "Agreement"],
-            ([group, method, *accuracy(own[method])] for group, own in groups.items() for method in METHODS),
-        )
-        print("\nWrong sites with the panel, found / predicted by PQ:\n")
-        print_table(
-            ["Data", "PQ under 10", "10 to 19", "20 to 29", "30 or more", "Honest"],
-            ([group, *honesty(own[METHODS[-1]])] for group, own in groups.items()),
-        )
-        print("\nCPU time and peak memory on one core:\n")
-        print_table(
-            ["Length", "Haplotypes", "SHAPEIT4", "gam-panel", "gam-phase --panel", "Their times over SHAPEIT4's"],
-            costs(folder),
-        )
+def cost() -> None:
+    """CPU time and memory on a longer chromosome, and with a larger panel."""
+    with scratch_folder() as work:
+        longer = cost_row(work, 6, repeated(real(PANEL), 6))
+        larger = cost_row(work, 1, enlarged(real(PANEL), 2500))
+    print_table(["Mb", "Haplotypes", "`gam-phase --panel`", "SHAPEIT4"], [longer, larger])
 
 
 if __name__ == "__main__":
-    main()
+    main(accuracy, cost)

@@ -1,42 +1,54 @@
-"""Phasing by parent: completeness, orientation and the honesty of PQ, and long reads against WhatsHap.
+"""Phasing by parent: completeness, orientation, the honesty of PQ, and WhatsHap on long reads.
 
-The haplotypes are real. A parent is the haplotype that it passed on and one from the panel, and 0.5% of its calls are
-spoilt. The GAM experiments and the long reads are simulated.
+python benchmarks/parents.py [gam|cross|long_reads]
+
+In a trio the haplotypes are real. A parent is the haplotype that it passed on and one from the
+panel, and some of its calls are spoilt. The GAM experiments and the long reads are simulated.
 """
 
-import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import pysam
-from old_harness import measure, peer, print_table, score, shared, simulated, tool
-from panel import EXPERIMENT, FIXED_COLUMNS, MAP, PANEL, PEOPLE, read_rows
+from harness import (
+    Row,
+    cached,
+    main,
+    measure,
+    optional,
+    peer,
+    print_table,
+    real,
+    run,
+    scratch_folder,
+    simulated,
+    tool,
+)
+from panel import GENETIC_MAP, HEADER, PANEL
+from people import (
+    BASES,
+    CONTIG,
+    FIRST_BASE,
+    FIXED_COLUMNS,
+    LENGTH,
+    PEOPLE,
+    experiment_on,
+    read_rows,
+)
+from scoring import PQ_COLUMN, count_by_pq, pq_verdict, read_calls, same_phase, score
 
 import gam_tools
+from gam_tools.model.arrays import Bools, Floats
 
-SEEDS = range(1, 11)
-SPOILT = 0.005  # half of them wrong, and half missing
-LENGTH = 4_000_000
-FIRST_BASE = 1_000_000
+SPOILT_SHARE = 0.005  # of the parents' calls: half of them wrong, and half missing
+GENOTYPES = ("0/0", "0/1", "1/1")  # by the number of ALT alleles
+FATHER, MOTHER = ("--father", "FATHER"), ("--mother", "MOTHER")
 CROSS_CONTIGS, WINDOW = 19, 100_000
-DEPTHS = (5, 15)
-QUALITY_BINS = (0, 10, 20, 30)
-PBSIM_MODEL = "/usr/share/pbsim/models/model_qc_clr"
-HEADER = f"""##fileformat=VCFv4.2
-##contig=<ID=20,length={LENGTH}>
-##FORMAT=<ID=GT,Number=1,Type=String,Description="Genotype">
-#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT\tSIM\tFATHER\tMOTHER
-"""
-BOTH = ("--father", "FATHER", "--mother", "MOTHER")
-SETTINGS = {
-    "No parent": (),
-    "Father": BOTH[:2],
-    "Mother": BOTH[2:],
-    "Both": BOTH,
-    "Both and the panel": (*BOTH, "--panel", PANEL, "--genetic-map", MAP),
-}
+PBSIM_READS = "--length-mean 12000 --length-sd 6000 --accuracy-mean 0.92 --seed 1"
+PBSIM_MODEL = "/usr/share/pbsim/models/model_qc_clr"  # where Debian puts it
+FASTA_WIDTH = 100  # pbsim cannot read long lines
 
 
 class Trio(NamedTuple):
@@ -44,154 +56,153 @@ class Trio(NamedTuple):
     vcf: Path
     donors: str  # the panel's samples that gave the parents' other haplotypes
 
+    @property
+    def truth(self) -> Path:
+        return self.experiment / "truth.vcf"
 
-def write_trio(vcf: Path, person: str, seed: int) -> Trio:
-    arguments = ["--person", shared("data/panel/people.vcf.gz"), person, *EXPERIMENT, "--seed", seed]
-    experiment = simulated(f"{person}-{seed}", arguments)
-    rng, panel = np.random.default_rng([seed, PEOPLE.index(person)]), read_rows(PANEL)
+
+def write_trio(work: Path, person: str, seed: int) -> Trio:
+    experiment = experiment_on(real("panel/people.vcf.gz"), person, seed)
+    rng, panel = np.random.default_rng([seed, PEOPLE.index(person)]), read_rows(real(PANEL))
     names = next(panel)
-    donors = rng.choice(range(FIXED_COLUMNS, len(names)), 2, replace=False)
-    other_alleles = {(row[1], row[3], row[4]): [int(row[at][0]) for at in donors] for row in panel}
+    donors = rng.choice(range(FIXED_COLUMNS, len(names)), 2, replace=False).tolist()
+    other_alleles = {(row[1], *row[3:5]): [int(row[at][0]) for at in donors] for row in panel}
 
     def call(alts: int) -> str:
-        if rng.random() < SPOILT:
-            return str(rng.choice(["./.", genotype((alts + int(rng.integers(1, 3))) % 3)]))
-        return genotype(alts)
+        if rng.random() >= SPOILT_SHARE:
+            return GENOTYPES[alts]
+        wrong = GENOTYPES[(alts + rng.integers(1, 3)) % 3]
+        return str(rng.choice(["./.", wrong]))
 
+    vcf, rows = work / f"{person}-{seed}.vcf", read_rows(experiment / "truth.vcf")
     with vcf.open("w") as file:
-        file.write(HEADER)
-        for row in list(read_rows(experiment / "truth.vcf"))[1:]:
+        print(HEADER + "\t".join([*next(rows), "FATHER", "MOTHER"]), file=file)
+        for row in rows:
             passed_on = [int(allele) for allele in row[FIXED_COLUMNS].split("|")]
-            parents = map(call, np.add(passed_on, other_alleles[row[1], row[3], row[4]]))
-            print(*row[:FIXED_COLUMNS], genotype(sum(passed_on)), *parents, sep="\t", file=file)
+            parents = map(call, np.add(passed_on, other_alleles[(row[1], *row[3:5])]))
+            print(*row[:FIXED_COLUMNS], "0/1", *parents, sep="\t", file=file)
     return Trio(experiment, vcf, ",".join(names[at] for at in donors))
 
 
-def genotype(alts: int) -> str:
-    return ("0/0", "0/1", "1/1")[alts]
+def orientation(phased: Path, trio: Trio) -> tuple[Floats, Bools]:
+    """The PQ of each phased site, and whether the mother's allele is first. No block is turned."""
+    calls, truth = (read_calls(path).contigs[CONTIG] for path in (phased, trio.truth))
+    sign = same_phase(calls, truth)
+    return calls.phasing.quality[sign != 0], sign[sign != 0] < 0
 
 
-def phased_calls(path: Path) -> dict[str, dict[str, str]]:
-    """The first sample's phased heterozygous calls, by position."""
-    rows = (row for row in read_rows(path) if row[FIXED_COLUMNS][:3] in ("0|1", "1|0"))
-    return {row[1]: dict(zip(row[8].split(":"), row[9].split(":"), strict=False)) for row in rows}
+def gam(seeds: int = 3) -> None:
+    """Each row is summed over the seeds of three people."""
+    with scratch_folder() as work:
+        trios = [write_trio(work, person, seed + 1) for seed in range(seeds) for person in PEOPLE]
+        columns = ["Given", "Sites phased, %", "Father first, %", PQ_COLUMN]
+        print_table(columns, _gam_rows(trios, work / "phased.vcf"))
 
 
-def compared(phased: Path, trio: Trio) -> tuple[np.ndarray, int]:
-    """A row of PQ and whether the mother's allele is first, for each phased site; and the heterozygous sites."""
-    truth = phased_calls(trio.experiment / "truth.vcf")
-    rows = [
-        (float(call.get("PQ", "nan")), call["GT"] != truth[pos]["GT"]) for pos, call in phased_calls(phased).items()
-    ]
-    return np.array(rows), len(truth)
-
-
-def honesty(sites: np.ndarray) -> list[str]:
-    quality, is_wrong = sites.T
-    quality_bin, cells, is_honest = np.digitize(quality, QUALITY_BINS), [], True
-    for number in range(1, len(QUALITY_BINS) + 1):
-        inside = quality_bin == number
-        wrong, predicted = is_wrong[inside].sum(), np.sum(10 ** (quality[inside] / -10))
-        is_honest &= wrong <= 1.5 * predicted + 0.0005 * inside.sum()
-        cells.append(f"{wrong:.0f} / {predicted:.0f} of {inside.sum():,}")
-    return [*cells, "yes" if is_honest else "NO"]
-
-
-def gam_rows(folder: Path, trios: Sequence[Trio]) -> Iterator[list[str]]:
-    """Totals over all trios, and in brackets the worst of the people."""
-    for name, options in SETTINGS.items():
-        by_person: dict[str, list[tuple[np.ndarray, int]]] = {}
+def _gam_rows(trios: list[Trio], phased: Path) -> Iterator[Row]:
+    panel = ("--panel", real(PANEL), "--genetic-map", real(GENETIC_MAP))
+    settings = {
+        "No parent": (),
+        "The father": FATHER,
+        "Both": (*FATHER, *MOTHER),
+        "Both, and the panel": (*FATHER, *MOTHER, *panel),
+    }
+    sites = sum(len(read_calls(trio.truth).contigs[CONTIG].sites) for trio in trios)
+    for name, options in settings.items():
+        results = []
         for trio in trios:
-            donors = ("--panel-exclude", trio.donors) if "--panel" in options else ()
+            excluded = ("--panel-exclude", trio.donors) if "--panel" in options else ()
             inputs = (trio.experiment / "observations.tsv", "--vcf", trio.vcf, "--sample", "SIM")
-            measure(tool("gam-phase"), *inputs, *options, *donors, "--output", folder / "phased.vcf")
-            person = trio.experiment.name.partition("-")[0]
-            by_person.setdefault(person, []).append(compared(folder / "phased.vcf", trio))
-        sites = [np.vstack([rows for rows, _ in runs]) for runs in by_person.values()]
-        total = np.array([sum(count for _, count in runs) for runs in by_person.values()])
-        phased = np.array([len(rows) for rows in sites])
-        right = phased - [rows[:, 1].sum() for rows in sites]
-        yield [
-            name,
-            f"{phased.sum() / total.sum():.1%} ({min(phased / total):.1%})",
-            *([f"{right.sum() / phased.sum():.2%} ({min(right / phased):.2%})"] if options else [""]),
-            *(honesty(np.vstack(sites)) if options else [""] * 5),
+            run(tool("gam-phase"), *inputs, *options, *excluded, "--output", phased)
+            results.append(orientation(phased, trio))
+        quality, is_wrong = map(np.concatenate, zip(*results, strict=True))
+        verdicts = [
+            f"{100 - 100 * is_wrong.mean():.2f}",
+            pq_verdict(count_by_pq(quality, is_wrong)),
         ]
+        yield [name, f"{100 * len(quality) / sites:.1f}", *(verdicts if options else ["", ""])]
 
 
-def write_long_reads(folder: Path, trio: Trio, depth: int) -> tuple[Path, Path]:
-    """Reads of the child from pbsim, aligned by minimap2, and their genome: random bases around the real SNVs."""
-    sequences = np.tile(np.random.default_rng(1).choice(list("ACGT"), LENGTH), (3, 1))
-    for row in list(read_rows(trio.experiment / "truth.vcf"))[1:]:
-        sequences[:, int(row[1]) - 1] = [row[3 + int(allele)] for allele in ("0", *row[9].split("|"))]
-    reference, homologs, bam = folder / "reference.fa", folder / "homologs.fa", folder / "reads.bam"
-    reference.write_text(f">20\n{''.join(sequences[0])}\n")
-    pysam.faidx(str(reference))
-    lines = ("".join(line) for homolog in sequences[1:, FIRST_BASE:] for line in [">h", *homolog.reshape(-1, 100)])
-    homologs.write_text("\n".join(lines) + "\n")
-    reads = ("--length-mean", 12_000, "--length-sd", 6000, "--accuracy-mean", 0.92, "--model_qc", PBSIM_MODEL)
-    measure(peer("pbsim"), *reads, "--depth", depth / 2, "--seed", depth, "--prefix", folder / "reads", homologs)
-    aligning = ("-a", "-x", "map-pb", "-t", 1, "-R", r"@RG\tID:1\tSM:SIM", "-o", folder / "reads.sam")
-    measure(peer("minimap2"), *aligning, reference, *sorted(folder.glob("reads_*.fastq")))
-    pysam.sort("-o", str(bam), str(folder / "reads.sam"))
-    pysam.index(str(bam))
-    return bam, reference
+def cross() -> None:
+    """An F1, from reads to segregation tables. Each figure is of the worst chromosome."""
+    design = f"--contigs {CROSS_CONTIGS} --nups 300 --true-windows {WINDOW} --parents inbred"
+    folder = simulated("cross", design, bams=True)
 
-
-def long_read_rows(folder: Path, trios: Sequence[Trio]) -> Iterator[list[object]]:
-    pedigree, phased = folder / "trio.ped", folder / "phased.vcf"
-    pedigree.write_text("family SIM FATHER MOTHER 0 0\n")
-    for depth in DEPTHS:
-        for trio in trios:
-            bam, reference = write_long_reads(folder, trio, depth)
-            common = ("--ped", pedigree, "--reference", reference, "--output", phased)
-            commands = (
-                (tool("gam-phase"), bam, "--assay", "long", "--vcf", trio.vcf, "--sample", "SIM", *common),
-                (peer("whatshap"), "phase", *common, trio.vcf, bam),
-            )
-            cells, seconds = [], []
-            for command in commands:
-                seconds.append(measure(*command).cpu_seconds)
-                scores = score(phased, trio.experiment / "truth.vcf")
-                mother_first = compared(phased, trio)[0][:, 1].sum()
-                cells.append(f"{scores['phased']:,} / {scores['switches']} / {mother_first:.0f}")
-            yield [trio.experiment.name.partition("-")[0], depth, *cells, f"{seconds[0] / seconds[1]:.2f}"]
-
-
-def cross_row(folder: Path) -> list[object]:
-    """An F1 from gam-simulate, from reads to segregation tables. Each figure is of the worst chromosome."""
-    cross, phased = folder / "cross", folder / "phased.vcf"
-    design = ("--contigs", CROSS_CONTIGS, "--length", 2_000_000, "--nups", 300, "--true-windows", WINDOW)
-    measure(tool("gam-simulate"), cross, *design, "--parents", "inbred")
-    inputs = (cross / "bams", "--vcf", cross / "variants.vcf", "--parents", cross / "parents.vcf")
-    measure(tool("gam-phase"), *inputs, *BOTH, "--output", phased)
-    measure(tool("gam-segregate"), cross / "bams", "--vcf", phased, "--resolution", WINDOW, "--outdir", folder)
-    contigs = gam_tools.evaluate(phased, cross / "truth.vcf")["contigs"].values()
-
-    def windows(table: Path) -> np.ndarray:
+    def windows(table: Path) -> Bools:
         return np.loadtxt(table, str, skiprows=1)[:, 3:].reshape(CROSS_CONTIGS, -1) == "1"
 
-    called = windows(folder / f"segregation.hap1.{WINDOW}.tsv")
-    paternal, maternal = (windows(cross / f"windows/sliced.hap{number}.{WINDOW}.tsv") for number in (1, 2))
+    with scratch_folder() as work:
+        bams, phased = folder / "bams", work / "phased.vcf"
+        vcfs = ("--vcf", folder / "variants.vcf", "--parents", folder / "parents.vcf")
+        run(tool("gam-phase"), bams, *vcfs, *FATHER, *MOTHER, "--output", phased)
+        run(tool("gam-segregate"), bams, "--vcf", phased, "--resolution", WINDOW, "--outdir", work)
+        contigs = gam_tools.evaluate(phased, folder / "truth.vcf")["contigs"].values()
+        called = windows(work / f"segregation.hap1.{WINDOW}.tsv")
+    paternal, maternal = (windows(folder / f"windows/sliced.hap{n}.{WINDOW}.tsv") for n in (1, 2))
     of_one_homolog = called & (paternal != maternal)
     paternal_share = np.sum(of_one_homolog & paternal, axis=1) / of_one_homolog.sum(axis=1)
-    percents = [min(one[key] for one in contigs) for key in ("phased_percent", "right_parent_percent")]
-    return [len(contigs), *(f"{percent:.2f}%" for percent in (*percents, 100 * paternal_share.min()))]
+    percents = (
+        min(metrics["phased_percent"] for metrics in contigs),
+        min(metrics["right_parent_percent"] for metrics in contigs),
+        100 * paternal_share.min(),
+    )
+    columns = ["Sites phased, %", "Father first, %", "Windows of hap1 that are paternal, %"]
+    print_table(columns, [[f"{percent:.2f}" for percent in percents]])
 
 
-def main() -> None:
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch)
-        trios = [write_trio(folder / f"{person}-{seed}.vcf", person, seed) for seed in SEEDS for person in PEOPLE]
-        bins = ["PQ under 10", "10 to 19", "20 to 29", "30 or more"]
-        print_table(["Parents", "Sites phased", "Father first", *bins, "Honest"], gam_rows(folder, trios))
-        print()
-        columns = ["Chromosomes", "Sites phased", "Father first", "Windows of hap1 that are paternal"]
-        print_table(columns, [cross_row(folder)])
-        print("\nLong reads: sites phased / switches / sites with the mother first\n")
-        columns = ["Person", "Depth", "gam-phase --ped", "whatshap phase --ped", "CPU time over WhatsHap's"]
-        print_table(columns, long_read_rows(folder, trios[: len(PEOPLE)]))
+def aligned_reads(trio: Trio, depth: float) -> Path:
+    """A folder with reads.bam of the child, and reference.fa: random around the real SNVs."""
+
+    def make(folder: Path) -> None:
+        sequences = np.tile(np.random.default_rng(1).choice(BASES, LENGTH), (3, 1))
+        for row in list(read_rows(trio.truth))[1:]:
+            alleles = ("0", *row[FIXED_COLUMNS].split("|"))
+            sequences[:, int(row[1]) - 1] = [row[3 + int(allele)] for allele in alleles]
+        reference = folder / "reference.fa"
+        reference.write_text(f">{CONTIG}\n{''.join(sequences[0])}\n")
+        pysam.faidx(str(reference))
+        with scratch_folder() as work:
+            homologs, sam = work / "homologs.fa", work / "reads.sam"
+            with homologs.open("w") as file:
+                for homolog in sequences[1:, FIRST_BASE:]:
+                    lines = map("".join, homolog.reshape(-1, FASTA_WIDTH))
+                    print(">homolog", *lines, sep="\n", file=file)
+            options = ("--model_qc", PBSIM_MODEL, "--depth", depth / 2, "--prefix", work / "reads")
+            run(peer("pbsim"), *PBSIM_READS.split(), *options, homologs)
+            aligning = ("-a", "-x", "map-pb", "-t", 1, "-R", r"@RG\tID:1\tSM:SIM", "-o", sam)
+            run(peer("minimap2"), *aligning, reference, *sorted(work.glob("reads_*.fastq")))
+            pysam.sort("-o", str(folder / "reads.bam"), str(sam))
+        pysam.index(str(folder / "reads.bam"))
+
+    return cached("trio-reads", make, (trio.experiment.name, depth))
+
+
+def long_reads(depth: float = 5) -> None:
+    """Each row is summed over three people."""
+    with scratch_folder() as work:
+        trios = [write_trio(work, person, seed=1) for person in PEOPLE]
+        ours = [tool("gam-phase"), "--assay", "long", "--sample", "SIM", "--vcf"]
+        rows = [["`gam-phase --ped`", *_long_read_totals(ours, trios, depth, work)]]
+        with optional("WhatsHap"):
+            theirs = [peer("whatshap"), "phase"]
+            rows.append(["`whatshap phase --ped`", *_long_read_totals(theirs, trios, depth, work)])
+    print_table(["Program", "Phased", "Switches", "Mother first", "CPU seconds"], rows)
+
+
+def _long_read_totals(program: list[str], trios: list[Trio], depth: float, work: Path) -> Row:
+    """`program` is a command up to its VCF."""
+    pedigree, phased = work / "trio.ped", work / "phased.vcf"
+    pedigree.write_text("family SIM FATHER MOTHER 0 0\n")
+    figures = []
+    for trio in trios:
+        reads = aligned_reads(trio, depth)
+        options = ("--ped", pedigree, "--reference", reads / "reference.fa", "--output", phased)
+        cost = measure(*program, trio.vcf, reads / "reads.bam", *options)
+        result, (_, is_wrong) = score(phased, trio.truth), orientation(phased, trio)
+        figures.append([result.compared_sites, result.switches, is_wrong.sum(), cost.cpu_seconds])
+    *counts, seconds = np.sum(figures, axis=0)
+    return [*(f"{count:,.0f}" for count in counts), f"{seconds:.1f}"]
 
 
 if __name__ == "__main__":
-    main()
+    main(gam, cross, long_reads)

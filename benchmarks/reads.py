@@ -1,64 +1,59 @@
-"""Phasing from reads: our methods against HapCUT2 and SpecHap, each on one thread.
+"""Phasing from the fragments of reads, against HapCUT2 and SpecHap, each on one thread.
 
-python benchmarks/reads.py [SET...] [--methods likelihood,spin] [--quick]
+python benchmarks/reads.py [real_sets|simulated_sets] [SET...] [--methods likelihood,spin]
 """
 
 import gzip
 import os
-import shutil
-import sys
-import tempfile
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import fire
 import pysam
-from old_harness import Cost, measure, peer, print_table, score, shared, simulated, tool
+from harness import (
+    Cost,
+    Row,
+    main,
+    measure,
+    optional,
+    peer,
+    print_table,
+    real,
+    scratch_folder,
+    tool,
+)
+from read_sets import ReadSet, read_set
+from scoring import PQ_COLUMN, score
 
 METHODS = ("likelihood", "maxcut", "spectral", "spin")
-COLUMNS = (
-    *("Set", "Phaser", "Phased", "Blocks", "Largest %", "Switches", "Switch rate %", "Agreement %"),
-    *("Switches / blocks at HapCUT2's sites", "CPU seconds", "Times faster than HapCUT2", "Peak MB"),
-)
-
-
-class ReadSet(NamedTuple):
-    assays: tuple[str, ...]
-    real: str | None = None  # the folder under ../shared/data, whose fragments are named after it
-    use_phase: bool = False  # no peer is run, since HapCUT2 cannot start from phase sets
-    slow: bool = False  # HapCUT2 takes about a minute, or several
-
-
-SETS = {
-    "fosmid": ReadSet(("long",), "fosmid"),
-    "real-hic": ReadSet(("hic",), "hic"),
-    "blocks+real-hic": ReadSet(("hic",), "hic", use_phase=True),
-    "long": ReadSet(("long",)),
-    "linked": ReadSet(("linked",), slow=True),
-    "hic": ReadSet(("hic",), slow=True),
-    "long+hic": ReadSet(("long", "hic"), slow=True),
-    "linked+hic": ReadSet(("linked", "hic"), slow=True),
+REAL_SETS = {  # assay, folder and VCF
+    "fosmid": ("long", "fosmid", "variants.vcf.gz"),
+    "hic": ("hic", "hic", "variants.vcf.gz"),
+    "blocks+hic": ("hic", "hic", "blocks.vcf.gz"),
 }
+SIMULATED_SETS = {
+    "long": (ReadSet(length=10_000_000), ("long",)),
+    "thin": (ReadSet(length=10_000_000, false_share=0.1, depth_factor=0.6), ("long",)),
+    "linked": (ReadSet(), ("linked",)),
+    "hic": (ReadSet(), ("hic",)),
+    "long+hic": (ReadSet(), ("long", "hic")),
+}
+COLUMNS = [
+    *("Set", "Phaser", "Phased", "Blocks", "Switches", "Agreement"),
+    *("Switches at HapCUT2's sites", "CPU seconds"),
+]
+NEW_FORMAT_COLUMNS = 6  # of a fragment, besides two for each run of alleles
 
 
-class Files(NamedTuple):
+class Inputs(NamedTuple):
     fragments: dict[str, Path]  # by assay
     vcf: Path
     truth: Path
-
-    @classmethod
-    def of(cls, reads: ReadSet) -> "Files":
-        if reads.real:
-            folder = shared(f"data/{reads.real}")
-            vcf = folder / ("blocks.vcf.gz" if reads.use_phase else "variants.vcf.gz")
-            return cls({reads.assays[0]: folder / f"{reads.real}.frags"}, vcf, folder / "truth.vcf.gz")
-        folder = simulated("reads", simulator="simulate_fragments.py")
-        fragments = {assay: folder / f"{assay}.frags" for assay in reads.assays}
-        return cls(fragments, folder / "variants.vcf", folder / "truth.vcf")
+    use_phase: bool = False  # no peer is run, since none can start from phase sets
 
     def lines(self) -> list[list[str]]:
-        return [line.split() for path in self.fragments.values() for line in path.read_text().splitlines()]
+        texts = (path.read_text() for path in self.fragments.values())
+        return [line.split() for text in texts for line in text.splitlines()]
 
     def plain_vcf(self, copy: Path) -> Path:
         content = self.vcf.read_bytes()
@@ -66,105 +61,100 @@ class Files(NamedTuple):
         return copy
 
 
-Result = tuple[Cost, Path]
+class Result(NamedTuple):
+    cost: Cost
+    phased: Path
 
 
 def is_new_format(words: list[str]) -> bool:
-    return len(words) == 6 + 2 * int(words[0])
+    return len(words) == NEW_FORMAT_COLUMNS + 2 * int(words[0])
 
 
-def run_hapcut2(files: Files, work: Path) -> Result:
-    fragments = work / "hapcut2.frags"
-    fragments.write_bytes(b"".join(path.read_bytes() for path in files.fragments.values()))
-    with fragments.open() as lines:
-        options = ["--nf", int(is_new_format(next(lines).split())), "--hic", int("hic" in files.fragments)]
-    inputs = ["--fragments", fragments, "--VCF", files.plain_vcf(work / "hapcut2.vcf")]
-    return measure(peer("HAPCUT2"), *inputs, *options, "--output", work / "blocks"), work / "blocks.phased.VCF"
+def run_hapcut2(inputs: Inputs, work: Path) -> Result:
+    hapcut2, fragments, lines = peer("HAPCUT2"), work / "hapcut2.frags", inputs.lines()
+    fragments.write_text("".join(" ".join(words) + "\n" for words in lines))
+    files = ["--fragments", fragments, "--VCF", inputs.plain_vcf(work / "hapcut2.vcf")]
+    options = ["--nf", int(is_new_format(lines[0])), "--hic", int("hic" in inputs.fragments)]
+    cost = measure(hapcut2, *files, *options, "--output", work / "blocks")
+    return Result(cost, work / "blocks.phased.VCF")
 
 
-def run_spechap(files: Files, work: Path) -> Result:
-    """It wants an indexed VCF, and fragments sorted by first variant with a mapping quality at the end."""
-    lines = [words[:2] + words[5:] if is_new_format(words) else words for words in files.lines()]
-    fragments, phased = work / "spechap.frags", work / "spechap.phased.vcf"
-    fragments.write_text("".join(" ".join(words) + " 60\n" for words in sorted(lines, key=lambda words: int(words[2]))))
-    vcf = pysam.tabix_index(str(files.plain_vcf(work / "spechap.vcf")), preset="vcf", force=True)
-    return measure(peer("SpecHap"), "--vcf", vcf, "--frag", fragments, "--out", phased), phased
+def run_spechap(inputs: Inputs, work: Path) -> Result:
+    """It wants an indexed VCF, and old-format fragments by first variant, ending in a MAPQ."""
+    spechap, fragments, phased = peer("SpecHap"), work / "spechap.frags", work / "spechap.out.vcf"
+    lines = [words[:2] + words[5:] if is_new_format(words) else words for words in inputs.lines()]
+    lines.sort(key=lambda words: int(words[2]))
+    fragments.write_text("".join(" ".join(words) + " 60\n" for words in lines))
+    vcf = pysam.tabix_index(str(inputs.plain_vcf(work / "spechap.vcf")), preset="vcf", force=True)
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # it would take every core
+    return Result(measure(spechap, "--vcf", vcf, "--frag", fragments, "--out", phased), phased)
 
 
-def run_ours(files: Files, work: Path, method: str, use_phase: bool) -> Result:
+def run_ours(inputs: Inputs, work: Path, method: str) -> Result:
     sheet, phased = work / "sheet.tsv", work / "phased.vcf"
-    sheet.write_text(
-        "path\tassay\n" + "".join(f"{path.resolve()}\t{assay}\n" for assay, path in files.fragments.items())
-    )
-    options = ["--method", method, *["--use-phase"] * use_phase]
-    return measure(tool("gam-phase"), sheet, "--vcf", files.vcf, *options, "--output", phased), phased
+    rows = (f"{path}\t{assay}\n" for assay, path in inputs.fragments.items())
+    sheet.write_text("path\tassay\n" + "".join(rows))
+    options = ["--vcf", inputs.vcf, "--method", method, *["--use-phase"] * inputs.use_phase]
+    return Result(measure(tool("gam-phase"), sheet, *options, "--output", phased), phased)
 
 
-def results(
-    reads: ReadSet, files: Files, work: Path, methods: Sequence[str], quick: bool
-) -> Iterator[tuple[str, Result]]:
-    if not (reads.use_phase or (quick and reads.slow)):
-        yield "HapCUT2", run_hapcut2(files, work)
-    if reads.assays == ("long",) and not shutil.which("SpecHap"):
-        print("SpecHap is not on PATH, so its row is left out", file=sys.stderr)
-    elif reads.assays == ("long",):
-        yield "SpecHap", run_spechap(files, work)
+def results(inputs: Inputs, work: Path, methods: Sequence[str]) -> Iterator[tuple[str, Result]]:
+    if not inputs.use_phase:
+        with optional("HapCUT2"):
+            yield "HapCUT2", run_hapcut2(inputs, work)
+    if list(inputs.fragments) == ["long"]:
+        with optional("SpecHap"):
+            yield "SpecHap", run_spechap(inputs, work)
     for method in methods:
-        yield f"`{method}`", run_ours(files, work, method, reads.use_phase)
+        yield f"`{method}`", run_ours(inputs, work, method)
 
 
-def score_at(phased: Path, truth: Path, verdict: dict[str, Any], sites: int) -> dict[str, Any]:
-    """With no more than so many sites: those of lowest PQ are dropped, or random ones if the method gives no PQ."""
-    if verdict["phased"] <= sites:
-        return verdict
-    keep, kept = sites, score(phased, truth, keep=sites)
-    while kept["phased"] < sites:  # the scorer also drops sites that are left alone in a block
-        keep += sites - kept["phased"]
-        kept = score(phased, truth, keep=keep)
-    return kept
+def rows(name: str, inputs: Inputs, methods: str | Sequence[str]) -> Iterator[Row]:
+    hapcut2_sites = None
+    with scratch_folder() as work:
+        chosen = [methods] if isinstance(methods, str) else methods
+        for phaser, (cost, phased) in results(inputs, work, chosen):
+            result, at_equal_sites = score(phased, inputs.truth), ""
+            if phaser == "HapCUT2":
+                hapcut2_sites = result.compared_sites
+            elif hapcut2_sites and result.compared_sites >= hapcut2_sites:
+                at_equal_sites = f"{score(phased, inputs.truth, hapcut2_sites).switches:,}"
+            counts = (result.compared_sites, result.blocks, result.switches)
+            yield [
+                f"`{name}`",
+                phaser,
+                *(f"{count:,}" for count in counts),
+                f"{result.agreement:.2f}",
+                at_equal_sites,
+                f"{cost.cpu_seconds:.1f}",
+                result.pq_verdict if phaser == "`likelihood`" else "",
+            ]
 
 
-def at_sites(phased: Path, truth: Path, verdict: dict[str, Any], sites: int) -> str:
-    if verdict["phased"] < sites:
-        return f"{sites - verdict['phased']:,} sites fewer"
-    kept = score_at(phased, truth, verdict, sites)
-    return f"{kept['switches']:,} / {kept['blocks']:,}"
+def real_sets(*sets: str, methods: str | Sequence[str] = METHODS) -> None:
+    """Of fosmid, hic and blocks+hic. One set with a doubtful truth cannot judge PQ."""
+    table: list[Row] = []
+    for name in sets or REAL_SETS:
+        with optional(name):
+            assay, folder, vcf = REAL_SETS[name]
+            fragments = {assay: real(f"{folder}/{folder}.frags")}
+            vcfs = real(f"{folder}/{vcf}"), real(f"{folder}/truth.vcf.gz")
+            inputs = Inputs(fragments, *vcfs, use_phase=name.startswith("blocks"))
+            table += (row[: len(COLUMNS)] for row in rows(name, inputs, methods))
+    print_table(COLUMNS, table)
 
 
-def rows(name: str, work: Path, methods: Sequence[str], quick: bool) -> Iterator[list[object]]:
-    reads, files = SETS[name], Files.of(SETS[name])
-    hapcut2: tuple[int, float] | None = None  # its sites and CPU seconds
-    for phaser, (cost, phased) in results(reads, files, work, methods, quick):
-        verdict = score(phased, files.truth)
-        if phaser == "HapCUT2":
-            hapcut2 = verdict["phased"], cost.cpu_seconds
-        yield [
-            f"`{name}` ({'real' if reads.real else 'simulated'})",
-            phaser,
-            *(f"{verdict['phased']:,}", f"{verdict['blocks']:,}", f"{verdict['largest']:.1f}"),
-            *(f"{verdict['switches']:,}", f"{verdict['switch_rate']:.3f}", f"{verdict['agreement']:.2f}"),
-            at_sites(phased, files.truth, verdict, hapcut2[0]) if hapcut2 else "",
-            f"{cost.cpu_seconds:.1f}",
-            f"{hapcut2[1] / cost.cpu_seconds:.1f}" if hapcut2 else "",
-            f"{cost.megabytes:.0f}",
-        ]
-
-
-def main(*sets: str, methods: str | Sequence[str] = METHODS, quick: bool = False) -> None:
-    """Print a table of accuracy and cost.
-
-    Args:
-        sets: fosmid, real-hic, blocks+real-hic, long, linked, hic, long+hic or linked+hic. Default: all.
-        methods: Ours to run, separated by commas.
-        quick: Leave out HapCUT2 where it takes a minute or more.
-    """
-    if unknown := set(sets) - SETS.keys():
-        raise SystemExit(f"there is no set {unknown.pop()}; choose from {', '.join(SETS)}")
-    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # SpecHap would take every core
-    chosen = [methods] if isinstance(methods, str) else methods
-    with tempfile.TemporaryDirectory() as folder:
-        print_table(COLUMNS, (row for name in sets or SETS for row in rows(name, Path(folder), chosen, quick)))
+def simulated_sets(*sets: str, methods: str | Sequence[str] = "likelihood") -> None:
+    """Of long, thin, linked, hic and long+hic."""
+    table: list[Row] = []
+    for name in sets or SIMULATED_SETS:
+        design, assays = SIMULATED_SETS[name]
+        folder = read_set(design, assays)
+        fragments = {assay: folder / f"{assay}.frags" for assay in assays}
+        inputs = Inputs(fragments, folder / "variants.vcf", folder / "truth.vcf")
+        table += rows(name, inputs, methods)
+    print_table([*COLUMNS, PQ_COLUMN], table)
 
 
 if __name__ == "__main__":
-    fire.Fire(main)
+    main(real_sets, simulated_sets)

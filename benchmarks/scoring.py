@@ -124,15 +124,22 @@ def _errors(contig: ContigVariants, truth: ContigVariants) -> tuple[Floats, Bool
 
 
 def _without_worst(variants: Variants, truth: Variants, sites: int) -> Variants:
-    """For a set of one contig. Ties, and the sites of a method that gives no PQ, go at random."""
-    ((name, contig),) = variants.contigs.items()
-    compared = np.flatnonzero(same_phase(contig, truth.contigs[name]))
-    shuffled = np.random.default_rng(0).permutation(compared)
-    best_first = shuffled[np.argsort(-contig.phasing.quality[shuffled], kind="stable")]
+    """Ties, and the sites of a method that gives no PQ, are dropped at random."""
+    contigs = variants.contigs
+    signs = [same_phase(contig, truth.contigs[name]) for name, contig in contigs.items()]
+    quality = np.concatenate([contig.phasing.quality for contig in contigs.values()])
+    compared = np.random.default_rng(0).permutation(np.flatnonzero(np.concatenate(signs)))
+    best_first = compared[np.argsort(-quality[compared], kind="stable")]
+    contig_ends = np.cumsum([len(sign) for sign in signs])[:-1]
     count = sites
     while True:  # a site that is left alone in its block is lost too, and must be made up for
-        phasing = contig.phasing.only(np.isin(np.arange(len(contig.sites)), best_first[:count]))
-        shortfall = sites - int(phasing.phased.sum())
+        is_kept = np.zeros(len(quality), bool)
+        is_kept[best_first[:count]] = True
+        kept = {
+            name: replace(contigs[name], phasing=contigs[name].phasing.only(mask))
+            for name, mask in zip(contigs, np.split(is_kept, contig_ends), strict=True)
+        }
+        shortfall = sites - sum(int(contig.phasing.phased.sum()) for contig in kept.values())
         if shortfall <= 0 or count >= len(compared):
-            return replace(variants, contigs={name: replace(contig, phasing=phasing)})
+            return replace(variants, contigs=kept)
         count += shortfall

@@ -1,73 +1,75 @@
-"""Strand-seq with no regions given: real cells against StrandPhaseR, and how honest PQ is on simulated cells.
+"""Strand-seq with no regions given: real cells against StrandPhaseR, and PQ on simulated cells.
 
-python benchmarks/strandseq.py real
-python benchmarks/strandseq.py simulated [SET...] [--seeds 12]
+python benchmarks/strandseq.py [real_cells|simulated_cells] [SET...] [--seeds 12]
 """
 
-import subprocess
 import sys
-import tempfile
-from collections.abc import Iterator
 from pathlib import Path
 
-import fire
-import numpy as np
-from old_harness import ROOT, measure, print_table, score, shared, tool
+from harness import ROOT, Row, cached, main, optional, print_table, real, run, scratch_folder, tool
+from scoring import PQ_COLUMN, Score, pooled, score
 
+SIMULATOR = ROOT / "tests" / "synthetic_strandseq.py"
 INVERSIONS = "--homozygous 4 --heterozygous 4"
+ONLY_WATSON_CRICK = "--only-watson-crick --exchanges 0 --cells 12 --length 5000000"
 SETS = {
     "exchanges": "--exchanges 1.5 --unspecific 4",
     "inversions": f"{INVERSIONS} --unspecific 4",
-    "few cells": f"{INVERSIONS} --cells 10 --unspecific 1 --background 0.04",
-    "only WC + long": "--homozygous 2 --only-watson-crick --exchanges 0 --cells 12 --long-depth 12 --length 5000000",
+    "few-cells": f"{INVERSIONS} --cells 10 --unspecific 1 --background 0.04",
+    "with-long": f"{ONLY_WATSON_CRICK} --homozygous 2 --long-depth 12",
 }
+COLUMNS = ["Phased", "Blocks", "In the largest, %", "Switch rate / agreement"]
 
 
 def phase(inputs: Path, vcf: Path, output: Path, *options: object) -> Path:
-    measure(tool("gam-phase"), inputs, "--vcf", vcf, "--output", output, *options)
+    run(tool("gam-phase"), inputs, "--vcf", vcf, "--output", output, *options)
     return output
 
 
-def real() -> None:
-    cells, hic = shared("data/strandseq/cells"), shared("data/hic")
-    variants, truth, peer = hic / "variants.vcf.gz", hic / "truth.vcf.gz", shared("data/strandseq/strandphaser.vcf.gz")
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        (sheet := folder / "sheet.csv").write_text(f"path,assay\n{cells},strandseq\n{hic / 'hic.frags'},hic\n")
-        alone = phase(cells, variants, folder / "alone.vcf", "--assay", "strandseq")
-        results = {
-            "StrandPhaseR, given the regions": score(peer, truth),
-            "Strand-seq, at as many sites": score(alone, truth, score(peer, truth)["phased"]),
-            "Strand-seq": score(alone, truth),
-            "Hi-C": score(phase(hic / "hic.frags", variants, folder / "hic.vcf", "--assay", "hic"), truth),
-            "Strand-seq and Hi-C": score(phase(sheet, variants, folder / "both.vcf"), truth),
-        }
-    keys = ("phased", "blocks", "largest", "switches", "switch_rate", "agreement")
-    columns = ("Input", "Phased", "Blocks", "Largest %", "Switches", "Switch rate %", "Agreement %")
-    print_table(columns, ([name, *(result[key] for key in keys)] for name, result in results.items()))
+def cells(result: Score) -> Row:
+    largest = f"{result.largest_block_percent:.1f}"
+    return [f"{result.phased:,}", f"{result.blocks:,}", largest, result.accuracy]
 
 
-def _scores(design: str, seeds: int) -> Iterator[dict]:
-    for seed in range(1, seeds + 1):
-        with tempfile.TemporaryDirectory() as name:
-            folder, simulator = Path(name), ROOT / "tests" / "synthetic_strandseq.py"
-            subprocess.run([sys.executable, "-B", simulator, folder, "--seed", str(seed), *design.split()], check=True)
-            yield score(phase(folder / "sheet.csv", folder / "variants.vcf", folder / "out.vcf"), folder / "truth.vcf")
+def real_cells() -> None:
+    bams, links = real("strandseq/cells"), real("hic/hic.frags")
+    vcf, truth = real("hic/variants.vcf.gz"), real("hic/truth.vcf.gz")
+    results = {}
+    with scratch_folder() as work:
+        alone = phase(bams, vcf, work / "alone.vcf", "--assay", "strandseq")
+        with optional("StrandPhaseR"):
+            theirs = score(real("strandseq/strandphaser.vcf.gz"), truth)
+            results["StrandPhaseR, given the regions"] = theirs
+            results["Strand-seq, at as many sites"] = score(alone, truth, theirs.compared_sites)
+        results["Strand-seq"] = score(alone, truth)
+        sheet = work / "sheet.tsv"
+        sheet.write_text(f"path\tassay\n{bams}\tstrandseq\n{links}\thic\n")
+        results["Strand-seq and Hi-C"] = score(phase(sheet, vcf, work / "both.vcf"), truth)
+    rows = (
+        [name, *cells(result), "" if "," in name else result.pq_verdict]
+        for name, result in results.items()
+    )
+    print_table(["Input", *COLUMNS, PQ_COLUMN], rows)
 
 
-def _row(name: str, seeds: int) -> list[object]:
-    scores = list(_scores(SETS[name], seeds))
-    means = [
-        np.mean([one[key] for one in scores]).round(2) for key in ("phased", "largest", "switch_rate", "agreement")
-    ]
-    bins = np.sum([list(one["pq_bins"].values()) for one in scores], axis=0)
-    return [name, *means, ", ".join(f"{wrong:.0f}/{predicted:.0f}" for _, predicted, wrong in bins)]
+def simulated_cells(*sets: str, seeds: int = 12) -> None:
+    """Each row is summed over the seeds."""
+    rows = []
+    for name in sets or SETS:
+        total = pooled(_simulated_score(f"{SETS[name]} --seed {seed + 1}") for seed in range(seeds))
+        rows.append([f"`{name}`", *cells(total), total.pq_verdict])
+    print_table(["Set", *COLUMNS, PQ_COLUMN], rows)
 
 
-def simulated(*sets: str, seeds: int = 12) -> None:
-    columns = ("Set", "Phased", "Largest %", "Switch rate %", "Agreement %", "Errors found/predicted by PQ")
-    print_table(columns, (_row(name, seeds) for name in sets or SETS))
+def _simulated_score(options: str) -> Score:
+    def make(folder: Path) -> None:
+        run(sys.executable, SIMULATOR, folder, *options.split())
+
+    folder = cached("strandseq", make, options)
+    with scratch_folder() as work:
+        phased = phase(folder / "sheet.csv", folder / "variants.vcf", work / "phased.vcf")
+        return score(phased, folder / "truth.vcf")
 
 
 if __name__ == "__main__":
-    fire.Fire({"real": real, "simulated": simulated})
+    main(real_cells, simulated_cells)

@@ -231,7 +231,7 @@ def test_a_run_that_would_leave_no_tube_or_no_read_is_refused(tmp_path):
 @needs_shared
 def test_real_tubes_get_the_published_calls_and_verdicts():
     reads = WindowTable.read(SHARED / "data/gam-windows/reads-per-window.tsv.gz")
-    score = score_real(reads, reads.values)
+    score = score_real(reads, reads.values, SHARED / "data/gam-windows/tubes.tsv")
     assert min(score.precision, score.recall, score.npmi_correlation) >= 0.95
     assert score.failed.mean() > 0.8
     assert score.passed.mean() <= 0.05
