@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gam_tools.formats.columns import joined_rows
-from gam_tools.formats.spans import Cells, Spans, joined_lines
+from gam_tools.formats.spans import Cells, Spans, distinct_rows
 
 seeded = settings(derandomize=True, deadline=None, max_examples=60, database=None)
 noise = st.text('07a \t,"\\\n', max_size=60).map(lambda text: text.encode() + b"\n")
@@ -27,10 +27,19 @@ def test_spans_agree_with_string_methods(text):
     assert values == list(dict.fromkeys(expected)) and [values[code] for code in codes] == expected
     (second,), counts = lines.split(b",", [1])
     assert second.tolist() == [[*line.split(b","), b""][1] for line in expected]
-    assert joined_lines([second, Spans.of(expected)]) == b"".join(
-        map(b"%s%s\n".__mod__, zip(second.tolist(), expected, strict=True))
-    )
     assert counts.tolist() == [line.count(b",") + 1 for line in expected]
+
+
+@seeded
+@given(st.lists(st.tuples(st.text("ab", max_size=2), st.integers(0, 20), st.integers(0, 2))))
+def test_distinct_rows_are_numbered_as_met(rows):
+    """The values differ before, at and after the end of their first word."""
+    rows = [(b"x" * width + text.encode(), text.encode(), code) for text, width, code in rows]
+    columns = [Spans.of([row[at] for row in rows]) for at in (0, 1)]
+    first, codes = distinct_rows(columns, np.array([row[2] for row in rows], np.int64))
+    expected = list(dict.fromkeys(rows))
+    assert first.tolist() == [rows.index(row) for row in expected]
+    assert codes.tolist() == [expected.index(row) for row in rows]
 
 
 @seeded

@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 from gam_tools.errors import DataError
+from gam_tools.formats.tables.header import Layout
 from gam_tools.formats.tables.observations import is_observation_table, read_observation_table
-from gam_tools.formats.tables.reader import Layout, Table
+from gam_tools.formats.tables.reader import Table
 from gam_tools.formats.tables.sheet import SheetRow, is_sheet, read_sheet
 from gam_tools.model.assay import Assay
 from gam_tools.model.sites import Sites

@@ -1,5 +1,6 @@
 """One sample's heterozygous calls, tied to the VCF records that hold them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -43,7 +44,7 @@ class Variants:
     name: str  # for messages
     sample: str
     lengths: dict[str, int | None]  # every contig that the file declares or uses
-    contigs: dict[str, ContigVariants]
+    contigs: Mapping[str, ContigVariants]
     record_count: int  # all data lines
     other_hets: int  # heterozygous calls that cannot be phased: symbolic or very long alleles
     regions: Regions | None = None

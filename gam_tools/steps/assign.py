@@ -22,6 +22,7 @@ from gam_tools.model.variants import ContigVariants, Variants
 from gam_tools.steps.known_sites import respelled_for
 from gam_tools.steps.nup_quality import NupQuality, nup_quality, warn_of_few_nups, warn_of_poor_nups
 from gam_tools.steps.stretches import located, warn_of_stretches
+from gam_tools.storage.shelf import Shelf
 
 log = logging.getLogger(__name__)
 
@@ -80,10 +81,9 @@ def assign_phase(
 ) -> Assignment:
     """Whatever phase the variants had is replaced."""
     solved = _on_contigs_of(variants, solutions)
-    contigs = {
-        name: replace(own, phasing=Phasing.unphased(len(own.sites)), phase_sets=())
-        for name, own in variants.contigs.items()
-    }
+    contigs: Shelf[ContigVariants] = Shelf()
+    for name, contig in variants.contigs.items():
+        contigs[name] = replace(contig, phasing=Phasing.unphased(len(contig.sites)), phase_sets=())
     fates: Counter[str] = Counter(unsupported=variants.other_hets)
     nups: list[NupCounts] = []
     fits, parental, strangers = {}, {}, 0

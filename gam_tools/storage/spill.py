@@ -2,11 +2,9 @@
 
 import threading
 from collections.abc import Sequence
-from tempfile import gettempdir
 
 import numpy as np
 
-from gam_tools.errors import DataError
 from gam_tools.model.arrays import Bools, Ints, offsets
 from gam_tools.storage.spool import Spool, Spooled
 
@@ -38,13 +36,10 @@ class _Group:
 
     def move_to_spool(self) -> None:
         """A column of zeros takes no room."""
-        try:
-            for name, column in self._held.items():
-                if column.view(np.uint8).any():
-                    self._spooled[name] = self._spool.put(column)
-                self._held[name] = np.broadcast_to(np.zeros(1, column.dtype), len(column))
-        except OSError as error:
-            raise DataError(gettempdir(), f"cannot be written: {error.strerror}; set TMPDIR") from error
+        for name, column in self._held.items():
+            if column.view(np.uint8).any():
+                self._spooled[name] = self._spool.put(column)
+            self._held[name] = np.broadcast_to(np.zeros(1, column.dtype), len(column))
 
     def rows(self, contig: int) -> Rows:
         start, stop = self.first[contig : contig + 2].tolist()

@@ -1,4 +1,4 @@
-"""Arrays put aside until they are needed: in memory while they are few, then in a temporary file."""
+"""Arrays put aside for later: in memory while they are few, then in a temporary file."""
 
 import os
 import threading
@@ -8,6 +8,8 @@ from tempfile import SpooledTemporaryFile
 from typing import NamedTuple
 
 import numpy as np
+
+from gam_tools.storage.scratch import blaming_tmpdir
 
 _MEMORY_BYTES = 32 << 20
 
@@ -24,8 +26,7 @@ class Spool:
         weakref.finalize(self, _discard, self._file)
 
     def put(self, values: np.ndarray) -> Spooled:
-        """Raises OSError if TMPDIR is full."""
-        with self._lock:
+        with self._lock, blaming_tmpdir():
             offset = self._file.seek(0, os.SEEK_END)
             self._file.write(np.ascontiguousarray(values).view(np.uint8).data)
             self._file.flush()  # or a full disk would show only when something is read

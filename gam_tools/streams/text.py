@@ -3,13 +3,20 @@
 import codecs
 from collections.abc import Iterator
 
+import numpy as np
+
 from gam_tools.errors import DataError
 from gam_tools.limits import MAX_LINE_BYTES
 from gam_tools.streams.source import Source
 
-_CHUNK_BYTES = 1 << 21
-_HEAD_BYTES = 1 << 18
-_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
+_CHUNK_BYTES = 1 << 21  # enough lines to hide the fixed cost of a batch, and few enough to cache
+_HEAD_BYTES = 1 << 18  # holds the header of a table with 10,000 columns
+_TEXT_PROBE_BYTES = 1000  # binary formats show a NUL well within these
+_ESCAPED = 0xDC00  # plus a byte is what errors="surrogateescape" turns that byte into
+_WINDOWS_1252 = {
+    _ESCAPED + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte)
+    for byte in range(128, 256)
+}
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -19,31 +26,42 @@ _MARKS = {
 
 
 def text_chunks(source: Source, last_end: bytes = b"\n") -> Iterator[tuple[int, bytes]]:
-    """Runs of whole lines, each line ending in a line feed, with the number of the run's first line.
+    """Runs of whole lines that each end in a line feed, after the number of the run's first line.
 
-    UTF-16 and UTF-32 are recoded. Other bytes come as they are, so that a VCF's lines can be copied exactly.
-    A last line that has no end comes alone, and gets `last_end`.
+    UTF-16 and UTF-32 are recoded. Other bytes come as they are, so that a VCF's lines can be copied
+    exactly. A last line that has no end comes alone, and gets `last_end`.
     """
     number, rest = 1, b""
     for data in _recoded(source):
         if b"\0" in data:
             raise DataError(source, "is not a text file, or is damaged: it holds NUL bytes")
-        data = rest + data
-        end = max(data.rfind(b"\n"), data.rfind(b"\r", 0, len(data.rstrip(b"\r")))) + 1  # a last CR may await its LF
-        lines, rest = _plain(data[:end]), data[end:]
+        if b"\n" not in data:
+            data, rest = rest + data, b""
+        end = _end_of_lines(data)
+        lines, rest = _plain(rest + memoryview(data)[:end]), data[end:]
         if lines:
             yield number, lines
-            number += lines.count(b"\n")
+            number += int(np.count_nonzero(np.frombuffer(lines, np.uint8) == ord("\n")))
         if len(rest) > MAX_LINE_BYTES:
-            raise DataError(source, f"the line is longer than the limit of {MAX_LINE_BYTES >> 20} MiB", number)
-    if line := rest.rstrip(b"\r\x1a"):
+            cause = f"the line is longer than the limit of {MAX_LINE_BYTES >> 20} MiB"
+            raise DataError(source, cause, number)
+    if line := rest.rstrip(b"\r\x1a"):  # DOS marks the end of a file with 1A
         yield number, _plain(line) + (last_end if line == rest else b"\n")
+
+
+def _end_of_lines(data: bytes) -> int:
+    """A carriage return at the very end does not count, since its line feed may follow."""
+    after_line_feed = data.rfind(b"\n") + 1
+    last_return = data.rfind(b"\r", after_line_feed, len(data.rstrip(b"\r")))
+    return max(after_line_feed, last_return + 1)
 
 
 def text_lines(source: Source) -> Iterator[tuple[int, bytes]]:
     """Each line that is not blank, without its end, and its number."""
     for first, chunk in text_chunks(source):
-        yield from ((number, line) for number, line in enumerate(chunk.split(b"\n"), first) if line.strip())
+        for number, line in enumerate(chunk.split(b"\n"), first):
+            if line.strip():
+                yield number, line
 
 
 def first_lines(source: Source, most: int = 200) -> list[bytes]:
@@ -52,7 +70,7 @@ def first_lines(source: Source, most: int = 200) -> list[bytes]:
     is_whole = len(start) < _HEAD_BYTES
     if encoding := _wide_encoding(start):
         start = start.decode(encoding, errors="replace").encode()
-    if b"\0" in start[:1000]:
+    if b"\0" in start[:_TEXT_PROBE_BYTES]:
         return []
     lines = _plain(start).split(b"\n", most)
     return lines if is_whole and len(lines) <= most else lines[:-1] or lines

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gam_tools.formats.vcf.file import VcfFile
+from gam_tools.formats.vcf.file import ALT_COLUMN, CHROM_COLUMN, POS_COLUMN, REF_COLUMN, VcfFile
 from gam_tools.model.arrays import Ints, starts_of_runs
 from gam_tools.model.variants import ContigVariants, Variants
 from gam_tools.streams.output import open_text_output
@@ -31,10 +31,9 @@ def _descriptions(vcf: VcfFile, variants: Variants) -> Iterator[bytes]:
     is_phased = np.zeros(variants.record_count, bool)
     for contig in variants.contigs.values():
         is_phased[contig.records.index[_phased_records(contig)]] = True
-    for start, _, lines in vcf.placed_batches():
-        columns, _ = lines[is_phased[start : start + len(lines)]].split(
-            b"\t", [0, 1, 3, 4, vcf.column_of(variants.sample)]
-        )
+    fields = [CHROM_COLUMN, POS_COLUMN, REF_COLUMN, ALT_COLUMN, vcf.column_of(variants.sample)]
+    for first, _, lines in vcf.batches():
+        columns, _ = lines[is_phased[first : first + len(lines)]].split(b"\t", fields)
         yield from map(b"\t".join, zip(*(column.stripped().tolist() for column in columns), strict=True))
 
 

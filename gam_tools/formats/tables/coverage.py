@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gam_tools.errors import DataError
-from gam_tools.formats.tables.reader import Layout, Table, has_layout
+from gam_tools.formats.tables.header import Layout, has_layout
+from gam_tools.formats.tables.reader import Table
 from gam_tools.limits import MAX_POSITION
 from gam_tools.model.arrays import Bools, Ints, starts_of_runs
 from gam_tools.streams.source import Source

@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from gam_tools.errors import DataError
-from gam_tools.formats.tables.reader import Layout, Table, has_layout
+from gam_tools.formats.tables.header import Layout, has_layout
+from gam_tools.formats.tables.reader import Table
 from gam_tools.formats.vcf.file import is_variant_file
 from gam_tools.model.arrays import Floats, Ints
 from gam_tools.model.contigs import plain_name

@@ -1,25 +1,29 @@
 """Observations as a table: a row per molecule and site."""
 
 import pickle
+import threading
 from collections.abc import Iterator
-from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from tempfile import TemporaryFile, gettempdir
+from tempfile import TemporaryFile
+from typing import NamedTuple
 
 import numpy as np
 
 from gam_tools import limits
-from gam_tools.errors import DataError
 from gam_tools.formats.columns import joined_rows, tsv_cells
-from gam_tools.formats.tables.reader import Layout, Table, has_layout
+from gam_tools.formats.spans import distinct_rows
+from gam_tools.formats.tables.header import Layout, has_layout
+from gam_tools.formats.tables.reader import Table
 from gam_tools.formats.tables.rows import MISSING, TableRows
 from gam_tools.formats.tsv import tsv_cell
-from gam_tools.model.arrays import Ints, Texts, joined_tables, starts_of_runs
+from gam_tools.model.arrays import Ints, Texts, joined_tables, offsets
 from gam_tools.model.assay import Assay
 from gam_tools.model.contigs import natural_order
 from gam_tools.model.dataset import Dataset, Provenance
 from gam_tools.model.observations import Molecules, Observations
 from gam_tools.model.sites import UNSEEN, Sites, is_plain_allele
+from gam_tools.parallel import ordered_map
 from gam_tools.storage.spool import Spool, Spooled
 from gam_tools.streams.output import open_text_output
 from gam_tools.streams.source import Source
@@ -31,128 +35,154 @@ _LAYOUT = Layout(
     {"chrom": ("chr", "chromosome", "contig"), "pos": ("position",), "molecule": ("nup", "sample")},
     numeric="pos",
 )
-_ROWS_AT_ONCE = 50_000
+_ROWS_AT_ONCE = 50_000  # a few megabytes of text
+_MAX_BYTE, _MAX_INSERT_SIZE = 255, (1 << 31) - 1  # of their types in Observations and Molecules
 
 
 def is_observation_table(source: Source) -> bool:
     return has_layout(source, _LAYOUT)
 
 
-def read_observation_table(source: Source, assay: Assay | None = None) -> Dataset[Observations]:
+def read_observation_table(
+    source: Source, assay: Assay | None = None, threads: int = 1
+) -> Dataset[Observations]:
     """`assay` is for rows that state none; the default is GAM."""
-    store = _Store(source)
-    for rows in Table(source, _LAYOUT).batches():
-        store.add(rows, assay or Assay.GAM)
-    return store.dataset()
+    store = _Store(source, assay or Assay.GAM)
+    for runs in ordered_map(store.put_aside, Table(source, _LAYOUT).batches(), threads):
+        for contig, run in runs:
+            store.runs.setdefault(contig, []).append(run)
+    return Dataset(source.name, Provenance(), natural_order(store.runs), store.load)
 
 
-@dataclass(frozen=True, eq=False)
-class _Batch:
-    """Rows in the order of their contigs, each column in the narrowest type."""
+class _Run(NamedTuple):
+    """One contig's rows in a batch, whose columns are sorted by contig."""
 
-    molecules: Molecules
+    molecules: Molecules  # of the whole batch
     columns: dict[str, Spooled]
+    start: int
+    stop: int
 
 
 class _Store:
     """A whole table, put aside compactly, since the rows of a contig may lie anywhere in it."""
 
-    def __init__(self, source: Source) -> None:
-        self.source, self.spool = source, Spool()
-        self.contigs: dict[str, int] = {}
-        self.alleles: dict[bytes, int] = {}
-        self.batches: list[_Batch] = []
-        self.runs: list[Ints] = []  # rows of contig, batch, start and stop
+    def __init__(self, source: Source, assay: Assay) -> None:
+        self.runs: dict[str, list[_Run]] = {}
+        self._source, self._assay, self._spool = source, assay, Spool()
+        self._alleles: dict[bytes, int] = {}
+        self._lock = threading.Lock()
 
-    def add(self, rows: TableRows, assay: Assay) -> None:
-        names, code = rows.names("chrom")
-        numbers = [self.contigs.setdefault(name.decode(), len(self.contigs)) for name in names.tolist()]
-        contig = _narrow(np.array(numbers))[code]
-        molecules, molecule = _molecules(rows, assay)
+    def put_aside(self, rows: TableRows) -> list[tuple[str, _Run]]:
+        names, contig = rows.names("chrom")
+        molecules, molecule = _molecules(rows, self._assay)
         columns = {
-            "pos": rows.integers("pos", limits.MAX_POSITION),
+            "pos": _narrowed(rows.integers("pos", limits.MAX_POSITION)),
             "ref": self._allele_codes(rows, "ref"),
             "alt": self._allele_codes(rows, "alt"),
-            "molecule": molecule,
-            "ref_count": np.minimum(rows.integers("ref_count"), limits.MAX_COUNT),
-            "alt_count": np.minimum(rows.integers("alt_count"), limits.MAX_COUNT),
-            "quality": np.minimum(rows.integers("quality", default=0), 255),
-            "part": rows.integers("part", 255, default=0),
+            "molecule": _narrowed(molecule),
+            "ref_count": _narrowed(rows.integers("ref_count"), limits.MAX_COUNT),
+            "alt_count": _narrowed(rows.integers("alt_count"), limits.MAX_COUNT),
         }
+        if "quality" in rows.columns:
+            columns["quality"] = _narrowed(rows.integers("quality", default=0), _MAX_BYTE)
+        if "part" in rows.columns:
+            columns["part"] = _narrowed(rows.integers("part", _MAX_BYTE, default=0))
         rows.refuse(columns["ref"] == columns["alt"], "alt", "is the same as ref")
-        order = np.argsort(contig, kind="stable")
-        start = np.flatnonzero(starts_of_runs(contig[order]))
-        stop = np.append(start[1:], len(rows))
-        self.runs.append(np.column_stack([contig[order[start]], np.full(len(start), len(self.batches)), start, stop]))
-        try:
-            kept = {name: self.spool.put(_narrow(values)[order]) for name, values in columns.items()}
-        except OSError as error:
-            raise DataError(gettempdir(), f"cannot hold a temporary file ({error.strerror}); set TMPDIR") from error
-        self.batches.append(_Batch(molecules, kept))
+        order: Ints | slice = slice(None)
+        bounds = [0, len(rows)]
+        if len(names) > 1:
+            order = np.argsort(_narrowed(contig), kind="stable")
+            bounds = offsets(np.bincount(contig)).tolist()
+        spooled = {name: self._spool.put(values[order]) for name, values in columns.items()}
+        return [
+            (name.decode(), _Run(molecules, spooled, *bounds[at : at + 2]))
+            for at, name in enumerate(names.tolist())
+        ]
 
     def _allele_codes(self, rows: TableRows, column: str) -> Ints:
         texts, code = rows.distinct(column)
-        alleles = [UNSEEN if column == "alt" and text in MISSING else text.upper().encode() for text in texts]
-        is_bad = [not is_plain_allele(allele) for allele in alleles]
-        rows.refuse(np.array(is_bad)[code], column, f"is not 1 to {limits.MAX_ALLELE_BYTES} bases")
-        return _narrow(np.array([self.alleles.setdefault(allele, len(self.alleles)) for allele in alleles]))[code]
+        unseen = MISSING if column == "alt" else ()
+        alleles = [UNSEEN if text in unseen else text.upper().encode() for text in texts]
+        is_bad = np.array([not is_plain_allele(allele) for allele in alleles])
+        rows.refuse_values(is_bad, code, column, f"is not 1 to {limits.MAX_ALLELE_BYTES} bases")
+        with self._lock:
+            numbers = [self._alleles.setdefault(allele, len(self._alleles)) for allele in alleles]
+        return _narrowed(np.array(numbers)).take(code)
 
-    def dataset(self) -> Dataset[Observations]:
-        runs = np.concatenate([np.zeros((0, 4), np.int64), *self.runs])
-        runs = runs[np.argsort(runs[:, 0], kind="stable")]
-        first = np.searchsorted(runs[:, 0], np.arange(len(self.contigs) + 1))
-        alleles = np.array(list(self.alleles), "S")
+    def load(self, contig: str, _threads: int) -> Observations:
+        runs = self.runs[contig]
+        sites, site = self._sites(runs)
+        molecules, molecule = self._molecules(runs)
+        values = [self._column(runs, name) for name in ("ref_count", "alt_count", "quality", "part")]
+        observations = Observations.from_rows(sites, molecules, molecule, site, *values)
+        sizes = len(observations.sites), len(observations.molecules), len(observations)
+        limits.check_contig(self._source, contig, *sizes)
+        return observations.with_unseen_alts_resolved()
 
-        def load(contig: str, _threads: int) -> Observations:
-            number = self.contigs[contig]
-            found = self._gathered(runs[first[number] : first[number + 1], 1:].tolist(), alleles)
-            limits.check_contig(self.source, contig, len(found.sites), len(found.molecules), len(found))
-            return found.with_unseen_alts_resolved()
+    @cached_property
+    def _allele_texts(self) -> Texts:
+        return np.array(list(self._alleles), "S")
 
-        return Dataset(self.source.name, Provenance(), natural_order(self.contigs), load)
+    def _sites(self, runs: list[_Run]) -> tuple[Sites, Ints]:
+        ref, alt = (self._allele_texts.take(self._column(runs, name)) for name in ("ref", "alt"))
+        return Sites.distinct(self._column(runs, "pos"), ref, alt)
 
-    def _gathered(self, runs: list[list[int]], alleles: Texts) -> Observations:
-        def pieces(name: str) -> list[Ints]:
-            return [self.spool.get(self.batches[batch].columns[name], start, stop) for batch, start, stop in runs]
-
-        def column(name: str) -> Ints:
-            return np.concatenate(pieces(name))
-
+    def _molecules(self, runs: list[_Run]) -> tuple[Molecules, Ints]:
+        """Those that each run uses, end to end, and which of them each row has."""
         tables, molecule, count = [], [], 0
-        for (batch, _, _), codes in zip(runs, pieces("molecule"), strict=True):
-            used, code = np.unique(codes, return_inverse=True)
-            tables.append(self.batches[batch].molecules[used])
-            molecule.append((code + count).astype(np.int32))
+        for run in runs:
+            code = self._piece(run, "molecule").astype(np.int64)
+            is_used = np.zeros(len(run.molecules), bool)
+            is_used[code] = True
+            used = np.flatnonzero(is_used)
+            new_code = np.empty(len(run.molecules), np.int32)
+            new_code[used] = count + np.arange(len(used))
+            tables.append(run.molecules[used])
+            molecule.append(new_code.take(code))
             count += len(used)
-        molecules = joined_tables(tables)
-        sites, site = Sites.distinct(column("pos"), alleles[column("ref")], alleles[column("alt")])
-        values = map(column, ("ref_count", "alt_count", "quality", "part"))
-        return Observations.from_rows(sites, molecules, np.concatenate(molecule), site, *values)
+        return joined_tables(tables), np.concatenate(molecule)
+
+    def _column(self, runs: list[_Run], name: str) -> Ints:
+        return np.concatenate([self._piece(run, name) for run in runs])
+
+    def _piece(self, run: _Run, name: str) -> Ints:
+        if name not in run.columns:
+            return np.zeros(run.stop - run.start, np.uint8)
+        return self._spool.get(run.columns[name], run.start, run.stop)
 
 
-def _narrow(values: Ints) -> Ints:
-    largest = values.max()
+def _narrowed(values: Ints, most: int = limits.MAX_POSITION) -> Ints:
+    """Capped, and in the smallest type. uint64 is avoided, as it would not join with int64."""
+    largest = int(values.max())
+    if largest > most:
+        values, largest = np.minimum(values, most), most
     return values.astype(np.min_scalar_type(largest) if largest < 1 << 32 else np.int64)
 
 
 def _molecules(rows: TableRows, default: Assay) -> tuple[Molecules, Ints]:
+    """One name may have two assays, or another insert size on another contig."""
     names, name = rows.names("molecule")
     if "assay" not in rows.columns and "insert_size" not in rows.columns:
         return Molecules.named(names, default), name
-    assay, size = rows.assays("assay", default), rows.integers("insert_size", (1 << 31) - 1, default=0)
-    key = (name * np.int64(len(Assay)) + assay) << 31 | size  # one name may have another size on another contig
-    _, first, molecule = np.unique(key, return_index=True, return_inverse=True)
-    return Molecules(names[name[first]], assay[first].astype(np.uint8), size[first].astype(np.int32)), molecule
+    assay = rows.assays("assay", default).astype(np.uint8)
+    size = rows.integers("insert_size", _MAX_INSERT_SIZE, default=0)
+    first, molecule = distinct_rows([rows.columns["molecule"]], size * len(Assay) + assay)
+    return Molecules(names[name[first]], assay[first], size[first].astype(np.int32)), molecule
 
 
 def write_observation_table(output: Path, dataset: Dataset[Observations], threads: int = 1) -> None:
-    """An optional column is written only if some row needs it, so the contigs wait on disk until all are known."""
+    """An optional column is written only if a row needs it, so the contigs first wait on disk."""
     needed: set[str] = set()
     with TemporaryFile() as waiting:
-        for contig, found in dataset.items(threads):
-            stated = (found.molecules.assay, found.quality, found.part, found.molecules.insert_size)
-            needed.update(name for name, values in zip(_LAYOUT.optional, stated, strict=True) if values.any())
-            pickle.dump((contig, found), waiting, pickle.HIGHEST_PROTOCOL)
+        for contig, observations in dataset.items(threads):
+            optional = {
+                "assay": observations.molecules.assay,
+                "quality": observations.quality,
+                "part": observations.part,
+                "insert_size": observations.molecules.insert_size,
+            }
+            needed.update(name for name, values in optional.items() if values.any())
+            pickle.dump((contig, observations), waiting, pickle.HIGHEST_PROTOCOL)
         waiting.seek(0)
         names = [*_LAYOUT.required, *(name for name in _LAYOUT.optional if name in needed)]
         with open_text_output(output) as stream:
@@ -161,19 +191,24 @@ def write_observation_table(output: Path, dataset: Dataset[Observations], thread
                 stream.writelines(_text(names, *pickle.load(waiting)))
 
 
-def _text(names: list[str], contig: str, found: Observations) -> Iterator[bytes]:
-    sites, molecules = found.sites, found.molecules
-    molecule_names, labels = tsv_cells(molecules.name), np.array([assay.label for assay in Assay], "S")
-    for start in range(0, len(found), _ROWS_AT_ONCE):
-        own = slice(start, start + _ROWS_AT_ONCE)
-        site, molecule = found.site[own], found.molecule[own]
+def _text(names: list[str], contig: str, observations: Observations) -> Iterator[bytes]:
+    sites, molecules = observations.sites, observations.molecules
+    molecule_names = tsv_cells(molecules.name)
+    assay_labels = np.array([assay.label for assay in Assay], "S")
+    for start in range(0, len(observations), _ROWS_AT_ONCE):
+        rows = slice(start, start + _ROWS_AT_ONCE)
+        site, molecule = observations.site[rows], observations.molecule[rows]
         columns: dict[str, Texts | Ints | bytes] = {
             "chrom": tsv_cell(contig).encode(),
             "pos": sites.pos[site],
             "ref": sites.ref[site],
             "alt": sites.alt[site],
             "molecule": molecule_names[molecule],
-            "assay": labels[molecules.assay[molecule]],
+            "ref_count": observations.ref_count[rows],
+            "alt_count": observations.alt_count[rows],
+            "assay": assay_labels[molecules.assay[molecule]],
+            "quality": observations.quality[rows],
+            "part": observations.part[rows],
             "insert_size": molecules.insert_size[molecule],
         }
-        yield joined_rows([columns[name] if name in columns else getattr(found, name)[own] for name in names])
+        yield joined_rows([columns[name] for name in names])

@@ -1,7 +1,8 @@
 """A pedigree: PLINK's PED or FAM file, or a table with the same columns under a header."""
 
 from gam_tools.errors import DataError, examples
-from gam_tools.formats.tables.reader import Layout, Table
+from gam_tools.formats.tables.header import Layout
+from gam_tools.formats.tables.reader import Table
 from gam_tools.formats.tables.rows import MISSING
 from gam_tools.streams.source import Source
 

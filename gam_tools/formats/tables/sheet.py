@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gam_tools.errors import DataError
-from gam_tools.formats.tables.reader import Layout, Table, has_layout
+from gam_tools.formats.tables.header import Layout, has_layout
+from gam_tools.formats.tables.reader import Table
 from gam_tools.formats.tables.rows import MISSING, TableRows
 from gam_tools.model.assay import Assay
 from gam_tools.streams.source import Source

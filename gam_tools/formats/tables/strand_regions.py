@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gam_tools.errors import DataError
-from gam_tools.formats.tables.reader import Layout, Table
+from gam_tools.formats.tables.header import Layout
+from gam_tools.formats.tables.reader import Table
 from gam_tools.model.contigs import plain_name
 from gam_tools.streams.source import Source
 

@@ -143,7 +143,7 @@ class PanelFile:
     def _text_batches(self, wanted: Wanted, bounds: Bounds) -> Iterator[_Batch]:
         """Lines are chosen and checked here: most are not worth parsing, and cyvcf2 crashes on a blank one."""
         index = self._index()
-        for lines in self._indexed_lines(index, bounds) if index else (lines for _, lines in self._file.batches()):
+        for lines in self._indexed_lines(index, bounds) if index else (batch.lines for batch in self._file.batches()):
             (chrom, pos_text, ref), columns = lines.stripped().split(b"\t", [0, 1, 3])
             pos = pos_text.integers()
             for bad in np.flatnonzero((columns != FORMAT_COLUMN + 1 + len(self._file.samples)) | (pos < 0))[:1]:

@@ -8,8 +8,15 @@ from enum import IntFlag
 import numpy as np
 
 from gam_tools.formats.spans import Spans
-from gam_tools.formats.vcf.calls import stated_qualities, values_of
-from gam_tools.formats.vcf.file import FORMAT_COLUMN, PASSING, VcfFile
+from gam_tools.formats.vcf.calls import Calls
+from gam_tools.formats.vcf.file import (
+    ALT_COLUMN,
+    FILTER_COLUMN,
+    FORMAT_COLUMN,
+    REF_COLUMN,
+    VcfFile,
+    is_passing,
+)
 from gam_tools.limits import MAX_ALLELE_BYTES
 from gam_tools.model.arrays import Bools, Floats, Ints, places_by_value, ranges
 from gam_tools.model.contigs import plain_name
@@ -29,7 +36,7 @@ class Carries(IntFlag):
 
 @dataclass(frozen=True, eq=False)
 class ParentCalls:
-    """A column for each wanted variant of one contig. The first two arrays have a row per sample."""
+    """A column per wanted variant of one contig. The first two arrays have a row per sample."""
 
     carries: Ints  # uint8, of Carries
     quality: Floats  # GQ; NaN where none is stated
@@ -49,8 +56,9 @@ def read_parent_calls(
 ) -> dict[str, ParentCalls]:
     """Both mappings are by plain contig name. A contig without a record in the file is left out."""
     calls: dict[str, ParentCalls] = {}
-    for numbers, lines in vcf.batches():
-        chrom, pos = vcf.located(numbers, lines)
+    fields = [REF_COLUMN, ALT_COLUMN, FILTER_COLUMN, FORMAT_COLUMN, *map(vcf.column_of, samples)]
+    for batch in vcf.batches():
+        chrom, pos, columns = vcf.columns(batch, fields)
         names, name_of_line = chrom.stripped().distinct()
         for name, rows in places_by_value(name_of_line):
             contig = plain_name(decoded(names[name]))
@@ -58,7 +66,8 @@ def read_parent_calls(
                 continue
             if contig not in calls:
                 calls[contig] = ParentCalls.unlisted(len(samples), len(wanted[contig]))
-            records = _Records(vcf, samples, numbers[rows], lines[rows], pos[rows], include_filtered)
+            chosen = [column[rows] for column in columns]
+            records = _Records(vcf, batch.line_numbers[rows], pos[rows], chosen, include_filtered)
             records.enter_positions(wanted[contig], calls[contig])
             records.enter_matches(wanted[contig], calls[contig])
     return calls
@@ -70,22 +79,20 @@ class _Records:
     def __init__(
         self,
         vcf: VcfFile,
-        samples: Sequence[str],
-        numbers: Ints,
-        lines: Spans,
+        line_numbers: Ints,
         pos: Ints,
+        columns: Sequence[Spans],
         include_filtered: bool,
     ) -> None:
-        columns = [3, 4, 6, FORMAT_COLUMN, *map(vcf.column_of, samples)]
-        (ref, alts, filters, keys, *calls), _ = lines.split(b"\t", columns)
-        verdicts, verdict = filters.stripped().distinct()
+        ref, alts, filters, keys, *sample_columns = columns
+        samples = [Calls.of(keys, text) for text in sample_columns]
         self.pos, self.ref, self.alts = pos, ref.stripped(), alts.stripped()
-        self.passes = np.array([include_filtered or text in PASSING for text in verdicts])[verdict]
-        self.genotypes = [vcf.genotypes(numbers, keys, call) for call in calls]
-        self.quality = np.array([stated_qualities(values_of(b"GQ", keys, call)) for call in calls])
+        self.passes = filters.mapped(is_passing, bool) | include_filtered
+        self.genotypes = [vcf.genotypes(line_numbers, calls) for calls in samples]
+        self.quality = np.array([calls.qualities(b"GQ") for calls in samples])
 
     def enter_positions(self, wanted: Sites, calls: ParentCalls) -> None:
-        """A record of another ALT, or of none, still tells of a sample that it calls 0/0."""
+        """A record of another ALT, or of none, still counts for a sample that it calls 0/0."""
         first = wanted.pos.searchsorted(self.pos)
         count = wanted.pos.searchsorted(self.pos, "right") - first
         record, variant = np.repeat(np.arange(len(self.pos)), count), ranges(first, count)
@@ -115,14 +122,14 @@ class _Records:
             calls.is_matched[variant] = calls.is_listed[variant] = True
 
     def _variants(self) -> Iterator[tuple[int, Ints, Sites]]:
-        """For the first ALT, the second and so on: its number, the records that have one, and those as sites."""
+        """For ALT 1, 2 and so on: its number, the records that have one, and those as sites."""
         _, alt_count = self.alts.split(b",", [0])
         for at in range(alt_count.max()):
             record = np.flatnonzero(alt_count > at)
-            (alt,), _ = self.alts[record].split(b",", [at])
+            alt = self.alts[record].field(b",", at)
             is_short = np.maximum(self.ref[record].lengths(), alt.lengths()) <= MAX_ALLELE_BYTES
             record = record[is_short]
-            alleles = (np.strings.upper(own.texts()) for own in (self.ref[record], alt[is_short]))
+            alleles = (np.strings.upper(text.texts()) for text in (self.ref[record], alt[is_short]))
             yield at + 1, record, Sites(self.pos[record], *alleles)
 
     def _carried(self, record: Ints, alt_number: int) -> Ints:
@@ -135,8 +142,9 @@ class _Records:
 
 
 def _carried(genotype: bytes, alt_number: int) -> int:
-    """A call of any ploidy counts, such as a father's haploid one on X, but only if it is complete."""
+    """A complete call of any ploidy counts, such as a father's haploid one on X."""
     if b"." in genotype:
         return 0
     kinds = {0: Carries.REF, alt_number: Carries.ALT}
-    return sum({kinds.get(int(number), Carries.OTHER) for number in _ALLELE_NUMBER.findall(genotype)})
+    numbers = map(int, _ALLELE_NUMBER.findall(genotype))
+    return sum({kinds.get(number, Carries.OTHER) for number in numbers})

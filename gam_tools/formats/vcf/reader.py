@@ -11,42 +11,50 @@ from numpy.typing import DTypeLike
 
 from gam_tools import limits
 from gam_tools.errors import DataError, examples, quoted
-from gam_tools.formats.spans import Spans
-from gam_tools.formats.vcf.calls import Het, PhaseSet, heterozygous, is_homozygous_alt, stated_phase
-from gam_tools.formats.vcf.file import FORMAT_COLUMN, VcfFile
+from gam_tools.formats.spans import Spans, distinct_rows, rows_where
+from gam_tools.formats.vcf.calls import (
+    Calls,
+    PhaseSet,
+    heterozygous,
+    homozygous_allele,
+    stated_phase,
+)
+from gam_tools.formats.vcf.file import (
+    ALT_COLUMN,
+    FILTER_COLUMN,
+    FORMAT_COLUMN,
+    REF_COLUMN,
+    Batch,
+    VcfFile,
+    is_passing,
+)
 from gam_tools.formats.vcf.header import by_parent_line
 from gam_tools.formats.vcf.records import HetRecords, contig_variants
 from gam_tools.model.arrays import Ints, joined_tables, starts_of_runs
 from gam_tools.model.regions import Regions
 from gam_tools.model.sites import is_plain_allele
-from gam_tools.model.variants import Variants
+from gam_tools.model.variants import ContigVariants, Variants
 from gam_tools.parallel import ordered_map
+from gam_tools.storage.shelf import Shelf
 from gam_tools.streams.text import decoded
 
 log = logging.getLogger(__name__)
 
 _INBRED_RATIO = 10  # homozygous ALT calls per heterozygous one; an outbred genome has under 1
-_FEWEST_CALLS_TO_JUDGE = 500
+_FEWEST_CALLS_TO_JUDGE = 500  # a short stretch of an outbred genome may be homozygous by chance
 
 
-class _Lines(NamedTuple):
-    """Data lines, with their places among all data lines and their line numbers."""
+class _Run(NamedTuple):
+    """Lines of one batch that follow each other on one contig."""
 
-    places: Ints
-    numbers: Ints
-    lines: Spans
+    contig: str
     pos: Ints
-
-
-class _Batch(NamedTuple):
-    """Each run of lines on one contig, as its name, positions, line numbers and heterozygous records."""
-
-    runs: list[tuple[str, Ints, Ints, HetRecords | None]]
-    homozygous_alts: int
+    line_numbers: Ints
+    records: HetRecords
 
 
 class _Alleles(NamedTuple):
-    """What HetRecords keeps of a record's REF, ALT, FILTER and GT. The span is 0 if it cannot be phased."""
+    """What HetRecords keeps of REF, ALT, FILTER and GT. The span is 0 if they cannot be phased."""
 
     reference: bytes = b""
     ref: bytes = b""
@@ -57,6 +65,9 @@ class _Alleles(NamedTuple):
     passes: bool = False
 
 
+_ALLELE_TYPES: tuple[DTypeLike, ...] = ("S", "S", "S", np.uint8, np.uint16, np.uint16, bool)
+
+
 def read_variants(
     vcf: VcfFile,
     sample: str | None = None,
@@ -65,26 +76,27 @@ def read_variants(
     allow_empty: bool = False,
     threads: int = 1,
 ) -> Variants:
-    """Contigs outside `regions` are skipped; on the others, every site is read and those inside are `usable`."""
+    """A contig that `regions` touches is read whole, and its sites inside them are `usable`."""
     reader = _Reader(vcf, vcf.choose_sample(sample), regions)
-    contigs, other_hets = {}, 0
-    for contig, runs in itertools.groupby(reader.runs(threads), key=lambda run: run[0]):
-        records = joined_tables([own for _, own in runs])
-        limits.check_contig(vcf.source, contig, len(records.pos))
-        inside = np.ones(len(records.pos), bool) if regions is None else regions.cover(contig, records.pos)
+    contigs: Shelf[ContigVariants] = Shelf()
+    other_hets = 0
+    for contig, runs in itertools.groupby(reader.runs(threads), key=lambda run: run.contig):
+        records = joined_tables([run.records for run in runs])
+        limits.check_contig(vcf.source, contig, len(records))
+        inside = np.ones(len(records), bool) if regions is None else regions.cover(contig, records.pos)
         is_plain = records.span > 0
-        other_hets += int(np.sum(inside & ~is_plain))
+        other_hets += int(np.count_nonzero(inside & ~is_plain))
         if is_plain.any():
             usable = inside & (records.passes | include_filtered)
-            records = records if is_plain.all() else records[is_plain]
-            contigs[contig] = contig_variants(records, usable[is_plain], reader.phase_sets)
-    lengths = vcf.lengths | {contig: vcf.lengths.get(contig) for contig in reader.seen}
+            plain = rows_where(is_plain)
+            contigs[contig] = contig_variants(records[plain], usable[plain], reader.phase_sets)
+    lengths = vcf.lengths | {contig: vcf.lengths.get(contig) for contig in reader.last_positions}
     variants = Variants(
         vcf.source.name,
         reader.sample,
         lengths,
         contigs,
-        reader.count,
+        reader.record_count,
         other_hets,
         regions,
         include_filtered,
@@ -114,11 +126,12 @@ def _require_sites(variants: Variants) -> None:
 
 
 def _warn_if_inbred(variants: Variants, homozygous_alts: int) -> None:
-    """The few heterozygous calls of an inbred strain are artefacts, yet its F1's reads would phase them."""
+    """An inbred strain's heterozygous calls are artefacts, yet its F1's reads would phase them."""
     sites = sum(len(contig.sites) for contig in variants.contigs.values())
     if homozygous_alts >= max(_INBRED_RATIO * sites, _FEWEST_CALLS_TO_JUDGE):
         log.warning(
-            "%s: sample %s looks inbred, with %s homozygous ALT calls to %s heterozygous; a cross needs the F1's calls",
+            "%s: sample %s looks inbred, with %s homozygous ALT calls to %s heterozygous; "
+            "a cross needs the F1's calls",
             variants.name,
             variants.sample,
             f"{homozygous_alts:,}",
@@ -128,48 +141,55 @@ def _warn_if_inbred(variants: Variants, homozygous_alts: int) -> None:
 
 class _Reader:
     def __init__(self, vcf: VcfFile, sample: str, regions: Regions | None) -> None:
-        self.vcf, self.sample, self.column, self.regions = vcf, sample, vcf.column_of(sample), regions
-        self.count = self.homozygous_alts = 0
+        self.vcf, self.sample, self.regions = vcf, sample, regions
+        self.record_count = self.homozygous_alts = 0
         self.format_keys: set[bytes] = set()
+        self.last_positions: dict[str, int] = {}
         self.phase_sets: list[PhaseSet] = []
         self._labels: dict[PhaseSet, int] = {}  # the place of each in phase_sets
-        self.seen: dict[str, int] = {}  # the last position on each contig
         self._lock = threading.Lock()
 
-    def runs(self, threads: int) -> Iterator[tuple[str, HetRecords]]:
-        """The heterozygous records of the chosen contigs, in pieces. Every line's columns and order are checked."""
-        for batch in ordered_map(lambda lines: self._parsed(*lines), self.vcf.placed_batches(), threads, ahead=1):
-            self.homozygous_alts += batch.homozygous_alts
-            for contig, pos, numbers, records in batch.runs:
-                self._check_order(contig, pos, numbers)
-                self.count += len(pos)
-                if records is not None and len(records.pos):
-                    yield contig, records
+    def runs(self, threads: int) -> Iterator[_Run]:
+        """Those with heterozygous records on a chosen contig. The other lines are checked too."""
+        for runs in ordered_map(self._runs_of, self.vcf.batches(), threads, ahead=1):
+            for run in runs:
+                self._check_order(run)
+                self.record_count += len(run.pos)
+                if len(run.records):
+                    yield run
 
-    def _parsed(self, first_place: int, numbers: Ints, lines: Spans) -> _Batch:
-        """All contigs of a batch together, or tiny scaffolds would each pay the fixed cost."""
-        chrom, pos = self.vcf.located(numbers, lines)
+    def _runs_of(self, batch: Batch) -> list[_Run]:
+        """All contigs are parsed together, or tiny scaffolds would each pay the fixed cost."""
+        sample_column = self.vcf.column_of(self.sample)
+        fields = [REF_COLUMN, ALT_COLUMN, FILTER_COLUMN, FORMAT_COLUMN, sample_column]
+        chrom, pos, columns = self.vcf.columns(batch, fields)
         starts = np.flatnonzero(starts_of_runs(chrom.distinct()[1]))
-        contigs, bounds = [decoded(name) for name in chrom[starts].tolist()], np.append(starts, len(lines))
+        bounds = np.append(starts, len(pos))
+        contigs = [decoded(name) for name in chrom[starts].tolist()]
         is_chosen = [self.regions is None or bool(self.regions.on(contig)) for contig in contigs]
-        pieces: Sequence[HetRecords | None] = [None] * len(contigs)
-        homozygous_alts = 0
-        if len(own := np.flatnonzero(np.repeat(is_chosen, np.diff(bounds)))):
-            records, homozygous_alts = self._het_records(_Lines(first_place + own, numbers[own], lines[own], pos[own]))
-            edges = np.searchsorted(records.index, first_place + bounds).tolist()
-            pieces = [records[start:stop] for start, stop in itertools.pairwise(edges)]
-        runs = zip(contigs, np.split(pos, starts[1:]), np.split(numbers, starts[1:]), pieces, strict=True)
-        return _Batch(list(runs), homozygous_alts)
+        rows = rows_where(np.repeat(is_chosen, np.diff(bounds)))
+        index = np.arange(batch.first_index, batch.first_index + len(pos), dtype=np.int32)
+        chosen_columns = [column[rows] for column in columns]
+        records = self._het_records(batch.line_numbers[rows], index[rows], pos[rows], chosen_columns)
+        record_bounds = records.index.searchsorted((batch.first_index + bounds).astype(np.int32))
+        runs = []
+        for at, contig in enumerate(contigs):
+            lines, hets = slice(*bounds[at : at + 2]), slice(*record_bounds[at : at + 2])
+            runs.append(_Run(contig, pos[lines], batch.line_numbers[lines], records[hets]))
+        return runs
 
-    def _check_order(self, contig: str, pos: Ints, numbers: Ints) -> None:
+    def _check_order(self, run: _Run) -> None:
+        contig, pos, last = run.contig, run.pos, self.last_positions
         if contig.split() != [contig]:
-            raise DataError(self.vcf.source, f"CHROM {quoted(contig)} is not a contig name", numbers[0])
-        backward = np.diff(pos, prepend=self.seen.get(contig, 0)) < 0
-        backward[0] |= contig in self.seen and contig != next(reversed(self.seen))
-        for bad in np.flatnonzero(backward)[:1]:
+            cause = f"CHROM {quoted(contig)} is not a contig name"
+            raise DataError(self.vcf.source, cause, run.line_numbers[0])
+        is_resumed = contig in last and contig != next(reversed(last))
+        is_backward = np.append(is_resumed or pos[0] < last.get(contig, 0), pos[1:] < pos[:-1])
+        if is_backward.any():
+            bad = is_backward.argmax()
             cause = f"is not sorted: {contig}:{pos[bad]} is out of order; run bcftools sort"
-            raise DataError(self.vcf.source, cause, numbers[bad])
-        self.seen[contig] = int(pos[-1])
+            raise DataError(self.vcf.source, cause, run.line_numbers[bad])
+        last[contig] = int(pos[-1])
 
     def _label(self, phase_set: PhaseSet) -> int:
         with self._lock:
@@ -178,51 +198,59 @@ class _Reader:
                 self.phase_sets.append(phase_set)
             return self._labels[phase_set]
 
-    def _het_records(self, run: _Lines) -> tuple[HetRecords, int]:
-        """With the number of homozygous ALT calls."""
-        (*site_columns, keys, calls), _ = run.lines.split(b"\t", [3, 4, 6, FORMAT_COLUMN, self.column])
-        genotypes, genotype = self.vcf.genotypes(run.numbers, keys, calls)
-        homozygous_alts = int(np.sum(np.array([is_homozygous_alt(text) for text in genotypes])[genotype]))
-        hets = [heterozygous(text) or Het(0, 0, False) for text in genotypes]
-        first, second, has_bar = np.array(hets).T
-        chosen = np.flatnonzero((first != second)[genotype])
-        genotype = genotype[chosen]
-
-        # Records alike in REF, ALT, FILTER and GT are of one kind, and only one of each kind is parsed.
-        kind = genotype.astype(np.int64)
-        for column in site_columns:
-            values, code = column[chosen].distinct()
-            kind = kind * len(values) + code
-        _, example, kind = np.unique(kind, return_index=True, return_inverse=True)
-        texts = zip(*(column[chosen[example]].stripped().tolist() for column in site_columns), strict=True)
-        format_keys = b":".join(keys.distinct()[0]).split(b":")
+    def _het_records(
+        self, line_numbers: Ints, index: Ints, pos: Ints, columns: Sequence[Spans]
+    ) -> HetRecords:
+        ref, alt, filters, keys, call_text = columns
+        calls = Calls.of(keys, call_text)
+        genotypes, genotype = self.vcf.genotypes(line_numbers, calls)
+        is_homozygous_alt = np.array([homozygous_allele(text) > 0 for text in genotypes], bool)
+        homozygous_alts = int(np.count_nonzero(is_homozygous_alt[genotype]))
         with self._lock:
-            self.format_keys.update(format_keys)
-            parsed = self.vcf.parse_sites(run.numbers[chosen[example]].tolist(), list(texts))
-        kinds = [_alleles(hets[own], *site) for own, site in zip(genotype[example].tolist(), parsed, strict=True)]
-        types: tuple[DTypeLike, ...] = ("S", "S", "S", np.uint8, np.uint16, np.uint16, bool)
-        alleles = {
-            field: np.array([getattr(one, field) for one in kinds], dtype)[kind]
-            for field, dtype in zip(_Alleles._fields, types, strict=True)
-        }
-        descends, is_barred = (first > second)[genotype], has_bar[genotype] > 0
-        side, label, quality = stated_phase(keys[chosen], calls[chosen], is_barred, self._label)
-        records = HetRecords(
-            **alleles,
-            alt_written_first=descends & ~is_barred,
-            index=run.places[chosen].astype(np.int32),
-            pos=run.pos[chosen],
+            self.homozygous_alts += homozygous_alts
+            self.format_keys.update(*calls.layouts)
+
+        hets = [heterozygous(text) for text in genotypes]
+        rows = rows_where(np.array([het is not None for het in hets], bool)[genotype])
+        genotype = genotype[rows]
+        descends = np.array([bool(het and het.first > het.second) for het in hets], bool)[genotype]
+        has_bar = np.array([bool(het and het.phased) for het in hets], bool)[genotype]
+        side, label, quality = stated_phase(calls[rows], has_bar, self._label)
+        ref_and_alt = Spans(ref.text, ref.start, alt.end)
+        return HetRecords(
+            **_allele_columns(ref_and_alt[rows], filters[rows], genotypes, genotype),
+            alt_written_first=descends & ~has_bar,
+            index=index[rows],
+            pos=pos[rows],
             haplotype=np.where(descends, -side, side),
             label=label,
             quality=quality,
         )
-        return records, homozygous_alts
 
 
-def _alleles(het: Het, reference: str, alts: list[str], passes: bool) -> _Alleles:
-    low, high = sorted((het.first, het.second))
-    if high <= len(alts):
-        replaced, ref, alt = ([reference, *alts][number].upper().encode() for number in (0, low, high))
-        if ref != alt and all(map(is_plain_allele, (replaced, ref, alt))):
-            return _Alleles(replaced, ref, alt, len(replaced), low, high, passes)
-    return _Alleles()
+def _allele_columns(
+    ref_and_alt: Spans, filters: Spans, genotypes: list[bytes], genotype: Ints
+) -> dict[str, np.ndarray]:
+    """The fields of _Alleles for each record. Of records that are alike, only one is parsed."""
+    examples, kind = distinct_rows([ref_and_alt, filters], genotype)
+    example_genotypes = [genotypes[code] for code in genotype[examples].tolist()]
+    texts = ref_and_alt[examples].tolist(), filters[examples].tolist(), example_genotypes
+    kinds = list(map(_alleles, *texts))
+    return {
+        field: np.array([alleles[at] for alleles in kinds], dtype).take(kind)
+        for at, (field, dtype) in enumerate(zip(_Alleles._fields, _ALLELE_TYPES, strict=True))
+    }
+
+
+def _alleles(ref_and_alt: bytes, filters: bytes, genotype: bytes) -> _Alleles:
+    reference, alts = (column.strip().upper() for column in ref_and_alt.split(b"\t"))
+    listed = [reference, *alts.split(b",")]
+    het = heterozygous(genotype)
+    if het is None or max(het.first, het.second) >= len(listed):
+        return _Alleles()
+    ref_number, alt_number = sorted((het.first, het.second))
+    ref, alt = listed[ref_number], listed[alt_number]
+    if ref == alt or not all(map(is_plain_allele, (reference, ref, alt))):
+        return _Alleles()
+    passes = is_passing(filters)
+    return _Alleles(reference, ref, alt, len(reference), ref_number, alt_number, passes)

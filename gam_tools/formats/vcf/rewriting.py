@@ -1,92 +1,105 @@
 """A VCF's data lines with one sample's old phase cleared and a new one set."""
 
-import itertools
 from collections.abc import Collection, Iterator
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gam_tools.formats.spans import Spans, joined_lines
-from gam_tools.formats.vcf.calls import PHASE_KEYS, heterozygous, rewritten, value_of, values_of
+from gam_tools.formats.spans import Spans
+from gam_tools.formats.vcf.calls import PHASE_KEYS, Calls, heterozygous
 from gam_tools.formats.vcf.file import FORMAT_COLUMN
+from gam_tools.kernels.vcf_lines import phased_lines
 from gam_tools.model.arrays import Bools, Ints
 
 
-class NewCalls(NamedTuple):
-    """One entry per line."""
+@dataclass(frozen=True, eq=False)
+class NewCalls:
+    """One int32 per line in each array."""
 
     phase_set: Ints  # the place in `labels`, or -1 for a line that gets no phase
     first: Ints  # the number of the allele on the first haplotype
     second: Ints
     quality: Ints  # -1 if unknown
-    labels: list[bytes]
+    labels: Spans
+
+    def __getitem__(self, chosen: Ints | Bools) -> "NewCalls":
+        numbers = self.phase_set, self.first, self.second, self.quality
+        phase_set, first, second, quality = (column[chosen] for column in numbers)
+        return NewCalls(phase_set, first, second, quality, self.labels)
 
 
-def rewritten_lines(lines: Spans, column: int, new: NewCalls, keep: Bools, per_allele: Collection[bytes] = ()) -> bytes:
-    """Most calls only need GT replaced and two keys appended, which is done for all at once. The rest go one by one.
+def rewritten_lines(
+    lines: Spans, column: int, new: NewCalls, per_allele: Collection[bytes] = ()
+) -> bytes:
+    """Most calls only need GT replaced and two keys added, which a kernel does.
 
-    The `per_allele` keys have a value for each allele of GT, in its order.
+    Args:
+        per_allele: The keys that have a value for each allele of GT, in its order.
     """
-    (keys, calls), _ = lines.split(b"\t", [FORMAT_COLUMN, column])
-    (first_value,), value_count = calls.split(b":", [0])
-    layouts, layout = keys.distinct()
-    names = [text.split(b":") for text in layouts]
-    has_phase_key = np.array([not set(own).isdisjoint(PHASE_KEYS) for own in names])[layout]
-    has_per_allele_key = np.array([not set(own).isdisjoint(per_allele) for own in names])[layout]
-    is_regular = value_count == np.array([len(own) if own[0] == b"GT" else 0 for own in names])[layout]
-    is_new = new.phase_set >= 0
-    at_once = is_new & is_regular & ~has_phase_key & ~has_per_allele_key & (calls.stripped().end == calls.end)
-    alone = np.flatnonzero(~at_once & (is_new | _has_old_phase(keys, calls, has_phase_key)))
-
-    past_genotype = np.where(at_once, first_value.end, calls.start)
-    cuts = np.array([lines.start, keys.end, calls.start, past_genotype, calls.end, lines.end])
-    cuts[:, alone] = 0
-    to_keys, to_call, _, rest_of_call, rest = (Spans(lines.text, *ends) for ends in itertools.pairwise(cuts))
-    new_keys, genotype, phase_set, quality = _insertions(new, at_once)
-    texts = list(_one_by_one(lines, column, new, alone, per_allele))
-    whole = _placed(texts, np.arange(len(alone)), alone, len(lines))
-    pieces = [to_keys, new_keys, to_call, genotype, rest_of_call, phase_set, quality, rest, whole]
-    return joined_lines(pieces if keep.all() else [piece[keep] for piece in pieces])
+    (keys, call_text), _ = lines.split(b"\t", [FORMAT_COLUMN, column])
+    calls = Calls.of(keys, call_text)
+    (first_value,), value_count = call_text.split(b":", [0])
+    key_counts = np.array([len(names) if names[0] == b"GT" else 0 for names in calls.layouts])
+    is_simple = value_count == key_counts[calls.layout]
+    is_simple &= ~calls.has_any([*PHASE_KEYS, *per_allele])
+    is_simple &= call_text.stripped().end == call_text.end
+    is_irregular = np.where(new.phase_set >= 0, ~is_simple, _has_old_phase(calls))
+    if len(rows := np.flatnonzero(is_irregular)):
+        texts = rewritten_one_by_one(lines[rows], column, new[rows], per_allele)
+        lines = lines.replaced(rows, list(texts))
+        new = replace(new, phase_set=np.where(is_irregular, -1, new.phase_set))
+    return phased_lines(lines, keys.end, first_value, call_text.end, new)
 
 
-def _has_old_phase(keys: Spans, calls: Spans, has_phase_key: Bools) -> Bools:
-    genotypes, genotype = values_of(b"GT", keys, calls).distinct()
-    is_het, has_bar = np.array([(heterozygous(text) is not None, b"|" in text) for text in genotypes])[genotype].T
+def _has_old_phase(calls: Calls) -> Bools:
+    has_phase_key = calls.has_any(PHASE_KEYS)
+    if b"|" not in calls.text.text and not has_phase_key.any():
+        return has_phase_key
+    genotypes, genotype = calls.values(b"GT").distinct()
+    is_het = np.array([heterozygous(text) is not None for text in genotypes], bool)[genotype]
+    has_bar = np.array([b"|" in text for text in genotypes], bool)[genotype]
     return is_het & (has_bar | has_phase_key)
 
 
-def _insertions(new: NewCalls, chosen: Bools) -> tuple[Spans, Spans, Spans, Spans]:
-    """The text that FORMAT gains, and that of GT, PS and PQ."""
-    has_quality, count = chosen & (new.quality >= 0), len(chosen)
-    pairs, pair = np.unique(new.first[chosen].astype(np.int64) << 16 | new.second[chosen], return_inverse=True)
-    qualities, quality = np.unique(new.quality[has_quality], return_inverse=True)
-    return (
-        _placed([b":PS", b":PS:PQ"], has_quality[chosen].astype(int), chosen, count),
-        _placed([b"%d|%d" % divmod(both, 1 << 16) for both in pairs.tolist()], pair, chosen, count),
-        _placed([b":" + label for label in new.labels], new.phase_set[chosen], chosen, count),
-        _placed([b":%d" % own for own in qualities.tolist()], quality, has_quality, count),
-    )
-
-
-def _placed(texts: list[bytes], which: Ints, rows: Ints | Bools, count: int) -> Spans:
-    """A column that has these of the texts in these rows, and is empty elsewhere."""
-    place = np.full(count, len(texts))
-    place[rows] = which
-    return Spans.of([*texts, b""])[place]
-
-
-def _one_by_one(lines: Spans, column: int, new: NewCalls, rows: Ints, per_allele: Collection[bytes]) -> Iterator[bytes]:
-    numbers = (own[rows].tolist() for own in (new.phase_set, new.first, new.second, new.quality))
-    for line, phase_set, first, second, quality in zip(lines[rows].tolist(), *numbers, strict=True):
+def rewritten_one_by_one(
+    lines: Spans, column: int, new: NewCalls, per_allele: Collection[bytes]
+) -> Iterator[bytes]:
+    """The slow way, which serves any call that is to gain or to lose a phase."""
+    labels = new.labels.tolist()
+    numbers = (array.tolist() for array in (new.phase_set, new.first, new.second, new.quality))
+    for line, phase_set, first, second, quality in zip(lines.tolist(), *numbers, strict=True):
         fields = line.split(b"\t", column + 1)
-        keys, call, values = fields[FORMAT_COLUMN], fields[column], {}
-        old = heterozygous(value_of(b"GT", keys, call))
+        keys, values = fields[FORMAT_COLUMN].split(b":"), fields[column].rstrip().split(b":")
+        old = heterozygous(dict(zip(keys, values, strict=False)).get(b"GT", b""))
+        changes = {}
         if phase_set >= 0:
-            values = {b"GT": b"%d|%d" % (first, second), b"PS": new.labels[phase_set]}
-            values |= {b"PQ": b"%d" % quality} if quality >= 0 else {}
+            changes = {b"GT": b"%d|%d" % (first, second), b"PS": labels[phase_set]}
+            if quality >= 0:
+                changes[b"PQ"] = b"%d" % quality
         elif old and old.phased:
             first, second = sorted(old[:2])
-            values = {b"GT": b"%d/%d" % (first, second)}
-        is_swapped = old and values and first != old.first
-        fields[FORMAT_COLUMN], fields[column] = rewritten(keys, call, values, per_allele if is_swapped else ())
+            changes = {b"GT": b"%d/%d" % (first, second)}
+        swapped = per_allele if old and changes and first != old.first else ()
+        fields[FORMAT_COLUMN], fields[column] = _changed_call(keys, values, changes, swapped)
         yield b"\t".join(fields)
+
+
+def _changed_call(
+    keys: list[bytes], values: list[bytes], changes: dict[bytes, bytes], swapped: Collection[bytes]
+) -> tuple[bytes, bytes]:
+    """FORMAT and the call, with old phase cleared and the two values of `swapped` keys exchanged.
+
+    New keys go last, where the specification lets other samples leave them out.
+    """
+    values = values[: len(keys)]
+    for at, value in enumerate(values):
+        if keys[at] in PHASE_KEYS:
+            values[at] = b"."
+        elif keys[at] in swapped and value.count(b",") == 1:
+            values[at] = b",".join(reversed(value.split(b",")))
+    keys = keys + [key for key in changes if key not in keys]
+    for key, value in changes.items():
+        at = keys.index(key)
+        values += [b"."] * (at + 1 - len(values))
+        values[at] = value
+    return b":".join(keys), b":".join(values)
