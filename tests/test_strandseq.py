@@ -216,7 +216,7 @@ def test_real_cells_give_the_labelled_regions_and_their_inversion(tmp_path):
     st.lists(st.tuples(st.integers(0, 3), st.integers(0, 40) | st.integers(0, 2**31 - 1), st.booleans()), min_size=1)
 )
 def test_any_fragments_give_regions_that_do_not_overlap(rows):
-    fragments = Fragments.distinct(*map(np.array, zip(*rows, strict=True)))
+    fragments = Fragments(*map(np.array, zip(*rows, strict=True))).distinct()
     strands = contig_strands(fragments, 4, {1: [(0, 10), (20, 2**32 - 1)]})
     strands = strands.checked(fragments, fragments.pos % 5, fragments.pos % 2 > 0, np.zeros(4, bool))
     assert all(region.start < region.end for region in strands.regions)

@@ -9,7 +9,7 @@ from gam_tools.assays.linked import Linked
 from gam_tools.assays.long import Long
 from gam_tools.assays.options import ExtractOptions
 from gam_tools.assays.paired import Paired
-from gam_tools.assays.strandseq import StrandSeq
+from gam_tools.assays.strandseq.extractor import StrandSeq
 from gam_tools.errors import DataError
 from gam_tools.model.assay import Assay
 from gam_tools.model.variants import Variants

@@ -6,11 +6,11 @@ import numpy as np
 
 from gam_tools.model.arrays import Bools, Ints, starts_of_runs
 
+Bounds = tuple[int, int]  # 0-based, half open
+
 
 @dataclass(frozen=True, eq=False)
 class Fragments:
-    """Sorted by cell and position."""
-
     cell: Ints
     pos: Ints  # 0-based, of the middle
     is_reverse: Bools
@@ -21,12 +21,16 @@ class Fragments:
     def __getitem__(self, chosen: Bools | Ints) -> "Fragments":
         return Fragments(self.cell[chosen], self.pos[chosen], self.is_reverse[chosen])
 
-    @classmethod
-    def distinct(cls, cell: Ints, pos: Ints, is_reverse: Bools) -> "Fragments":
-        """Mates, unmarked duplicates and the several alleles of a read count once."""
-        key = np.sort(cell.astype(np.int64) << 33 | pos.astype(np.int64) << 1 | is_reverse)
+    def distinct(self) -> "Fragments":
+        """Sorted by cell and position, as the models expect.
+
+        Mates, unmarked duplicates and the several alleles of a read count once.
+        """
+        # One key packs all three columns, since sorting it is much quicker than a lexsort.
+        key = self.cell.astype(np.int64) << 33 | self.pos.astype(np.int64) << 1 | self.is_reverse
+        key = np.sort(key)
         key = key[starts_of_runs(key)]
-        return cls(key >> 33, key >> 1 & 0xFFFF_FFFF, key & 1 > 0)
+        return Fragments(key >> 33, (key >> 1) & 0xFFFF_FFFF, (key & 1) > 0)
 
 
 @dataclass(frozen=True)
@@ -39,8 +43,9 @@ class Grid:
 
     @classmethod
     def over(cls, pos: Ints, most_bins: int) -> "Grid":
-        width = int(np.ptp(pos)) // most_bins + 1
-        return cls(int(pos.min()), width, int(np.ptp(pos)) // width + 1)
+        span = int(np.ptp(pos))
+        width = span // most_bins + 1
+        return cls(int(pos.min()), width, span // width + 1)
 
     def bin_of(self, pos: Ints) -> Ints:
         return (pos - self.start) // self.width

@@ -7,7 +7,7 @@ import numpy as np
 from gam_tools.kernels.markov import forward_backward
 from gam_tools.model.arrays import Floats
 
-_LEAST_LOG_RATIO = -200  # between the states of one step, so that products stay inside double precision
+_LEAST_LOG_RATIO = -200  # between the states of one step, so that products do not underflow
 
 
 def posteriors(start: Floats, transition: Floats, log_emission: Floats) -> Floats:
@@ -19,7 +19,15 @@ def posteriors(start: Floats, transition: Floats, log_emission: Floats) -> Float
         log_emission: [step, state], or [step, chain, state] for independent chains.
     """
     states = len(start)
-    likeliest = reduce(np.maximum, np.moveaxis(log_emission, -1, 0))  # far quicker than max over a short axis
+    # Far quicker than max() over a short last axis.
+    likeliest = reduce(np.maximum, np.moveaxis(log_emission, -1, 0))
     emission = np.exp(np.maximum(log_emission - likeliest[..., None], _LEAST_LOG_RATIO))
-    matrices, by_chain = transition.reshape(-1, states, states), emission.reshape(len(emission), -1, states)
-    return forward_backward(start, *map(np.ascontiguousarray, (matrices, by_chain))).reshape(emission.shape)
+    matrices = np.ascontiguousarray(transition.reshape(-1, states, states))
+    by_chain = np.ascontiguousarray(emission.reshape(len(emission), -1, states))
+    return forward_backward(start, matrices, by_chain).reshape(emission.shape)
+
+
+def two_state_transition(change: float | Floats) -> Floats:
+    """A 2 by 2 matrix for each chance of a change of state."""
+    off_diagonal = np.asarray(change)[..., None, None]
+    return np.where(np.eye(2), 1 - off_diagonal, off_diagonal)
