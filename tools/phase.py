@@ -46,30 +46,39 @@ def phase(
     genetic_map: Path | None = None,
     copying: PanelOptions = PanelOptions(),
 ) -> None:
-    """Phase a VCF from alignments in one command: the chain from gam-extract to gam-assign.
+    """Phase the heterozygous variants of a VCF from GAM, Hi-C, long, linked or Strand-seq reads.
 
-    Example: gam-phase bams/ --vcf variants.vcf.gz --output phased.vcf.gz --report report.html --threads 8
+    This runs all the steps from gam-extract to gam-assign. For GAM, give one BAM for each nuclear
+    profile (NuP) or tube:
+
+      gam-phase bams/ --vcf variants.vcf.gz -o phased.vcf.gz --report report.html --threads 8
 
     Args:
-        inputs: Alignment files (for GAM, one per NuP), folders of them, observations, HapCUT2 fragments, or a
-            sheet with a path column. Default: standard input.
-        vcf: The individual's genotypes, as VCF or BCF.
+        inputs: BAM, SAM or CRAM files, folders of them, observations from gam-extract, HapCUT2
+            fragments, or a sheet (a table of files, with the column path and optionally assay, name
+            and strand_regions). Default: standard input.
+        vcf: The sample's genotypes, as VCF or BCF.
         sample: The sample to phase, if the VCF has several.
-        region: Phase and write only these contigs or ranges, separated by commas or spaces.
-        include_filtered: Phase records that fail FILTER too.
-        output: The phased VCF. A name that ends in .gz is bgzipped and indexed.
-        report: Also write an HTML report, with a MultiQC table beside it.
-        truth: A phased VCF for the report to compare with. The phasing never sees it.
-        truth_sample: The truth's sample, if it has several and none is named like the one phased.
-        nup_table: Also write a table of each NuP's quality.
+        region: Phase and write only these chromosomes or ranges, such as chr1,chr2:1-500000.
+        include_filtered: Also use variants that fail the VCF's FILTER.
+        output: The phased VCF. If the name ends in .gz, it is bgzipped and indexed.
+        report: Also write an HTML page that says whether to trust the result, with a table for
+            MultiQC beside it.
+        truth: A VCF with the true phase, for --report to compare with. It does not affect the
+            phasing.
+        truth_sample: The sample of --truth, if that has several and none has the name of the phased
+            sample.
+        nup_table: Also write a table of each NuP's size and of how well it agrees with the result.
         blocks: Also write the haplotypes in HapCUT2's block format.
-        solution: Also keep what gam-merge would write: NPZ, or a table of the sites if the name ends in .tsv.
-        stretches: Also write a BED of where heterozygosity is lost, the homologs are uneven, or sites were masked.
-        threads: Cores to use.
-        panel: A phased population panel, which phases the sites that no molecule saw: a VCF or BCF, or a folder with
-            one per chromosome.
-        genetic_map: The panel's map, in the layout of SHAPEIT, PLINK or HapMap, or a folder of them. Default: 1 cM
-            per Mb.
+        solution: Also write the solution, as gam-merge would: an NPZ file for gam-report, or a
+            table of the sites if the name ends in .tsv.
+        stretches: Also write a BED of the stretches with lost heterozygosity, with more of one
+            homolog (as in a trisomy), or with masked sites (as in a collapsed duplication).
+        threads: CPU cores to use.
+        panel: Phased genotypes of other individuals, which phase the sites that no read covers: a
+            VCF or BCF, or a folder with one per chromosome.
+        genetic_map: The recombination map, in the layout of SHAPEIT, PLINK or HapMap, or a folder
+            of such maps. Default: 1 cM per Mb.
     """
     if truth and not report:
         raise UsageError("--truth is used only by --report; gam-eval compares with a truth too")
@@ -77,7 +86,7 @@ def phase(
     check_vcf_output(output)
     file = VcfFile(Source(vcf))
     variants = read_variants(file, sample, region, include_filtered, threads=threads)
-    true = read_truth(truth, variants.sample, truth_sample, region) if truth else None
+    true_phase = read_truth(truth, variants.sample, truth_sample, region) if truth else None
     solved = solve(
         inputs,
         file,
@@ -98,9 +107,9 @@ def phase(
     if stretches:
         write_stretches(stretches, located(assignment.fits))
     if report:
-        from gam_tools.report import write_report
+        from gam_tools.report import write_report  # most runs need not load it
 
-        write_report(report, assignment, true, threads=threads)
+        write_report(report, assignment, true_phase, threads=threads)
     write_assignment(assignment, file, output, blocks, nup_table, command_line(), threads)
     log.info("%s", assignment.summary())
 

@@ -26,7 +26,8 @@ def phase_window(
     Args:
         evidence: A file from gam-evidence.
         shard: To divide the work among N jobs, give them 1/N, 2/N and so on. Each then phases its
-            share of the windows.
+            share of the windows. This gains little with the default method, which does most of its
+            work in gam-merge.
         output: The phased windows, as an NPZ file; or, if the name ends in .tsv, as a table to look
             at, which gam-merge cannot read.
         threads: CPU cores to use.

@@ -29,28 +29,36 @@ def report(
     """Write one HTML page that says whether a phasing can be trusted, and what to do if not.
 
     Args:
-        inputs: A phased VCF or BCF from any program (default: standard input), and optionally the solutions from
-            gam-merge behind it, which add why sites are unphased, the decay with distance and each NuP's quality.
-        truth: A VCF or BCF with the true phase, which adds the accuracy.
+        inputs: A phased VCF or BCF from any program. Default: standard input. Add its solutions,
+            from gam-merge or gam-phase --solution, to see also why sites are unphased, how far the
+            evidence reaches, and the quality of each nuclear profile (NuP).
+        truth: A VCF or BCF with the true phase. The report then shows the accuracy.
         sample: The sample to report on, if the VCF has several and no solution names one.
-        truth_sample: The truth's sample, if it has several and none is named like the one reported on.
-        region: Report only on these contigs or ranges, separated by commas or spaces.
-        by_parent: Another program phased the VCF as paternal|maternal, in each contig's largest phase set.
-        output: The page.
-        multiqc: A table of the key numbers for MultiQC. Default: NAME_mqc.tsv beside an output NAME.html.
-        threads: Cores to use.
+        truth_sample: The sample of --truth, if that has several and none has the name of the phased
+            sample.
+        region: Report only on these chromosomes or ranges, such as chr1,chr2:1-500000.
+        by_parent: Take GT as paternal|maternal in each contig's largest phase set. For a VCF that
+            another program phased by parent.
+        output: The HTML page.
+        multiqc: A table of the key numbers for MultiQC. Default: NAME_mqc.tsv, if the output is
+            NAME.html.
+        threads: CPU cores to use.
     """
     sources = open_sources(inputs)
     solutions = [SOLUTION.read(source) for source in sources if is_archive(source)]
-    phased, *others = [VcfFile(source) for source in sources if not is_archive(source)] or [VcfFile(Source(STDIN))]
+    vcfs = [source for source in sources if not is_archive(source)] or [Source(STDIN)]
+    phased, *others = map(VcfFile, vcfs)
     if others:
         raise UsageError(f"{others[0].source}: a report is of one VCF; a truth follows --truth")
-    made_from = shared_provenance(solutions)
-    sample = sample or made_from.sample
-    variants, true = read_with_truth(phased, sample, truth, truth_sample, region, threads, made_from.include_filtered)
+    provenance = shared_provenance(solutions)
+    sample = sample or provenance.sample
+    include_filtered = provenance.include_filtered
+    variants, true_phase = read_with_truth(
+        phased, sample, truth, truth_sample, region, threads, include_filtered
+    )
     variants = variants.declared_by_parent(by_parent)
     result = assignment_behind(variants, solutions, threads) if solutions else variants
-    verdict = write_report(output, result, true, multiqc, threads)
+    verdict = write_report(output, result, true_phase, multiqc, threads)
     log.info("%s. %s", verdict.headline, verdict.summary)
 
 

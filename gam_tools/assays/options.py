@@ -25,20 +25,26 @@ USED_BY = {
 class ExtractOptions:
     """
     Attributes:
-        assay: What the inputs are, unless a sheet or the file itself says. Unset, alignments are gam and fragments
-            are long.
-        reference: The genome as FASTA. CRAM and --indels need it, and long reads are realigned to it.
-        min_mapq: Ignore alignments of a lower mapping quality.
-        min_base_quality: Ignore bases of a lower quality. Realignment weighs them instead.
-        nup_tag: The tag, such as RG or CB, that names each read's NuP in a merged file.
-        indels: Also call short indels, by realignment.
-        use_phase: Take the VCF's phase sets as evidence, so that they are joined and extended.
-        molecule_gap: Bases between linked reads of one barcode, or pieces of one long read, that start a new molecule.
-        max_insert: Mates that span more bases are not joined. Default: 40,000,000 for hic, 1,000 for paired.
-        strand_regions: For strandseq, a BED of Watson-Crick regions, with the cell's name in the fourth column.
-            Unset, they are found from the reads.
-        wc_regions: For strandseq, also write the Watson-Crick regions that were used, as BED.
-        inversions: For strandseq, also write the inversions that the cells show, as BED.
+        assay: The kind of reads, unless a sheet or the file itself gives it. By default, alignments
+            are taken as gam, and HapCUT2 fragments as long.
+        reference: The genome as FASTA. CRAM input and --indels need it. Long reads are realigned to
+            it, which makes their alleles more accurate.
+        min_mapq: Ignore alignments whose mapping quality is below this.
+        min_base_quality: Ignore bases whose quality is below this. Where reads are realigned, such
+            bases count for less instead.
+        nup_tag: For a file that holds many NuPs: the tag, such as RG or CB, that names each read's
+            NuP.
+        indels: Also use short insertions and deletions. This needs --reference.
+        use_phase: Keep the blocks that the VCF already has, and join and extend them. Otherwise its
+            phase is discarded.
+        molecule_gap: Start a new molecule after a gap of more than this many bases between the
+            linked reads of one barcode, or between the pieces of one long read.
+        max_insert: Do not join mates that span more than this many bases. Default: 40,000,000 for
+            hic, 1,000 for paired.
+        strand_regions: A BED of Watson-Crick regions, with the cell's name in the fourth column.
+            Default: they are found from the reads.
+        wc_regions: Also write the Watson-Crick regions that were used, as BED.
+        inversions: Also write the inversions that the cells show, as BED.
     """
 
     assay: AssayName | None = None

@@ -19,17 +19,21 @@ _USED_BY = {
 class PhasingOptions:
     """
     Attributes:
-        method: How to phase.
-        alt_prior: In likelihood, --no-alt-prior treats REF and ALT alike. Otherwise it learns whether most ALT alleles
-            lie on one homolog, as in a cross, and uses that.
-        decay_scale: In graph, C of the weight C * exp(-lambda * distance).
-        decay_rate: In graph, lambda, per base.
-        min_distance: In graph, Dmin: sites closer than this many bases have weight 1.
-        max_distance: In graph, Dmax: sites further apart than this many bases have weight 0.
-        min_posterior: In maxcut, the posterior probability below which a site is left unphased.
-        split_blocks: In maxcut, also split a block where the posterior of no switch is below --min-posterior.
-        switch_cutoff: In spin, the switch penalty below which a confident block ends, in natural log units.
-            Default: a tenth of the median penalty, and 10 at least.
+        method: The default suits nearly all data; the others are published methods, for comparison.
+        alt_prior: For likelihood: treat REF and ALT alike. Otherwise the method learns whether most
+            ALT alleles lie on one homolog, as in a cross, and uses that as evidence.
+        decay_scale: For graph: C in the weight of a link between two sites, C * exp(-lambda *
+            distance).
+        decay_rate: For graph: lambda in that weight, per base.
+        min_distance: For graph: a link between sites closer than this many bases has weight 1.
+        max_distance: For graph: a link between sites further apart than this many bases has weight
+            0.
+        min_posterior: For maxcut: leave a site unphased if the probability of its phase is below
+            this.
+        split_blocks: For maxcut: also split a block where the probability of no switch is below
+            --min-posterior.
+        switch_cutoff: For spin: end a confident block where the penalty for a switch, in natural
+            log units, is below this. Default: a tenth of the median penalty, and at least 10.
     """
 
     method: MethodName = "likelihood"

@@ -21,21 +21,21 @@ _MOST_BACKGROUND = 10_000
 class Design:
     """
     Attributes:
-        nups: Nuclear profiles, each a slice of another nucleus.
+        nups: The number of nuclear profiles (NuPs), each a slice of a different nucleus.
         nups_per_tube: NuPs that are amplified together and so share a BAM, as in multiplex-GAM.
-        whole_nuclei: Spoil this many tubes, the last ones, with a whole nucleus.
+        whole_nuclei: Spoil this many of the last tubes by putting a whole nucleus in each.
         coverage: Share of the genome that the reads of an average NuP cover.
-        contigs: Chromosomes.
+        contigs: The number of chromosomes.
         length: Bases per chromosome.
         snvs_per_kb: Heterozygous SNVs per kilobase: about 7 in an F1 mouse, 0.6 in a human.
         alt_share: Share of the ALT alleles that lie on the first homolog: 0.5 unless the sample is
             a cross.
         seed: The same seed and options give the same experiment.
-        background: Reads per megabase that every tube gets from anywhere in the genome. Real tubes
-            have about 2.
+        background: Stray reads per megabase that every tube gets from anywhere in the genome. Real
+            tubes have about 2.
         leakage: Share of a tube's reads that also turn up in the next tube.
-        failed_tubes: Let this many tubes fail, so that few of their reads map: the last ones that
-            are not spoilt.
+        failed_tubes: Let this many tubes fail, so that few of their reads map. They are the last
+            tubes that hold no whole nucleus.
         reference: A FASTA to draw the reads from, in place of --contigs random sequences of
             --length bases.
         indels_per_kb: Heterozygous insertions and deletions per kilobase.

@@ -45,8 +45,10 @@ FATES = {
 class AssignOptions:
     """
     Attributes:
-        min_quality: Leave sites with a lower PQ unphased.
-        main_block_only: Keep only each contig's largest block, for downstream tools that ignore PS.
+        min_quality: Leave a site unphased if its phase quality (PQ) is below this. At 10 a site is
+            90% sure, and at 20 it is 99% sure.
+        main_block_only: Phase only each contig's largest block. Use this if the next program
+            ignores the phase set (PS).
     """
 
     min_quality: float = 0

@@ -25,8 +25,9 @@ log = logging.getLogger(__name__)
 class EvidenceOptions:
     """
     Attributes:
-        window_size: Observed sites per window. Windows overlap by half.
-        min_reads: Reads that a NuP needs at a site for that observation to count.
+        window_size: Sites are first phased in windows that overlap by half. This is the number of
+            observed sites in each.
+        min_reads: Use a NuP's allele at a site only if at least this many reads cover the site.
         exclude: Names of NuPs to leave out.
     """
 
