@@ -4,7 +4,7 @@ import re
 import runpy
 
 import pytest
-from test_wrappers import PACKAGE, PROJECT
+from platforms import PACKAGE, PROJECT
 
 from gam_tools import __version__
 

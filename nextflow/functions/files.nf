@@ -1,9 +1,9 @@
 // Finding files, and telling what they hold.
 
-// A stream of a file's content, unpacked if it is gzipped.
+// A stream of a file's content, decompressed if it starts with gzip's two magic bytes.
 def opened(path) {
-    def isPacked = path.withInputStream { stream -> stream.read() == 0x1f && stream.read() == 0x8b }
-    return isPacked ? new java.util.zip.GZIPInputStream(path.newInputStream()) : path.newInputStream()
+    def isGzip = path.withInputStream { stream -> stream.read() == 0x1f && stream.read() == 0x8b }
+    return isGzip ? new java.util.zip.GZIPInputStream(path.newInputStream()) : path.newInputStream()
 }
 
 // Staged like any input, because a bin/ folder does not reach a container if its path has a quote.
@@ -11,27 +11,44 @@ def helperScript(name) {
     return moduleDir.resolveSibling('scripts').resolve(name)
 }
 
+// Nextflow 26.04 deprecates listFiles, and 25.04 lacks its successor. Empty for what is no folder.
+def entriesOf(folder) {
+    def entries = []
+    if (folder.isDirectory()) {
+        folder.eachFile { entry -> entries.add(entry) }
+    }
+    return entries
+}
+
 def isIndex(path) {
     return path.extension in ['bai', 'csi', 'crai']
 }
 
-// A file that is named like alignments is taken unseen, so that a damaged one is refused rather than passed over.
+// The name is enough, so that a damaged file is refused by the tools rather than passed over here.
 def isAlignments(path) {
-    return path.name ==~ /(?i).*\.(bam|cram|sam)(\.b?gz)?/ || (!isIndex(path) && firstBytes(path) ==~ /BAM\x01|CRAM|@(HD|SQ)\t/)
+    if (path.name ==~ /(?i).*\.(bam|cram|sam)(\.b?gz)?/) {
+        return true
+    }
+    return !isIndex(path) && firstBytes(path) ==~ /BAM\x01|CRAM|@(HD|SQ)\t/
 }
 
 def firstBytes(path) {
     return opened(path).withCloseable { stream -> new String(stream.readNBytes(4), 'ISO-8859-1') }
 }
 
+def resolved(text, folder) {
+    def isAbsolute = text.startsWith('/') || text.contains('://')
+    return isAbsolute ? file(text, glob: false) : folder.resolve(text)
+}
+
+// The file that a text names: as it stands, under the home folder, or with Windows' separators.
 def existing(text, folder, place) {
-    def typed = text.toString()
-    def readings = [typed, typed.replaceFirst('^~(?=/)', System.getProperty('user.home')), typed.replace('\\', '/')]
-    def path = readings
-        .collect { reading -> reading.startsWith('/') || reading.contains('://') ? file(reading, glob: false) : folder.resolve(reading) }
+    def fromHome = text.replaceFirst('^~(?=/)', System.getProperty('user.home'))
+    def path = [text, fromHome, text.replace('\\', '/')]
+        .collect { spelling -> resolved(spelling, folder) }
         .find { candidate -> candidate.exists() }
     if (!path) {
-        error("${place}: ${typed} does not exist")
+        error("${place}: ${text} does not exist")
     }
     return stageable(path.normalize(), place)
 }
@@ -39,15 +56,18 @@ def existing(text, folder, place) {
 // Nextflow links a task's inputs in a shell script, and leaves these characters unescaped there.
 def stageable(path, place) {
     if (path.toString() =~ /[$\n]/) {
-        error("${place}: Nextflow cannot stage ${path}, which has a dollar sign or a line break; link it under another name")
+        def cause = "Nextflow cannot stage ${path}, which has a dollar sign or a line break"
+        error("${place}: ${cause}; link it under another name")
     }
     return path
 }
 
 // What a parameter names: one file or folder, or all that match a pattern.
 def matching(pattern, place) {
-    def whole = file(pattern, glob: false)
-    def paths = whole.exists() ? [whole] : files(pattern).findAll { path -> path.exists() && !isIndex(path) }
+    def literal = file(pattern, glob: false)
+    def paths = literal.exists()
+        ? [literal]
+        : files(pattern).findAll { path -> path.exists() && !isIndex(path) }
     if (!paths) {
         error("${place}: no file matches ${pattern}")
     }
@@ -55,15 +75,21 @@ def matching(pattern, place) {
 }
 
 // A parameter's file followed by the indexes that lie beside it; an empty list if it is not set.
-def withIndexes(parameter, suffixes, mayBeFolder = false) {
-    if (params[parameter] == null) {
+def withIndexes(options, name, suffixes, mayBeFolder) {
+    if (options[name] == null) {
         return []
     }
-    def path = existing(params[parameter], launchDir, "--${parameter}")
+    def path = existing(options[name], launchDir, "--${name}")
     if (path.isDirectory() && !mayBeFolder) {
-        error("--${parameter}: ${path} is a folder")
+        error("--${name}: ${path} is a folder")
     }
-    return [path] + suffixes.collect { suffix -> path.resolveSibling(path.name + suffix) }.findAll { index -> index.exists() }
+    def indexes = suffixes.collect { suffix -> path.resolveSibling(path.name + suffix) }
+    return [path] + indexes.findAll { index -> index.exists() }
+}
+
+// A parameter's file; null if it is not set.
+def fileOf(options, name) {
+    return withIndexes(options, name, [], false)[0]
 }
 
 // What the six files of a bowtie2 index have in common; null for another file.
@@ -72,16 +98,17 @@ def indexPrefix(path) {
     return name.matches() ? name.group(1) : null
 }
 
-// The files of --bowtie2_index; an empty list if it is not set.
-def bowtie2Index() {
-    if (params.bowtie2_index == null) {
+// The files of a bowtie2 index, from its prefix or its folder; an empty list for null.
+def bowtie2Index(text) {
+    if (text == null) {
         return []
     }
-    def given = file(params.bowtie2_index.toString(), glob: false)
-    def beside = (given.parent.isDirectory() ? given.parent.listFiles() : []).findAll { path -> indexPrefix(path) == given.name }
-    def paths = beside ?: (given.isDirectory() ? given.listFiles() : []).findAll { path -> indexPrefix(path) }
+    def given = file(text, glob: false)
+    def beside = entriesOf(given.parent).findAll { path -> indexPrefix(path) == given.name }
+    def paths = beside ?: entriesOf(given).findAll { path -> indexPrefix(path) }
     if (paths.size() != 6 || paths.collect { path -> indexPrefix(path) }.toSet().size() > 1) {
-        error("--bowtie2_index: ${given} must be the prefix or the folder of one index, which is six .bt2 files; found ${paths.size()}")
+        def expected = 'the prefix or the folder of one index, which is six .bt2 files'
+        error("--bowtie2_index: ${given} must be ${expected}; found ${paths.size()}")
     }
     return paths.toSorted().collect { path -> stageable(path, '--bowtie2_index') }
 }

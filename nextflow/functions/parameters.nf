@@ -1,7 +1,9 @@
-// --help and the checks of parameters, both from nextflow_schema.json. They need no plugin, so they work offline.
+// --help and the checks of parameters, both from nextflow_schema.json.
+// They need no plugin, so they work offline.
 
 def sections() {
-    return new groovy.json.JsonSlurper().parseText(moduleDir.resolveSibling('nextflow_schema.json').text)['$defs'].values()
+    def schema = moduleDir.resolveSibling('nextflow_schema.json').text
+    return new groovy.json.JsonSlurper().parseText(schema)['$defs'].values()
 }
 
 def declared() {
@@ -9,25 +11,21 @@ def declared() {
 }
 
 // From Nextflow 26.04 a value on the command line is a string, and the string "false" is true.
-def enabled(name) {
-    return params[name].toString().toBoolean()
-}
-
-// Before 26.04, Nextflow makes the number 7 of `--sample 007`.
-def asTyped(name) {
-    def typed = workflow.commandLine =~ "\\s--${name}[ =](\\S+)"
-    return params[name] instanceof Number && typed.find() ? typed.group(1) : params[name]?.toString()
+def isOn(value) {
+    return value.toString().toBoolean()
 }
 
 def helpText() {
+    def start = '  nextflow run nextflow/main.nf -profile'
     def usage = [
         workflow.manifest.description,
         '',
-        "  nextflow run nextflow/main.nf -profile docker --bams 'bams/*.bam' --vcf variants.vcf.gz --outdir results",
-        "  nextflow run nextflow/main.nf -profile docker --fastqs 'fastq/*.gz' --reference genome.fa --vcf variants.vcf.gz",
-        '  nextflow run nextflow/main.nf -profile slurm,apptainer --input sheet.csv --vcf cohort.vcf.gz',
+        "${start} docker --bams 'bams/*.bam' --vcf variants.vcf.gz --outdir results",
+        "${start} docker --fastqs 'fastq/*.gz' --reference genome.fa --vcf variants.vcf.gz",
+        "${start} slurm,apptainer --input sheet.csv --vcf cohort.vcf.gz",
         '',
-        'Profiles: test, docker, podman, apptainer, slurm. Without a container, gam-tools must be on PATH.',
+        'Profiles: test, docker, podman, apptainer, slurm.',
+        'Without a container, gam-tools must be on PATH.',
     ]
     def options = sections().collect { section ->
         ['', section.title] + section['properties'].collect { name, rule ->
@@ -39,39 +37,64 @@ def helpText() {
     return (usage + options).flatten().join('\n')
 }
 
-// `words` are the arguments that follow no parameter.
-def checkParameters(words) {
+// Each declared parameter with its declared type, or null. `words` follow no parameter.
+def checkedParameters(given, words) {
     def rules = declared()
-    // Only what was typed: a site's configuration may set parameters of its own.
-    workflow.commandLine.findAll(/(?<=\s--)[A-Za-z][\w-]*/).each { name ->
-        if (!rules.containsKey(name)) {
-            def close = rules.keySet().toList().closest(name.replace('-', '_'))
-            error("there is no parameter --${name}; " + (close ? "did you mean --${close[0]}?" : 'see --help'))
-        }
+    refuseUnknown(rules.keySet().toList())
+    def options = rules.collectEntries { name, rule -> [name, converted(name, given[name], rule)] }
+
+    def sources = [options.input, options.bams, options.fastqs, options.simulate]
+    if (sources.count { source -> source } != 1) {
+        def choices = '--input (a sheet), --bams or --fastqs (a quoted pattern)'
+        error("give one of ${choices}, and none with -profile test; see --help")
     }
-    rules.each { name, rule ->
-        def problem = params[name] == null ? null : problemWith(params[name], rule)
-        if (problem) {
-            error("--${name} ${problem}")
-        }
-    }
-    if ([params.input, params.bams, params.fastqs, enabled('simulate')].count { given -> given } != 1) {
-        error('give one of --input (a sheet), --bams or --fastqs (a quoted pattern), and none with -profile test; see --help')
-    }
-    if (params.genetic_map && !params.panel) {
+    if (options.genetic_map && !options.panel) {
         error('--genetic_map needs --panel')
     }
     // Nextflow itself puts a `true` after -stub.
     def stray = words.find { word -> word != 'true' }
     if (stray) {
-        error("unexpected argument ${stray}; put the pattern of ${params.fastqs ? '--fastqs' : '--bams'} in quotes, or the shell expands it")
+        def remedy = "put the pattern of ${options.fastqs ? '--fastqs' : '--bams'} in quotes"
+        error("unexpected argument ${stray}; ${remedy}, or the shell expands it")
+    }
+    return options
+}
+
+// Only what was typed is checked: a site's configuration may set other parameters.
+def refuseUnknown(names) {
+    def typed = workflow.commandLine.findAll(/(?<=\s--)[A-Za-z][\w-]*/)
+    def unknown = typed.find { name -> !(name in names) }
+    if (unknown) {
+        def similar = names.closest(unknown.replace('-', '_'))
+        def advice = similar ? "did you mean --${similar[0]}?" : 'see --help'
+        error("there is no parameter --${unknown}; ${advice}")
     }
 }
 
-def problemWith(value, rule) {
-    def text = value.toString()
+def converted(name, value, rule) {
+    if (value == null) {
+        return null
+    }
+    def problem = problemWith(value.toString(), rule)
+    if (problem) {
+        error("--${name} ${problem}")
+    }
     if (rule.type == 'boolean') {
-        return text.toLowerCase() in ['true', 'false'] ? null : "is a switch; it takes true or false, not '${text}'"
+        return isOn(value)
+    }
+    return rule.type == 'integer' ? value.toString().toInteger() : asTyped(name, value)
+}
+
+// Before 26.04, Nextflow makes the number 7 of `--sample 007`.
+def asTyped(name, value) {
+    def typed = workflow.commandLine =~ "\\s--${name}[ =](\\S+)"
+    return value instanceof Number && typed.find() ? typed.group(1) : value.toString()
+}
+
+def problemWith(text, rule) {
+    if (rule.type == 'boolean') {
+        def isValid = text.toLowerCase() in ['true', 'false']
+        return isValid ? null : "is a switch; it takes true or false, not '${text}'"
     }
     if (text in ['', 'true']) {
         return 'needs a value'

@@ -4,7 +4,7 @@ def quote(value) {
     return "'" + value.toString().replace("'", "'\\''") + "'"
 }
 
-// Nothing if there is no value. Of a list of files, the first is meant and the others are its indexes.
+// Nothing if there is no value. Of a list of files the first is meant; the others are its indexes.
 def option(flag, value) {
     def given = value instanceof List ? value[0] : value
     return given == null ? '' : "${flag}=${quote(given)}"
@@ -16,17 +16,24 @@ def configured(options, args) {
     return words.findAll { word -> word }.join(' ')
 }
 
-// A command that prints a sheet of the staged files. Names and assays then do not depend on how files are staged.
+// A command that prints a sheet of the staged files, so that staging changes no name or assay.
 def printSheet(rows, paths, beds) {
     def withBed = rows.findAll { row -> row.has_bed }
     def table = [rows, paths].transpose().collect { row, path ->
         [path, row.name, row.assay, row.has_bed ? beds[withBed.indexOf(row)] : '']
     }
-    def lines = table.collect { cells -> cells.collect { cell -> '"' + cell.toString().replace('"', '""') + '"' }.join(',') }
-    return "printf '%s\\n' path,name,assay,strand_regions " + lines.collect { line -> quote(line) }.join(' ')
+    def lines = table.collect { cells -> quote(cells.collect { cell -> csvCell(cell) }.join(',')) }
+    return "printf '%s\\n' path,name,assay,strand_regions " + lines.join(' ')
 }
 
-// Commands that give a bowtie2 index the prefix `genome`, since bowtie2's own scripts do not quote a name.
+def csvCell(value) {
+    return '"' + value.toString().replace('"', '""') + '"'
+}
+
+// Commands that give a bowtie2 index the prefix `genome`, since bowtie2's scripts quote no name.
 def linkIndex(index, prefix) {
-    return index.collect { path -> "ln -s ${quote(path)} genome${path.fileName.name.drop(prefix.size())}" }.join('; ')
+    def commands = index.collect { path ->
+        "ln -s ${quote(path)} genome${path.fileName.name.drop(prefix.size())}"
+    }
+    return commands.join('; ')
 }

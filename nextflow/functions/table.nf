@@ -1,4 +1,5 @@
-// The sheet, however it was saved. Nextflow must know the files before it can stage them, so no tool can read it for us.
+// Reading the sheet, however it was saved. No tool can read it for us, since Nextflow must know
+// the files before it can stage them.
 
 include { opened } from './files.nf'
 
@@ -17,26 +18,38 @@ def cells(line, separator) {
     return line
         .findAll(cell)
         .collect { text -> text.trim() }
-        .collect { text -> text ==~ /".*"/ ? text.substring(1, text.length() - 1).replace('""', '"') : text }
+        .collect { text -> unquoted(text) }
+}
+
+def unquoted(cell) {
+    return cell ==~ /".*"/ ? cell.substring(1, cell.length() - 1).replace('""', '"') : cell
+}
+
+// `FASTQ 1` and `fastq_1` are one column.
+def columnKey(name) {
+    return name.toLowerCase().replaceAll(/[\W_]/, '')
 }
 
 // The separator and column names of a line that names one of the required columns; else null.
 def headerOf(line, required) {
     return ['\t', ',', ';'].findResult { separator ->
-        def names = cells(line, separator).collect { name -> name.toLowerCase().replaceAll(/[\W_]/, '') }
-        required.any { column -> column.replace('_', '') in names } ? [separator: separator, names: names] : null
+        def names = cells(line, separator).collect { name -> columnKey(name) }
+        def isHeader = required.any { column -> columnKey(column) in names }
+        isHeader ? [separator: separator, names: names] : null
     }
 }
 
-// A map per row, with the filled cells of `columns` and the row's place for messages. One of `required` must be there.
+// A map per row, with the filled cells of `columns` and the row's place for messages.
+// The header must name one of `required`.
 def readTable(table, columns, required) {
     def header = null
     def rows = []
     decoded(table).replace('\uFEFF', '').readLines().eachWithIndex { line, at ->
-        // Sheets joined with cat have several headers. In a sheet of paths, fastq_1 may be a folder.
-        def found = headerOf(line, header && required[0] in header.names ? required.take(1) : required)
-        header = found ?: header
-        if (header && !found && !isComment(line, header, table)) {
+        // Sheets joined with cat have several headers. Under `path`, fastq_1 may name a folder.
+        def marks = header && required[0] in header.names ? required.take(1) : required
+        def newHeader = headerOf(line, marks)
+        header = newHeader ?: header
+        if (header && !newHeader && !isComment(line, header, table)) {
             rows.add(rowOf(line, header, columns, "${table}, line ${at + 1}"))
         }
     }
@@ -54,11 +67,12 @@ def rowOf(line, header, columns, place) {
     def missing = [null, '', '.', 'NA', 'N/A', '#N/A', '<NA>', 'NaN', 'nan', 'None', 'NULL']
     def all = cells(line, header.separator)
     // R's write.table numbers the rows in a column that has no header.
-    def own = all.size() == header.names.size() + 1 && all[0].isInteger() ? all.tail() : all
-    if (own.drop(header.names.size()).any { text -> text }) {
-        error("${place}: has ${own.size()} cells where the header has ${header.names.size()}")
+    def isNumbered = all.size() == header.names.size() + 1 && all[0].isInteger()
+    def values = isNumbered ? all.tail() : all
+    if (values.drop(header.names.size()).any { text -> text }) {
+        error("${place}: has ${values.size()} cells where the header has ${header.names.size()}")
     }
-    def byName = [header.names, own].transpose().collectEntries()
-    def row = columns.collectEntries { column -> [column, byName[column.replace('_', '')]] }
+    def byName = [header.names, values].transpose().collectEntries()
+    def row = columns.collectEntries { column -> [column, byName[columnKey(column)]] }
     return row.findAll { _column, text -> !(text in missing) } + [place: place]
 }

@@ -1,30 +1,40 @@
 include { helperScript } from '../functions/files.nf'
 include { batches ; staged } from '../functions/rows.nf'
-include { GAM_ASSIGN } from '../modules/gam_assign.nf'
-include { GAM_EVIDENCE } from '../modules/gam_evidence.nf'
-include { GAM_EXTRACT } from '../modules/gam_extract.nf'
-include { GAM_MERGE } from '../modules/gam_merge.nf'
-include { GAM_PANEL } from '../modules/gam_panel.nf'
-include { GAM_PHASE_WINDOW } from '../modules/gam_phase_window.nf'
-include { GATHER_VCF } from '../modules/gather_vcf.nf'
-include { READ_PARENTS } from '../modules/read_parents.nf'
-include { SPLIT_VCF } from '../modules/split_vcf.nf'
+include { GAM_ASSIGN } from '../modules/gam_assign/main.nf'
+include { GAM_EVIDENCE } from '../modules/gam_evidence/main.nf'
+include { GAM_EXTRACT } from '../modules/gam_extract/main.nf'
+include { GAM_MERGE } from '../modules/gam_merge/main.nf'
+include { GAM_PANEL } from '../modules/gam_panel/main.nf'
+include { GAM_PHASE_WINDOW } from '../modules/gam_phase_window/main.nf'
+include { GATHER_VCF } from '../modules/gather_vcf/main.nf'
+include { READ_PARENTS } from '../modules/read_parents/main.nf'
+include { SPLIT_VCF } from '../modules/split_vcf/main.nf'
 
 // Tasks finish in any order, and -resume knows a task only by its inputs in the same order.
-def byName(files) {
-    return files.toSorted { one -> one.name }
+def byName(paths) {
+    return paths.toSorted { path -> path.name }
 }
 
-def whose(meta) {
+def individualOf(meta) {
     return meta.subMap('id', 'sample')
 }
 
-// The files of each individual together, as soon as the last of them is there. meta.pieces says how many there are.
-def perIndividual(files) {
-    return files
-        .map { meta, one -> [groupKey(whose(meta), meta.pieces), one] }
+// Each individual's files together, as soon as all `meta.pieces` of them are there.
+def perIndividual(outputs) {
+    return outputs
+        .map { meta, path -> [groupKey(individualOf(meta), meta.pieces), path] }
         .groupTuple()
-        .map { key, own -> [key.getGroupTarget(), byName(own)] }
+        .map { key, paths -> [key.getGroupTarget(), byName(paths)] }
+}
+
+// The input of GAM_EXTRACT for each batch of an individual's files.
+def extractionTasks(person, batchSize, usePhase) {
+    def all = batches(person.rows, batchSize)
+    return all.withIndex(1).collect { rows, number ->
+        // The VCF's phase sets are evidence once, however many batches there are.
+        def batch = [batch: number, pieces: all.size(), use_phase: number == 1 ? usePhase : null]
+        [person.meta + batch] + staged(rows) + [person.vcf]
+    }
 }
 
 // From each individual's reads and VCF to one phased VCF.
@@ -34,60 +44,56 @@ workflow PHASE {
     reference
     panel
     genetic_map
+    use_phase
+    batch_size
+    shards
 
     main:
-    GAM_EXTRACT(
-        people.flatMap { person ->
-            def all = batches(person.rows, params.batch_size as Integer)
-            all.withIndex(1).collect { rows, number ->
-                // The VCF's own phase sets are evidence once, however many batches there are.
-                def use_phase = number == 1 ? params.use_phase : null
-                [person.meta + [batch: number, pieces: all.size(), use_phase: use_phase]] + staged(rows) + [person.vcf]
-            }
-        },
-        reference,
-    )
-    READ_PARENTS(
-        people
-            .filter { person -> person.family }
-            .map { person -> [person.meta, person.vcf, person.family.names, person.family.ped, person.family.vcf] }
-    )
-    def extracted = people
+    tasks = people.flatMap { person -> extractionTasks(person, batch_size, use_phase) }
+    from_reads = perIndividual(GAM_EXTRACT(tasks, reference).observations)
+    families = people
+        .filter { person -> person.family }
+        .map { person ->
+            [person.meta, person.vcf, person.family.names, person.family.ped, person.family.vcf]
+        }
+    extracted = people
         .filter { person -> !person.family }
         .map { person -> [person.meta, []] }
-        .mix(READ_PARENTS.out.observations)
-        .join(perIndividual(GAM_EXTRACT.out.observations))
+        .mix(READ_PARENTS(families).observations)
+        .join(from_reads)
         .map { meta, inherited, batched -> [meta, batched + inherited] }
-    SPLIT_VCF(people.map { person -> [person.meta, person.vcf] }, helperScript('split_vcf.py'))
 
-    def parts = SPLIT_VCF.out.parts.flatMap { meta, vcfs, regions ->
+    genotypes = people.map { person -> [person.meta, person.vcf] }
+    split_vcfs = SPLIT_VCF(genotypes, helperScript('split_vcf.py')).parts
+    parts = split_vcfs.flatMap { meta, vcfs, regions ->
         [byName(vcfs), byName(regions)].transpose().collect { vcf, region ->
             [meta + [part: vcf.simpleName, pieces: vcfs.size()], vcf, region]
         }
     }
-    def observed = parts
-        .map { meta, _vcf, region -> [whose(meta), meta, region] }
+    observed = parts
+        .map { meta, _vcf, region -> [individualOf(meta), meta, region] }
         .combine(extracted, by: 0)
-        .map { _whose, meta, region, observations -> [meta, observations, region] }
-    def pseudo_reads = people.map { person -> [person.meta, []] }
-    if (params.panel) {
-        GAM_PANEL(parts, panel, genetic_map)
-        pseudo_reads = perIndividual(GAM_PANEL.out.observations)
+        .map { _individual, meta, region, observations -> [meta, observations, region] }
+    pseudo_reads = people.map { person -> [person.meta, []] }
+    if (panel) {
+        from_panel = GAM_PANEL(parts, panel, genetic_map).observations
+        pseudo_reads = perIndividual(from_panel)
         observed = observed
-            .join(GAM_PANEL.out.observations)
+            .join(from_panel)
             .map { meta, observations, region, added -> [meta, observations + [added], region] }
     }
 
-    def shards = params.shards as Integer
-    GAM_EVIDENCE(observed)
-    GAM_PHASE_WINDOW(
-        GAM_EVIDENCE.out.evidence.flatMap { meta, evidence -> (1..shards).collect { shard -> [meta, evidence, shard, shards] } }
-    )
-    GAM_MERGE(GAM_PHASE_WINDOW.out.windows.groupTuple(size: shards).map { meta, windows -> [meta, byName(windows)] })
-    GAM_ASSIGN(GAM_MERGE.out.solution.join(parts.map { meta, vcf, _region -> [meta, vcf] }))
-    GATHER_VCF(perIndividual(GAM_ASSIGN.out.vcf).join(pseudo_reads), helperScript('gather_vcf.py'))
-    phased = GATHER_VCF.out.vcf
-    solutions = perIndividual(GAM_MERGE.out.solution)
+    sharded = GAM_EVIDENCE(observed).evidence.flatMap { meta, evidence ->
+        (1..shards).collect { shard -> [meta, evidence, shard, shards] }
+    }
+    windows = GAM_PHASE_WINDOW(sharded).windows
+        .groupTuple(size: shards)
+        .map { meta, paths -> [meta, byName(paths)] }
+    solved = GAM_MERGE(windows).solution
+    assigned = GAM_ASSIGN(solved.join(parts.map { meta, vcf, _region -> [meta, vcf] })).vcf
+    pieces = perIndividual(assigned).join(pseudo_reads)
+    phased = GATHER_VCF(pieces, helperScript('gather_vcf.py')).vcf
+    solutions = perIndividual(solved)
 
     emit:
     phased

@@ -6,11 +6,13 @@ def innermost(exception) {
     return exception.cause ? innermost(exception.cause) : exception
 }
 
-def outcome(folder) {
+def outcome(folder, options) {
     try {
         def sheet = folder.resolve('sheet.csv')
-        def rows = individualsOf(sheet.exists() ? sheetRows(sheet) : fastqRows("${folder}/**"))[0].rows
-        return rows.collectEntries { row -> [row.name, row.lanes?.collect { mates -> mates.collect { path -> path.name }.join('+') }] }
+        def rows = sheet.exists() ? sheetRows(sheet) : fastqRows("${folder}/**")
+        return individualsOf(rows, options)[0].rows.collectEntries { row ->
+            [row.name, row.lanes?.collect { mates -> mates.collect { one -> one.name }.join('+') }]
+        }
     }
     catch (Exception refusal) {
         return innermost(refusal).message
@@ -18,6 +20,8 @@ def outcome(folder) {
 }
 
 workflow {
-    def outcomes = files('cases/*', type: 'dir').collectEntries { folder -> [folder.name, outcome(folder)] }
+    def outcomes = files('cases/*', type: 'dir').collectEntries { folder ->
+        [folder.name, outcome(folder, [vcf: params.vcf])]
+    }
     file('outcomes.json').text = groovy.json.JsonOutput.toJson(outcomes)
 }

@@ -1,4 +1,5 @@
-// What the pipeline makes of each sheet in the launch folder, or why it refuses it. One start of the engine serves all.
+// What the pipeline makes of each sheet in the launch folder, or why it refuses it.
+// One start of the engine serves all.
 
 include { individualsOf ; sheetRows } from '../functions/inputs.nf'
 
@@ -6,9 +7,9 @@ def innermost(exception) {
     return exception.cause ? innermost(exception.cause) : exception
 }
 
-def outcome(sheet) {
+def outcome(sheet, options) {
     try {
-        return individualsOf(sheetRows(sheet)).collectEntries { person ->
+        return individualsOf(sheetRows(sheet), options).collectEntries { person ->
             [person.meta.id, person.rows.collect { row -> [row.name, row.assay, row.path.name] }]
         }
     }
@@ -18,6 +19,8 @@ def outcome(sheet) {
 }
 
 workflow {
-    def outcomes = files('*.sheet').collectEntries { sheet -> [sheet.baseName, outcome(sheet)] }
+    def outcomes = files('*.sheet').collectEntries { sheet ->
+        [sheet.baseName, outcome(sheet, [vcf: params.vcf])]
+    }
     file('outcomes.json').text = groovy.json.JsonOutput.toJson(outcomes)
 }

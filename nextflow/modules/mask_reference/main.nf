@@ -1,6 +1,6 @@
 include { configured ; option ; quote } from '../functions/shell.nf'
 
-// Checks that the genome is the VCF's. `masking` is write (N at its heterozygous SNVs), require (that they are N), or none.
+// Checks that the genome is the VCF's, and can write it with N at the heterozygous SNVs.
 process MASK_REFERENCE {
     tag "${meta.id}"
     label 'process_low'

@@ -1,12 +1,15 @@
 include { configured ; option ; quote } from '../functions/shell.nf'
 
-// Checks an individual's parents on the whole genome, and makes observations of what they passed on.
+// Checks an individual's parents on the whole genome, and observes what they passed on.
 process READ_PARENTS {
     tag "${meta.id}"
     label 'process_low'
 
     input:
-    tuple val(meta), path(vcf, stageAs: 'vcf/*'), val(names), path(ped, stageAs: 'ped/*', arity: '0..*'), path(parents, stageAs: 'parents/*', arity: '0..*')
+    tuple val(meta),
+        path(vcf, stageAs: 'vcf/*'), val(names),
+        path(ped, stageAs: 'ped/*', arity: '0..*'),
+        path(parents, stageAs: 'parents/*', arity: '0..*')
 
     output:
     tuple val(meta), path('parents.observations.npz', arity: '1..*'), emit: observations

@@ -1,0 +1,51 @@
+name: gam_copynumber
+description: Estimate each haplotype's copy number from bulk reads
+keywords: [copy-number, depth, haplotypes]
+tools:
+  - gam-tools:
+      description: Chromosome-long haplotypes from Genome Architecture Mapping data
+      doi: ""
+      licence: [MIT]
+input:
+  - - meta:
+        type: map
+        description: Has the keys id, sample and assay
+    - rows:
+        type: list
+        description: >-
+          A map per file, with its name, assay and has_bed; see `staged` in functions/rows.nf
+    - files:
+        type: file
+        description: Alignments (BAM, SAM or CRAM), in the order of the rows
+    - beds:
+        type: file
+        description: The Watson-Crick regions of each row with has_bed, or []
+    - vcf:
+        type: file
+        description: The phased VCF
+  - reference:
+      type: file
+      description: The genome as FASTA, then its indexes; or []
+output:
+  table:
+    - - meta:
+          type: map
+          description: As in the input
+      - "*.copynumber.tsv":
+          type: file
+          description: The copy numbers by bin
+  plot:
+    - - meta:
+          type: map
+          description: As in the input
+      - "*.copynumber.png":
+          type: file
+          description: Their plot
+topics:
+  versions:
+    - - "${task.process}":
+          type: string
+          description: The process
+      - "gam-copynumber --version":
+          type: eval
+          description: Prints the version
