@@ -23,11 +23,11 @@ def data(tmp_path_factory):
 
 
 def in_image(script, folder, *options, image="IMAGE"):
-    confined = ["--user", f"{USER}:{USER}", "--read-only", "--network=none", "--cap-drop=all", *options]
-    command = ["podman", "run", "--rm", "--pull=never", *confined, "--volume", f"{folder}:/data", os.environ[image]]
-    done = subprocess.run(
-        [*command, "bash", "-euo", "pipefail", "-c", script], capture_output=True, text=True, timeout=900
-    )
+    confined = ["--user", f"{USER}:{USER}", "--read-only", "--network=none", "--cap-drop=all"]
+    podman = ["podman", "run", "--rm", "--pull=never", "--volume", f"{folder}:/data"]
+    shell = ["bash", "-euo", "pipefail", "-c", script]
+    command = [*podman, *confined, *options, os.environ[image], *shell]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=900)
     assert done.returncode == 0, done.stderr
     return done
 
@@ -47,7 +47,8 @@ def test_it_runs_as_that_user_on_a_read_only_root_and_has_no_compiler(data):
 
 def test_only_the_second_image_has_the_aligners(data):
     script = "type -P gam-phase bcftools bowtie2 cutadapt samtools | wc -l || true"
-    assert [in_image(script, data, image=image).stdout for image in ("IMAGE", "ALIGN_IMAGE")] == ["1\n", "5\n"]
+    assert in_image(script, data, image="IMAGE").stdout == "1\n"
+    assert in_image(script, data, image="ALIGN_IMAGE").stdout == "5\n"
 
 
 def test_it_holds_every_tool(data):
@@ -61,23 +62,29 @@ def test_every_module_imports(data):
 for module in pkgutil.walk_packages(gam_tools.__path__, "gam_tools."):
     print(importlib.import_module(module.name).__name__)"""
     imported = in_image(f"python -c '{script}'", data).stdout.split()
-    kernels = {f"gam_tools.kernels.{kernel.stem}" for kernel in (PROJECT / "gam_tools/kernels").glob("*.pyx")}
+    sources = PROJECT.glob("gam_tools/kernels/*.pyx")
+    kernels = {f"gam_tools.kernels.{source.stem}" for source in sources}
     assert kernels < set(imported)
 
 
-def test_the_chain_gives_the_records_that_gam_phase_gives_outside(data, simulated):
-    chain = """gam-extract sim/bams --vcf sim/variants.vcf | gam-evidence | gam-phase-window | gam-merge |
-        gam-assign --vcf sim/variants.vcf --output chain.vcf.gz"""
-    in_image(chain, data, "--read-only-tmpfs=false")  # not even /tmp can be written, as with Docker's --read-only
-    outside = vcf_records(succeed("gam-phase", simulated / "bams", "--vcf", simulated / "variants.vcf").text)
-    assert vcf_records(gzip.decompress((data / "chain.vcf.gz").read_bytes()).decode()) == outside
+def test_the_steps_give_the_records_that_gam_phase_gives_outside(data, simulated):
+    steps = """gam-extract sim/bams --vcf sim/variants.vcf | gam-evidence | gam-phase-window |
+        gam-merge | gam-assign --vcf sim/variants.vcf --output steps.vcf.gz"""
+    # Not even /tmp can be written, as with Docker's --read-only.
+    in_image(steps, data, "--read-only-tmpfs=false")
+    inside = gzip.decompress((data / "steps.vcf.gz").read_bytes()).decode()
+    inputs = (simulated / "bams", "--vcf", simulated / "variants.vcf")
+    outside = vcf_records(succeed("gam-phase", *inputs).text)
+    assert vcf_records(inside) == outside
     assert sum("|" in record for record in outside) > len(outside) / 2
-    assert (data / "chain.vcf.gz.tbi").stat().st_uid == USER
+    assert (data / "steps.vcf.gz.tbi").stat().st_uid == USER
 
 
 def test_it_draws_without_a_home_and_without_a_warning(data, simulated):
-    script = """gam-phase sim/bams --vcf sim/variants.vcf --output phased.vcf --report report.html --quiet
-        gam-segregate sim/bams --vcf phased.vcf --resolution 20000 --npmi chr1 --outdir tables --quiet"""
+    script = """
+    gam-phase sim/bams --vcf sim/variants.vcf -o phased.vcf --report report.html --quiet
+    gam-segregate sim/bams --vcf phased.vcf --resolution 20000 --npmi chr1 --outdir tables --quiet
+    """
     assert in_image(script, data).stderr == ""
     assert "<svg" in (data / "report.html").read_text()
     assert (data / "tables/npmi.20000.png").read_bytes().startswith(b"\x89PNG")

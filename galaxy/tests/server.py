@@ -42,16 +42,17 @@ class Galaxy:
 
 @contextmanager
 def running_galaxy(folder: Path, in_container: list[str]) -> Iterator[Galaxy]:
-    """The tools of `in_container` run in the image, and the others from the checkout's environment."""
+    """The tools of `in_container` run in the image, and the others from the checkout's .venv."""
     address = f"127.0.0.1:{_free_port()}"
     url, bootstrap_key, password = f"http://{address}", secrets.token_hex(), secrets.token_hex(6)
     config = _write_config(folder, url, bootstrap_key, in_container)
     with ExitStack() as processes:
         web = processes.enter_context(_process(config, "galaxy-web", "--bind", address))
         _wait_until_up(web, url, folder / "galaxy-web.log")
-        # Without a worker, every upload and every job would import Galaxy afresh, at ten seconds a time.
-        worker = ["worker", "--pool=threads", "--concurrency=1", "--queues=galaxy.internal,galaxy.external"]
-        processes.enter_context(_process(config, "celery", "--app=galaxy.celery", *worker, "--loglevel=INFO"))
+        # Without a worker, each upload and job would import Galaxy afresh, which takes ten seconds.
+        worker = ["--app=galaxy.celery", "worker", "--pool=threads", "--concurrency=1"]
+        queues = "--queues=galaxy.internal,galaxy.external"
+        processes.enter_context(_process(config, "celery", *worker, queues, "--loglevel=INFO"))
         users = GalaxyInstance(url, bootstrap_key).users
         user = users.create_local_user("user", EMAIL, password)
         yield Galaxy(url, users.create_user_apikey(user["id"]), password)
@@ -72,7 +73,8 @@ def _write_config(folder: Path, url: str, bootstrap_key: str, in_container: list
         return f"sqlite:///{folder / name}.sqlite?isolation_level=IMMEDIATE&timeout=120"
 
     tools = "".join(f"<tool file={quoteattr(str(WRAPPERS / f'{tool}.xml'))}/>" for tool in TOOL_IDS)
-    toolbox = f'<tool file="data_source/upload.xml"/><section id="gam_tools" name="GAM tools">{tools}</section>'
+    section = f'<section id="gam_tools" name="GAM tools">{tools}</section>'
+    toolbox = f'<tool file="data_source/upload.xml"/>{section}'
     settings = yaml.safe_load(Path(__file__).with_name("galaxy.yml").read_text())
     settings["galaxy"] |= {
         "data_dir": str(folder / "data"),
@@ -94,6 +96,8 @@ def _write_config(folder: Path, url: str, bootstrap_key: str, in_container: list
 
 def _job_config(in_container: list[str]) -> dict[str, Any]:
     path = os.pathsep.join([str(ROOT / ".venv/bin"), os.environ["PATH"]])
+    # Jobs do not inherit the server's environment, which says where podman keeps the image.
+    podman_settings = [name for name in os.environ if name.startswith("CONTAINERS_")]
     container = {
         "docker_enabled": True,
         "docker_cmd": "podman",
@@ -101,8 +105,7 @@ def _job_config(in_container: list[str]) -> dict[str, Any]:
         "docker_net": "none",
         "docker_run_extra_arguments": "--pull=never",
         "require_container": True,
-        # Jobs do not inherit the server's environment, which says where podman keeps the image.
-        "env": [{"name": name, "value": value} for name, value in os.environ.items() if name.startswith("CONTAINERS_")],
+        "env": [{"name": name, "value": os.environ[name]} for name in podman_settings],
     }
     return {
         "runners": {"local": {"load": "galaxy.jobs.runners.local:LocalJobRunner", "workers": 2}},
@@ -124,7 +127,9 @@ def _process(config: Path, program: str, *arguments: str) -> Iterator[subprocess
         "VIRTUAL_ENV": str(SERVER_VENV),
         "PATH": os.pathsep.join([str(SERVER_VENV / "bin"), os.environ["PATH"]]),
         "GALAXY_CONFIG_FILE": str(config),
-        "GALAXY_TEST_FILE_DIR": str(WRAPPERS / "test-data"),  # or a missing file is sought on GitHub
+        "GALAXY_TEST_FILE_DIR": str(
+            WRAPPERS / "test-data"
+        ),  # or a missing file is sought on GitHub
     }
     with config.with_name(f"{program}.log").open("wb") as log:
         process = subprocess.Popen(
@@ -139,8 +144,8 @@ def _process(config: Path, program: str, *arguments: str) -> Iterator[subprocess
     try:
         yield process
     finally:
-        with suppress(ProcessLookupError):
-            os.killpg(process.pid, signal.SIGKILL)  # its data is thrown away, so nothing needs an orderly end
+        with suppress(ProcessLookupError):  # its data is thrown away, so it needs no orderly end
+            os.killpg(process.pid, signal.SIGKILL)
         process.wait()
 
 
@@ -151,14 +156,20 @@ def _wait_until_up(web: subprocess.Popen[bytes], url: str, log: Path) -> None:
             if requests.get(f"{url}/api/version", timeout=30).ok:
                 return
         time.sleep(1)
-    raise RuntimeError(f"Galaxy did not start. The end of {log}:\n{log.read_text(errors='replace')[-4000:]}")
+    ending = log.read_text(errors="replace")[-4000:]
+    raise RuntimeError(f"Galaxy did not start. The end of {log}:\n{ending}")
 
 
 def serve() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with suppress(KeyboardInterrupt), TemporaryDirectory() as folder, running_galaxy(Path(folder), []) as galaxy:
+    with (
+        suppress(KeyboardInterrupt),
+        TemporaryDirectory() as folder,
+        running_galaxy(Path(folder), []) as galaxy,
+    ):
         print(f"Log in at {galaxy.url}/login/start as {EMAIL} with password {galaxy.password}")
-        print(f"The API key is {galaxy.key}. Ctrl-C stops the server and deletes its data.", flush=True)
+        print(f"The API key is {galaxy.key}.")
+        print("Ctrl-C stops the server and deletes its data.", flush=True)
         signal.pause()
 
 

@@ -14,8 +14,10 @@ from gam_tools.streams.source import Source
 from gam_tools.tools.cli import Command, Output
 
 
-def gather_vcf(*parts: Path, output: Output, sample: str | None = None, pseudo_reads: Path | None = None) -> None:
-    """Join phased parts into one indexed VCF. One part may be without evidence, but not all of them.
+def gather_vcf(
+    *parts: Path, output: Output, sample: str | None = None, pseudo_reads: Path | None = None
+) -> None:
+    """Join phased parts into one indexed VCF. A part may be without evidence, but not all parts.
 
     Args:
         parts: Bgzipped VCFs from gam-assign, in order.
@@ -23,14 +25,20 @@ def gather_vcf(*parts: Path, output: Output, sample: str | None = None, pseudo_r
         sample: The sample that was phased, if the VCF has several.
         pseudo_reads: A folder with what gam-panel made of each part.
     """
-    if not any(contig.phase_sets for part in _variants(parts, sample) for contig in part.contigs.values()):
-        raise DataError(output, "nothing was phased on any contig; are the reads and the VCF of one sample and build?")
+    contigs = (contig for part in _variants(parts, sample) for contig in part.contigs.values())
+    if not any(contig.phase_sets for contig in contigs):
+        hint = "are the reads and the VCF of one sample and build?"
+        raise DataError(output, f"nothing was phased on any contig; {hint}")
     if all(part.parental_blocks == {} for part in _variants(parts, sample)):
-        raise DataError(output, "the parents orient no block on any contig; are they of the VCF's genome build?")
+        hint = "are they of the VCF's genome build?"
+        raise DataError(output, f"the parents orient no block on any contig; {hint}")
     if pseudo_reads and not any(map(_has_observations, pseudo_reads.iterdir())):
-        raise DataError("--panel", "gave no evidence on any contig; is it of the VCF's genome build?")
-    # The headers differ only in the command that made them, so the compressed blocks can be copied as they are.
-    pysam.bcftools.concat("--naive-force", "--output", str(output), *map(str, parts), catch_stdout=False)
+        raise DataError(
+            "--panel", "gave no evidence on any contig; is it of the VCF's genome build?"
+        )
+    # The headers differ only in the command that made them, so compressed blocks can be copied.
+    options = ("--naive-force", "--output", str(output))
+    pysam.bcftools.concat(*options, *map(str, parts), catch_stdout=False)
     pysam.set_verbosity(0)
     try:
         pysam.tabix_index(str(output), preset="vcf")

@@ -17,7 +17,7 @@ from gam_tools.streams.output import open_output
 from gam_tools.streams.source import Source
 from gam_tools.tools.cli import Command, Output, log
 
-_TOLERATED_SHARE = 0.01  # of the sites, since releases of one build differ in their patches and decoys
+_TOLERATED_SHARE = 0.01  # of the sites, since releases of a build differ in patches and decoys
 _ANY_BASE = base_codes(b"N")[0]
 _FASTA_WIDTH = 80
 
@@ -32,7 +32,7 @@ def mask_reference(
     require_masked: bool = False,
     output: Output | None = None,
 ) -> None:
-    """Check that a genome is the one of a VCF, and write it with N at the sample's heterozygous SNVs.
+    """Check that a genome is a VCF's, and write it with N at the sample's heterozygous SNVs.
 
     Args:
         fasta: The genome.
@@ -54,10 +54,12 @@ def mask_reference(
                 counts += _mask(bases, contigs[name])
             if file:
                 file.write(f">{name}\n".encode())
-                file.writelines(bases[at : at + _FASTA_WIDTH] + b"\n" for at in range(0, len(bases), _FASTA_WIDTH))
+                starts = range(0, len(bases), _FASTA_WIDTH)
+                file.writelines(bases[start : start + _FASTA_WIDTH] + b"\n" for start in starts)
     of_all = f"of the {counts['SNVs']:,} heterozygous SNVs of {variants.name}"
     if counts["differing"] > _TOLERATED_SHARE * counts["unmasked"]:
-        raise DataError(reference, f"differs from REF at {counts['differing']:,} {of_all}: different genome builds")
+        cause = f"differs from REF at {counts['differing']:,} {of_all}"
+        raise DataError(reference, f"{cause}: different genome builds")
     if require_masked and counts["unmasked"] > _TOLERATED_SHARE * counts["SNVs"]:
         remedy = "leave out --bowtie2_index to build a masked one, or give --mask false"
         raise DataError(reference, f"has no N at {counts['unmasked']:,} {of_all}; {remedy}")
@@ -69,16 +71,19 @@ def _contigs_by_reference_name(
 ) -> dict[str, ContigVariants]:
     lengths = reference.lengths()
     matched = match_contigs(lengths, str(reference), variants.used_lengths(), variants.name)
-    contigs = {name: variants.contigs[in_vcf] for name, in_vcf in matched.items() if in_vcf in variants.contigs}
+    with_sites = {name: in_vcf for name, in_vcf in matched.items() if in_vcf in variants.contigs}
+    contigs = {name: variants.contigs[in_vcf] for name, in_vcf in with_sites.items()}
     for name, contig in contigs.items():
         if (last := contig.sites.pos[-1]) > lengths[name]:
-            cause = f"{name} has {lengths[name]:,} bases here but a site at {last:,} in {variants.name}"
-            raise DataError(reference, f"{cause}: different genome builds")
-    sites = {name: len(contig.sites) for name, contig in variants.contigs.items() if not region or region.on(name)}
+            cause = f"{name} has {lengths[name]:,} bases here but a site at {last:,}"
+            raise DataError(reference, f"{cause} in {variants.name}: different genome builds")
+    needed = [name for name in variants.contigs if not region or region.on(name)]
+    sites = {name: len(variants.contigs[name].sites) for name in needed}
     absent = set(sites).difference(matched.values())
     if sum(sites[name] for name in absent) > _TOLERATED_SHARE * sum(sites.values()):
         cause = f"lacks {examples(sorted(absent))} of {variants.name}"
-        raise DataError(reference, f"{cause}; give the whole genome, or name its contigs with --region")
+        remedy = "give the whole genome, or name its contigs with --region"
+        raise DataError(reference, f"{cause}; {remedy}")
     return contigs
 
 
@@ -86,10 +91,12 @@ def _mask(bases: bytearray, contig: ContigVariants) -> Counter[str]:
     """Write N over the SNVs, and count what was there."""
     pos, codes = (column[contig.usable & contig_snvs(contig)] for column in telling_bases(contig))
     letters = np.frombuffer(bases, np.uint8)
-    in_genome, in_vcf = base_codes(letters[pos].tobytes()), codes[:, 2]  # 0 for a 1/2 call, whose REF is not kept
+    in_genome = base_codes(letters[pos].tobytes())
+    in_vcf = codes[:, 2]  # 0 for a 1/2 call, whose REF is not kept
     letters[pos] = ord("N")
     differs = (in_vcf != 0) & (in_genome & in_vcf == 0)
-    return Counter(SNVs=len(pos), unmasked=int(np.sum(in_genome != _ANY_BASE)), differing=int(differs.sum()))
+    is_unmasked = in_genome != _ANY_BASE
+    return Counter(SNVs=len(pos), unmasked=int(is_unmasked.sum()), differing=int(differs.sum()))
 
 
 main = Command(mask_reference, "mask_reference.py")

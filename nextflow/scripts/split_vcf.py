@@ -26,37 +26,40 @@ def split_vcf(
     group_length: int = 10_000_000,
     outdir: Path = Path(),
 ) -> None:
-    """Cut a VCF into parts that are phased apart: NUMBER.vcf.gz, and its contigs in NUMBER.region.
+    """Cut a VCF into parts to phase apart: NUMBER.vcf.gz, and its contigs in NUMBER.region.
 
     Args:
         vcf: The individual's genotypes, as VCF or BCF.
         sample: The sample to phase, if the VCF has several.
         region: Keep only these contigs, and name only these ranges.
         include_filtered: Records that fail FILTER will be phased too.
-        group_length: A contig of this many bases is a part. Shorter neighbours share one until it is this long.
+        group_length: A contig of this many bases is a part. Shorter neighbours share one until it
+            is this long.
         outdir: The folder to write to.
     """
     file = VcfFile(Source(vcf))
     variants = read_variants(file, sample, region, include_filtered)
-    header = b"\n".join([*file.meta_lines, *missing_declarations(file, variants), file.column_line, b""])
+    meta_lines = [*file.meta_lines, *missing_declarations(file, variants)]
+    header = b"\n".join([*meta_lines, file.column_line, b""])
     parts = _Parts(variants, group_length)
     runs = ((contig, text) for contig, text in _runs(file) if region is None or region.on(contig))
-    for number, own in itertools.groupby(runs, key=lambda run: parts.number_of(run[0])):
+    for number, group in itertools.groupby(runs, key=lambda run: parts.number_of(run[0])):
         with (outdir / f"{number:05d}.vcf.gz").open("wb") as part, bgzf_writer(part) as stream:
             stream.write(header)
-            stream.writelines(text for _, text in own)
+            stream.writelines(text for _, text in group)
     for number, regions in enumerate(parts.regions, 1):
         (outdir / f"{number:05d}.region").write_text(" ".join(regions))
 
 
 def _runs(vcf: VcfFile) -> Iterator[tuple[str, bytes]]:
     for _, batch in vcf.batches():
-        for contig, lines in itertools.groupby(batch.tolist(), key=lambda line: line.partition(b"\t")[0]):
+        by_contig = itertools.groupby(batch.tolist(), key=lambda line: line.partition(b"\t")[0])
+        for contig, lines in by_contig:
             yield decoded(contig.strip()), b"\n".join([*lines, b""])
 
 
 class _Parts:
-    """Numbers the contigs' parts in the order of the file, so that joining the parts restores it."""
+    """Numbers the parts in the order of the file, so that joining them restores it."""
 
     def __init__(self, variants: Variants, group_length: int) -> None:
         self.variants, self.group_length = variants, group_length
@@ -66,8 +69,8 @@ class _Parts:
     def number_of(self, contig: str) -> int:
         if contig != self._contig:
             length, region = self._length_of(contig), self._region_of(contig)
-            is_full = max(self._length, length) >= self.group_length or self._bytes > _MOST_REGION_BYTES
-            if is_full or not self.regions:
+            is_long = max(self._length, length) >= self.group_length
+            if is_long or self._bytes > _MOST_REGION_BYTES or not self.regions:
                 self.regions.append([])
                 self._length = self._bytes = 0
             self.regions[-1].append(region)
@@ -77,9 +80,9 @@ class _Parts:
         return len(self.regions)
 
     def _length_of(self, contig: str) -> int:
-        """As far as its last site: what lies beyond costs nothing, and a header may state no length."""
-        own = self.variants.contigs.get(contig)
-        return int(own.sites.pos[-1]) if own else 0
+        """Up to its last site: what lies beyond costs nothing, and a header may state none."""
+        variants = self.variants.contigs.get(contig)
+        return int(variants.sites.pos[-1]) if variants else 0
 
     def _region_of(self, contig: str) -> str:
         ranges = self.variants.regions.on(contig) if self.variants.regions else []

@@ -3,7 +3,6 @@
 import csv
 import gzip
 import os
-import re
 import shutil
 import subprocess
 import sys
@@ -21,10 +20,10 @@ class Launch:
 
     def __init__(self, folder):
         self.folder, self.results = folder, folder / "results"
-        shutil.copytree(PIPELINE, folder / "pipeline")
+        shutil.copytree(PIPELINE, folder / "pipeline", symlinks=True)
 
     def run(self, *words, script="main.nf", strict=False, tools=TOOLS):
-        """Returns the exit status and all that was printed. `tools` is the only folder with gam-tools on PATH."""
+        """The exit status and all that was printed. On PATH, only `tools` has gam-tools."""
         others = [folder for folder in os.get_exec_path() if not Path(folder, "gam-phase").exists()]
         environment = os.environ | {
             "PATH": os.pathsep.join([str(tools), *others] if tools else others),
@@ -49,13 +48,25 @@ class Launch:
         assert status == 0, printed
         return printed
 
+    def processes(self, status):
+        """The full name of the process of each task that ended so in the last run."""
+        rows = table(self.results / "pipeline_info/trace.tsv")
+        return [row["name"].split()[0] for row in rows if row["status"] == status]
+
     def tasks(self, status):
         """How many tasks of each process ended so in the last run."""
-        rows = table(self.results / "pipeline_info/trace.tsv")
-        return Counter(re.search(r"(\w+)( |$)", row["name"])[1] for row in rows if row["status"] == status)
+        return Counter(name.rpartition(":")[2] for name in self.processes(status))
 
     def records(self, individual):
-        return vcf_records(gzip.decompress((self.results / f"{individual}.phased.vcf.gz").read_bytes()).decode())
+        return gzipped_records(self.results / f"{individual}.phased.vcf.gz")
+
+    def metrics(self, individual):
+        """Those of the whole genome."""
+        return table(self.results / f"{individual}.metrics.tsv")[-1]
+
+
+def gzipped_records(path):
+    return vcf_records(gzip.decompress(path.read_bytes()).decode())
 
 
 def table(path):

@@ -1,4 +1,4 @@
-"""One run of a sheet with two individuals, three assays, a panel, awkward names and every optional step."""
+"""One run with two individuals, three assays, a panel, awkward names and every optional step."""
 
 import shutil
 
@@ -23,10 +23,11 @@ HG002#1;;bulk.dat;paired;;;
 ;;;;;;
 007;second;simulated/observations.tsv;;;;
 """
+CONFIG = "process { withName: GAM_ASSIGN { ext.args = '--main-block-only' } }\n"
 
 
 def cohort_vcf(data):
-    """Two samples with short phase sets on chr1, then a chromosome and many scaffolds that no read touches."""
+    """Two samples with short phase sets on chr1, then a chromosome and scaffolds without reads."""
     lines = []
     truth = (data / "truth.vcf").read_text().splitlines()
     for number, line in enumerate(truth):
@@ -36,7 +37,8 @@ def cohort_vcf(data):
         else:
             call = f"{call[:3]}:{number // 10}" if site[0] == "chr1" else "0/1:."
             lines.append("\t".join([*site, "GT:PS", call, call]))
-    unseen = [("unseen", 100), ("unseen", 150_000), *((f"scaffold{number}", 10) for number in range(SCAFFOLDS))]
+    scaffolds = [(f"scaffold{number}", 10) for number in range(SCAFFOLDS)]
+    unseen = [("unseen", 100), ("unseen", 150_000), *scaffolds]
     lines += [f"{contig}\t{pos}\t.\tA\tG\t.\tPASS\t.\tGT\t0/1\t0/1" for contig, pos in unseen]
     (data / "cohort.vcf").write_text("\n".join(lines) + "\n")
 
@@ -45,7 +47,8 @@ def cohort_vcf(data):
 def cohort(shared_launch):
     data = shared_launch.folder / "data"
     simulated = data / "simulated"
-    succeed("gam-simulate", simulated, "--contigs", 2, "--length", 120_000, "--nups", 41, "--coverage", 0.05)
+    design = "--contigs 2 --length 120000 --nups 41 --coverage 0.05"
+    succeed("gam-simulate", simulated, *design.split())
     odd, *bams = sorted((simulated / "bams").glob("*.bam"))
     shutil.copy(odd, data / 'odd; (1) "x".bam')
     for number, bam in enumerate(bams):
@@ -59,11 +62,11 @@ def cohort(shared_launch):
     write_panel(truth, data / "panel/all.vcf", data / "map.txt")
     cohort_vcf(data)
     (data / "sheet.csv").write_text(SHEET, encoding="utf-16", newline="\r\n")
-    (data / "own.config").write_text("process { withName: GAM_ASSIGN { ext.args = '--main-block-only' } }\n")
+    (data / "user.config").write_text(CONFIG)
     shared_launch.succeed(
-        *("-c", "data/own.config", "--input", "data/sheet.csv", "--vcf", "data/cohort.vcf", "--use_phase"),
-        *("--panel", "data/panel", "--genetic_map", "data/map.txt"),
-        *("--batch_size", 25, "--group_length", 100_000, "--shards", 1),
+        *("-c", "data/user.config", "--input", "data/sheet.csv", "--vcf", "data/cohort.vcf"),
+        *("--use_phase", "--panel", "data/panel", "--genetic_map", "data/map.txt"),
+        *("--batch_size", 25, "--group_length", 100_000),
         *("--haplotag", "--segregate", "--resolution", "10000,20000", "--copynumber", "--contacts"),
         *("--exclude", "plate2/A19", "--npmi", "chr1"),
     )
@@ -71,11 +74,11 @@ def cohort(shared_launch):
 
 
 def expected(data, sample, sheet):
-    (data / "own.csv").write_text(sheet)
+    (data / "individual.csv").write_text(sheet)
     return gam_phase(
-        *(data / "own.csv", "--vcf", data / "cohort.vcf", "--sample", sample, "--use-phase", "--main-block-only"),
-        *("--panel", data / "panel", "--genetic-map", data / "map.txt", "--nup-table", data / "nups.tsv"),
-        *("--exclude", "plate2/A19"),
+        *(data / "individual.csv", "--vcf", data / "cohort.vcf", "--sample", sample),
+        *("--panel", data / "panel", "--genetic-map", data / "map.txt"),
+        *("--use-phase", "--main-block-only", "--exclude", "plate2/A19"),
     )
 
 
@@ -87,7 +90,7 @@ def test_each_individual_gets_the_records_of_gam_phase(cohort):
 
 def test_files_go_in_batches_and_scaffolds_in_groups(cohort):
     tasks = cohort.tasks("COMPLETED")
-    assert tasks["GAM_EXTRACT"] == 4 + 1  # one for each of no assay, gam, hic and paired; one for the table
+    assert tasks["GAM_EXTRACT"] == 4 + 1  # no assay, gam, hic and paired; and the table
     assert tasks["GAM_ASSIGN"] == 2 * 4
 
 
@@ -98,8 +101,8 @@ def test_contigs_without_evidence_pass_through(cohort):
 
 
 def test_only_the_individual_with_a_truth_is_compared(cohort):
-    assert float(table(cohort.results / "HG002_1.metrics.tsv")[-1]["global_agreement_percent"]) > 90
-    assert "switches" not in table(cohort.results / "second.metrics.tsv")[-1]
+    assert float(cohort.metrics("HG002_1")["global_agreement_percent"]) > 90
+    assert "switches" not in cohort.metrics("second")
 
 
 def test_nups_are_named_as_by_gam_phase(cohort):
@@ -107,7 +110,8 @@ def test_nups_are_named_as_by_gam_phase(cohort):
     names = {NAME, *(f"plate{plate}/A{well}" for plate in (1, 2) for well in range(20))}
     assert set(columns) == {"chrom", "start", "stop", *names} - {"plate2/A19"}
     assert (cohort.results / "segregate/HG002_1.gam/npmi.10000.png").exists()
-    assert NAME in {row["nup"] for row in table(cohort.results / "segregate/HG002_1.gam/tubes.tsv")}
+    tubes = table(cohort.results / "segregate/HG002_1.gam/tubes.tsv")
+    assert NAME in {row["nup"] for row in tubes}
 
 
 def test_each_optional_step_gets_its_assays(cohort):

@@ -2,29 +2,38 @@
 
 import gzip
 
-from engine import gam_phase, table
+from engine import gam_phase
 
 from helpers import succeed
 
 FATHER = "it's; $(dad)"
+SHEET = f"individual,path,father,mother\nboth,bams,{FATHER},MOTHER\nlisted,bams,,\n"
 
 
 def test_each_individual_is_phased_by_its_parents(launch):
     cross = launch.folder / "cross"
-    succeed(
-        "gam-simulate", cross, "--contigs=2", "--length=120000", "--nups=30", "--coverage=0.05", "--parents=outbred"
-    )
+    design = "--contigs 2 --length 120000 --nups 30 --coverage 0.05 --parents outbred"
+    succeed("gam-simulate", cross, *design.split())
     parents = cross / "parents.vcf"
     parents.write_text(parents.read_text().replace("\tFATHER", f"\t{FATHER}"))
     (cross / "family.ped").write_text("F SIM 0 MOTHER 0 0\n")
-    (cross / "sheet.csv").write_text(f"individual,path,father,mother\nboth,bams,{FATHER},MOTHER\nlisted,bams,,\n")
+    (cross / "sheet.csv").write_text(SHEET)
     launch.succeed(
-        *("--input", "cross/sheet.csv", "--vcf", "cross/variants.vcf", "--truth", "cross/truth.vcf"),
-        *("--parents", "cross/parents.vcf", "--ped", "cross/family.ped", "--group_length", 50_000, "--shards", 1),
+        *(
+            "--input",
+            "cross/sheet.csv",
+            "--vcf",
+            "cross/variants.vcf",
+            "--truth",
+            "cross/truth.vcf",
+        ),
+        *("--parents", "cross/parents.vcf", "--ped", "cross/family.ped", "--group_length", 50_000),
     )
-    words = (cross / "bams", "--vcf", cross / "variants.vcf", "--parents", parents, "--mother", "MOTHER")
+    inputs = (cross / "bams", "--vcf", cross / "variants.vcf")
+    words = (*inputs, "--parents", parents, "--mother", "MOTHER")
     assert launch.records("both") == gam_phase(*words, "--father", FATHER)
     assert launch.records("listed") == gam_phase(*words)
-    assert b"paternal|maternal" in gzip.decompress((launch.results / "both.phased.vcf.gz").read_bytes())
-    assert float(table(launch.results / "both.metrics.tsv")[-1]["right_parent_percent"]) > 98
+    phased = gzip.decompress((launch.results / "both.phased.vcf.gz").read_bytes())
+    assert b"paternal|maternal" in phased
+    assert float(launch.metrics("both")["right_parent_percent"]) > 98
     assert "Mendelian conflicts" in (launch.results / "both.report.html").read_text()

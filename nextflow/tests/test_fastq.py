@@ -27,7 +27,8 @@ def fastq_reads(path):
 
 def write_fastq(path, reads):
     path.parent.mkdir(exist_ok=True)
-    path.write_bytes(gzip.compress("".join("@{}\n{}\n+\n{}\n".format(*read) for read in reads).encode(), 1))
+    text = "".join(f"@{name}\n{bases}\n+\n{quality}\n" for name, bases, quality in reads)
+    path.write_bytes(gzip.compress(text.encode(), compresslevel=1))
 
 
 def alignments(path):
@@ -47,8 +48,10 @@ def plate(tmp_path_factory):
     """Twelve tubes of four NuPs at a mouse's density of variants. The last has failed."""
     folder = tmp_path_factory.mktemp("plate")
     (folder / "genome.fa").write_text(re.sub(">.*", ">chr1", HUMAN_SEQUENCE.read_text()))
-    design = "--nups 48 --nups-per-tube 4 --coverage 0.02 --background 2 --failed-tubes 1 --indels-per-kb 1"
-    succeed("gam-simulate", folder, "--reference", folder / "genome.fa", *design.split(), "--fastq", "--no-bams")
+    design = "--nups 48 --nups-per-tube 4 --coverage 0.02 --indels-per-kb 1 --fastq --no-bams"
+    faults = "--background 2 --failed-tubes 1"
+    genome = ("--reference", folder / "genome.fa")
+    succeed("gam-simulate", folder, *genome, *design.split(), *faults.split())
     return folder
 
 
@@ -66,13 +69,14 @@ def local(shared_launch, plate):
         for lane in (1, 2):
             write_fastq(folder / f"run/{tube}_L00{lane}_R1_001.fastq.gz", reads[lane - 1 :: 2])
     write_fastq(folder / "run/nup0001_L001_I1_001.fastq.gz", [("index", "ACGTACGT", "IIIIIIII")])
-    options = ("--truth", "truth.vcf", "--segregate", "--align_batch_size", 8, "--shards", 1)
-    assert "left out 1 files of index reads" in shared_launch.succeed("--fastqs", "run/*.gz", *INPUTS, *options)
+    options = ("--truth", "truth.vcf", "--segregate", "--align_batch_size", 8)
+    printed = shared_launch.succeed("--fastqs", "run/*.gz", *INPUTS, *options)
+    assert "left out 1 files of index reads" in printed
     return shared_launch
 
 
 def check_results(launch, tubes):
-    assert float(table(launch.results / "sample.metrics.tsv")[-1]["switch_percent"]) < 5
+    assert float(launch.metrics("sample")["switch_percent"]) < 5
     assert "<html" in (launch.results / "sample.report.html").read_text()
     for homolog in ("all", "hap1", "hap2"):
         windows = table(launch.results / f"segregate/sample.gam/segregation.{homolog}.50000.tsv")
@@ -85,19 +89,19 @@ def test_fastq_files_become_a_vcf_a_report_and_tables(local):
     assert local.tasks("COMPLETED")["ALIGN_TUBES"] == 2
     bams = local.results / "alignments/sample"
     assert local.records("sample") == gam_phase(bams, "--vcf", local.folder / "variants.vcf")
-    assert re.search(
-        r"(?s)bowtie2: 2.*cutadapt: \d.*samtools: 1", (local.results / "pipeline_info/versions.yml").read_text()
-    )
+    versions = (local.results / "pipeline_info/versions.yml").read_text()
+    assert re.search(r"(?s)bowtie2: 2.*cutadapt: \d.*samtools: 1", versions)
 
 
 def test_a_tube_has_the_reads_of_both_lanes_with_duplicates_marked_across_them(local):
-    reads = [read for tube in TUBES for read in alignments(local.results / f"alignments/sample/{tube}.bam")]
+    bams = local.results / "alignments/sample"
+    reads = [read for tube in TUBES for read in alignments(bams / f"{tube}.bam")]
     assert len(reads) == sum(len(fastq_reads(path)) for path in local.folder.glob("fastq/*"))
-    fullest = max(local.results.glob("alignments/sample/nup000*.bam"), key=lambda path: path.stat().st_size)
+    fullest = max(bams.glob("nup000*.bam"), key=lambda path: path.stat().st_size)
     forward = [read for read in alignments(fullest) if read.is_mapped and read.is_forward]
     kept = [read.reference_start for read in forward if not read.is_duplicate]
     assert len(kept) == len(set(kept)) < len(forward)
-    assert sum(read.is_mapped for read in alignments(local.results / "alignments/sample/nup0012.bam")) < 100
+    assert sum(read.is_mapped for read in alignments(bams / "nup0012.bam")) < 100
 
 
 def test_in_the_container_from_a_sheet_with_mates_adapters_and_awkward_names(launch, plate):
@@ -107,18 +111,23 @@ def test_in_the_container_from_a_sheet_with_mates_adapters_and_awkward_names(lau
     by_size = sorted(reads, key=lambda tube: len(reads[tube]))
     first, second = (reads.pop(tube) for tube in by_size[-2:])
     rows = [f",fastq/{tube}.fastq.gz," for tube in reads]
-    write_fastq(folder / "it's short.fq.gz", [(name, bases[:50] + ADAPTER, "I" * 78) for name, bases, _ in first])
-    write_fastq(folder / "pair_1.fq.gz", [(name, bases[:60], quality[:60]) for name, bases, quality in second])
-    write_fastq(
-        folder / "pair_2.fq.gz", [(n, bases[:14:-1].translate(complement), q[:14:-1]) for n, bases, q in second]
-    )
+    short = [(name, bases[:50] + ADAPTER, "I" * 78) for name, bases, _ in first]
+    left = [(name, bases[:60], quality[:60]) for name, bases, quality in second]
+    right = [
+        (name, bases[:14:-1].translate(complement), quality[:14:-1])
+        for name, bases, quality in second
+    ]
+    write_fastq(folder / "it's short.fq.gz", short)
+    write_fastq(folder / "pair_1.fq.gz", left)
+    write_fastq(folder / "pair_2.fq.gz", right)
     write_fastq(folder / "water.fq.gz", [])
     rows += [f'"{odd}",it\'s short.fq.gz,', ",pair_1.fq.gz,pair_2.fq.gz", ",water.fq.gz,"]
     (folder / "sheet.csv").write_text("\n".join(["Name,FASTQ 1,FASTQ 2", *rows]))
-    options = ("--truth", "truth.vcf", "--segregate", "--shards", 1)
-    launch.succeed("-profile", "podman", "--input", "sheet.csv", *INPUTS, *options, tools=None, strict=True)
+    options = ("--input", "sheet.csv", "--truth", "truth.vcf", "--segregate")
+    launch.succeed("-profile", "podman", *INPUTS, *options, tools=None, strict=True)
     check_results(launch, [*reads, odd, "pair", "water"])
-    trimmed, mates = (alignments(launch.results / f"alignments/sample/{name}.bam") for name in ("a___b___c_", "pair"))
+    trimmed = alignments(launch.results / "alignments/sample/a___b___c_.bam")
+    mates = alignments(launch.results / "alignments/sample/pair.bam")
     assert {read.query_length for read in trimmed} == {50}
     assert sum(abs(read.template_length) == 75 for read in mates) > 0.8 * 2 * len(second) > 100
 
@@ -127,7 +136,7 @@ def test_masking_evens_out_the_homologs(launch):
     write_cross(launch.folder, snvs_per_kb=7, coverage=0.01)
     gap = {}
     for mask in ("false", "true"):
-        options = ("--mask", mask, "--report", "false", "--shards", 1)
+        options = ("--mask", mask, "--report", "false")
         launch.succeed("--input", "sheet.csv", "--reference", HUMAN_SEQUENCE, *options)
         _, ref, alt = mapped_shares(launch.results)
         gap[mask] = ref - alt
@@ -135,8 +144,9 @@ def test_masking_evens_out_the_homologs(launch):
 
 
 def test_a_later_run_takes_the_index_and_needs_no_reference(local, launch, plate):
-    index = ("--bowtie2_index", local.results / "index/sample", "--report", "false", "--shards", 1)
-    with_plate(launch, plate).succeed("--fastqs", "fastq", "--vcf", "variants.vcf", *index, strict=True)
+    index = ("--bowtie2_index", local.results / "index/sample", "--report", "false")
+    with_plate(launch, plate)
+    launch.succeed("--fastqs", "fastq", "--vcf", "variants.vcf", *index, strict=True)
     assert "BOWTIE2_BUILD" not in launch.tasks("COMPLETED")
     for bam in local.results.glob("alignments/sample/*.bam"):
         assert placements(launch.results / "alignments/sample" / bam.name) == placements(bam)
@@ -160,8 +170,9 @@ def test_mates_of_unequal_length_stop_the_run(launch, plate):
     reads = fastq_reads(folder / "fastq/nup0012.fastq.gz")
     write_fastq(folder / "A1_R1.fq.gz", reads)
     write_fastq(folder / "A1_R2.fq.gz", reads[:-1])
-    named = f"{folder}/A1_R1.fq.gz and {folder}/A1_R2.fq.gz: one is truncated, or they do not hold the same reads"
-    assert named in failure(launch, "--fastqs", "A1_*", *INPUTS)
+    mates = f"{folder}/A1_R1.fq.gz and {folder}/A1_R2.fq.gz"
+    printed = failure(launch, "--fastqs", "A1_*", *INPUTS)
+    assert f"{mates}: one is truncated, or they do not hold the same reads" in printed
 
 
 def test_a_reference_of_another_build_stops_the_run_before_any_alignment(launch, plate):
@@ -176,15 +187,18 @@ def test_an_index_that_is_not_masked_stops_the_run(launch, plate):
     folder = with_plate(launch, plate).folder
     (folder / "index").mkdir()
     subprocess.run(["bowtie2-build", "--quiet", "genome.fa", "index/plain"], cwd=folder, check=True)
-    printed = failure(launch, "--fastqs", "fastq", "--vcf", "variants.vcf", "--bowtie2_index", "index")
+    inputs = ("--fastqs", "fastq", "--vcf", "variants.vcf")
+    printed = failure(launch, *inputs, "--bowtie2_index", "index")
     assert "plain.bowtie2_index: has no N at" in printed
 
 
 def run_manual(heading, folder):
     """The commands under a heading of the page for biologists."""
-    commands = re.search(rf"(?s)## {heading}\n.*?```sh\n(.*?)```", (PIPELINE.parent / "docs/fastq.md").read_text())[1]
+    page = (PIPELINE.parent / "docs/fastq.md").read_text()
+    commands = re.search(rf"(?s)## {heading}\n.*?```sh\n(.*?)```", page)[1]
     environment = os.environ | {"PATH": f"{TOOLS}{os.pathsep}{os.environ['PATH']}"}
-    done = subprocess.run(["bash", "-eo", "pipefail", "-c", commands], cwd=folder, env=environment, capture_output=True)
+    shell = ["bash", "-eo", "pipefail", "-c", commands]
+    done = subprocess.run(shell, cwd=folder, env=environment, capture_output=True)
     assert done.returncode == 0, done.stderr
 
 
@@ -203,7 +217,9 @@ def test_the_manuals_shell_commands_align_as_the_pipeline_does(local, plate, tmp
 
 
 def test_the_manuals_commands_make_the_vcf_of_a_person_and_of_a_cross(tmp_path):
-    design = "--contigs 1 --length 20000 --nups 10 --whole-nuclei 10 --coverage 0.05 --parents inbred"
+    design = (
+        "--contigs 1 --length 20000 --nups 10 --whole-nuclei 10 --coverage 0.05 --parents inbred"
+    )
     succeed("gam-simulate", tmp_path, *design.split())
     expected = sites(tmp_path / "variants.vcf")
     shutil.copy(tmp_path / "reference.fa", tmp_path / "genome.fa")
@@ -211,9 +227,12 @@ def test_the_manuals_commands_make_the_vcf_of_a_person_and_of_a_cross(tmp_path):
     run_manual("The VCF of a person", tmp_path)
     assert len(sites(tmp_path / "variants.vcf.gz") & expected) > 0.7 * len(expected)
 
-    strains = (tmp_path / "parents.vcf").read_text().replace("FATHER\tMOTHER", "CAST_EiJ\t129S1_SvImJ")
+    parents = (tmp_path / "parents.vcf").read_text()
+    strains = parents.replace("FATHER\tMOTHER", "CAST_EiJ\t129S1_SvImJ")
     uninformative = ("1/1\t1/1", "0/0\t0/0", "0/1\t0/0", "1/1\t./.")
-    strains += "".join(f"chr1\t20000\t.\tA\tC\t.\tPASS\t.\tGT\t{calls}\n" for calls in uninformative)
+    strains += "".join(
+        f"chr1\t20000\t.\tA\tC\t.\tPASS\t.\tGT\t{calls}\n" for calls in uninformative
+    )
     (tmp_path / "strains.vcf.gz").write_bytes(gzip.compress(strains.encode()))
     run_manual("The VCF of a cross", tmp_path)
     assert sites(tmp_path / "variants.vcf.gz") == expected

@@ -7,16 +7,42 @@ import pytest
 # The files, a sheet or none, and each tube's lanes.
 UNDERSTOOD = {
     "illumina": (
-        "A_S1_L001_R1_001.fq A_S1_L001_R2_001.fq A_S1_L002_R1_001.fq A_S1_L002_R2_001.fq A_S1_L002_I1_001.fq",
+        "A_S1_L001_R1_001.fq A_S1_L001_R2_001.fq A_S1_L002_R1_001.fq A_S1_L002_R2_001.fq "
+        "A_S1_L002_I1_001.fq",
         None,
-        {"A_S1": ["A_S1_L001_R1_001.fq+A_S1_L001_R2_001.fq", "A_S1_L002_R1_001.fq+A_S1_L002_R2_001.fq"]},
+        {
+            "A_S1": [
+                "A_S1_L001_R1_001.fq+A_S1_L001_R2_001.fq",
+                "A_S1_L002_R1_001.fq+A_S1_L002_R2_001.fq",
+            ]
+        },
     ),
-    "chunks": ("A_R1_001.fq A_R1_002.fq Undetermined_S0_R1_001.fq", None, {"A": ["A_R1_001.fq", "A_R1_002.fq"]}),
-    "archive": ("SRR1_1.fq SRR1_2.fq SRR2.fq", None, {"SRR1": ["SRR1_1.fq+SRR1_2.fq"], "SRR2": ["SRR2.fq"]}),
-    "numbered tubes": ("t_1.fq t_2.fq t_3.fq", None, {f"t_{number}": [f"t_{number}.fq"] for number in (1, 2, 3)}),
+    "chunks": (
+        "A_R1_001.fq A_R1_002.fq Undetermined_S0_R1_001.fq",
+        None,
+        {"A": ["A_R1_001.fq", "A_R1_002.fq"]},
+    ),
+    "archive": (
+        "SRR1_1.fq SRR1_2.fq SRR2.fq",
+        None,
+        {"SRR1": ["SRR1_1.fq+SRR1_2.fq"], "SRR2": ["SRR2.fq"]},
+    ),
+    "numbered tubes": (
+        "t_1.fq t_2.fq t_3.fq",
+        None,
+        {f"t_{number}": [f"t_{number}.fq"] for number in (1, 2, 3)},
+    ),
     "numbered mates": ("t_1_1.fq t_1_2.fq", None, {"t_1": ["t_1_1.fq+t_1_2.fq"]}),
-    "plates": ("one/A.1.FASTQ two/A.1.FASTQ", None, {"one/A.1": ["A.1.FASTQ"], "two/A.1": ["A.1.FASTQ"]}),
-    "named": ("a.fq b.fq c.fq", "name,fastq_1,fastq_2\nX,c.fq,\nX,a.fq,b.fq", {"X": ["a.fq+b.fq", "c.fq"]}),
+    "plates": (
+        "one/A.1.FASTQ two/A.1.FASTQ",
+        None,
+        {"one/A.1": ["A.1.FASTQ"], "two/A.1": ["A.1.FASTQ"]},
+    ),
+    "named": (
+        "a.fq b.fq c.fq",
+        "name,fastq_1,fastq_2\nX,c.fq,\nX,a.fq,b.fq",
+        {"X": ["a.fq+b.fq", "c.fq"]},
+    ),
     "with alignments": ("a.fq b.bam", "path,fastq_1\n,a.fq\nb.bam,", {"a": ["a.fq"], "b": None}),
     "as a note": ("b.bam", "path,fastq_1\nb.bam,deleted.fq", {"b": None}),
     "a folder": ("fastq_1/b.bam", "path\nfastq_1", {"b": None}),

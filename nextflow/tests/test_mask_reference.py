@@ -22,10 +22,13 @@ GENOME = ">1 first\nACGT\nacgt\n>other\nAAAA\n>2\nGRGG\n"
 def mask(folder, genome, *words):
     (folder / "genome.fa.gz").write_bytes(gzip.compress(genome.encode()))
     vcf = write_vcf(folder / "in.vcf", CALLS)
-    return script("mask_reference.py", folder / "genome.fa.gz", "--vcf", vcf, "--output", folder / "out.fa", *words)
+    inputs = (folder / "genome.fa.gz", "--vcf", vcf)
+    return script("mask_reference.py", *inputs, "--output", folder / "out.fa", *words)
 
 
-@pytest.mark.parametrize(("words", "first"), [((), "NCNTACGN"), (("--include-filtered",), "NCNNACGN")])
+@pytest.mark.parametrize(
+    ("words", "first"), [((), "NCNTACGN"), (("--include-filtered",), "NCNNACGN")]
+)
 def test_only_heterozygous_snvs_are_masked_however_the_contigs_are_named(tmp_path, words, first):
     assert mask(tmp_path, GENOME, *words).returncode == 0
     masked = (tmp_path / "out.fa").read_text()

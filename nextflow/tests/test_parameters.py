@@ -1,17 +1,18 @@
 """--bams, --help, and what is refused."""
 
-import gzip
-import json
+import subprocess
 
 import pytest
-from engine import PIPELINE, gam_phase
+from engine import PIPELINE, gam_phase, gzipped_records
+from platforms import pipeline_parameters
 
-from helpers import succeed, vcf_records
+from helpers import succeed
 
 
 @pytest.fixture
 def small(launch):
-    succeed("gam-simulate", launch.folder, "--contigs", 2, "--length", 20_000, "--nups", 8, "--coverage", 0.3)
+    design = "--contigs 2 --length 20000 --nups 8 --coverage 0.3"
+    succeed("gam-simulate", launch.folder, *design.split())
     return launch
 
 
@@ -31,17 +32,23 @@ def test_a_run_that_phases_nothing_fails(small):
     assert not list(small.results.glob("*.vcf.gz"))
 
 
-def test_another_pipeline_can_include_the_module_of_gam_phase(small):
-    small.succeed("--bams", "bams/*.bam", "--vcf", "variants.vcf", script="tests/one_task.nf", strict=True)
+@pytest.mark.parametrize(
+    ("module", "strict"),
+    [("gam_phase/main.nf", True), ("gam_phase.nf", True), ("gam_phase.nf", False)],
+)
+def test_another_pipeline_can_include_a_module_by_its_path_of_any_release(small, module, strict):
+    script = small.folder / "pipeline/tests/one_task.nf"
+    script.write_text(script.read_text().replace("gam_phase/main.nf", module))
+    inputs = ("--bams", "bams/*.bam", "--vcf", "variants.vcf")
+    small.succeed(*inputs, script="tests/one_task.nf", strict=strict)
     (phased,) = small.folder.glob("work/*/*/one.phased.vcf.gz")
-    records = vcf_records(gzip.decompress(phased.read_bytes()).decode())
-    assert records == gam_phase(small.folder / "bams", "--vcf", small.folder / "variants.vcf")
+    expected = gam_phase(small.folder / "bams", "--vcf", small.folder / "variants.vcf")
+    assert gzipped_records(phased) == expected
 
 
 def test_help_lists_every_parameter_and_writes_nothing(launch):
     printed = launch.succeed("--help")
-    sections = json.loads((PIPELINE / "nextflow_schema.json").read_text())["$defs"].values()
-    assert all(f"  --{name} " in printed for section in sections for name in section["properties"])
+    assert [name for name in pipeline_parameters() if f"  --{name} " not in printed] == []
     assert not launch.results.exists()
 
 
@@ -50,20 +57,29 @@ def test_stubs_reach_every_process_with_the_strict_parser(launch):
         (launch.folder / name).touch()
     sheet = "path,assay,fastq_1\nnup.bam,gam\nhic.bam,hic\nlong.bam,long\n,,tube.fastq\n"
     (launch.folder / "sheet.tsv").write_text(sheet.replace(",", "\t"))
-    steps = ["--reference", "any.fa", "--haplotag", "--segregate", "--copynumber", "--contacts", "--shards", 1]
-    steps += ["--father", "any"]
-    launch.succeed("-stub", "--input", "sheet.tsv", "--vcf", "any.vcf", "--panel", "any.vcf", *steps, strict=True)
-    modules = {module.stem.upper() for module in (PIPELINE / "modules").iterdir()}
-    assert set(launch.tasks("COMPLETED")) == modules - {"BOWTIE2_INSPECT", "GAM_PHASE", "GAM_SIMULATE"}
+    inputs = "--input sheet.tsv --vcf any.vcf --panel any.vcf --reference any.fa --father any"
+    steps = "--haplotag --segregate --copynumber --contacts"
+    launch.succeed("-stub", *inputs.split(), *steps.split(), strict=True)
+    modules = {path.parent.name.upper() for path in PIPELINE.glob("modules/*/main.nf")}
+    unused = {"BOWTIE2_INSPECT", "GAM_PHASE", "GAM_SIMULATE"}
+    assert set(launch.tasks("COMPLETED")) == modules - unused
+    homologs = [f"PIPELINE:HOMOLOGS:GAM_{step[2:].upper()}" for step in steps.split()]
+    assert set(homologs) < set(launch.processes("COMPLETED"))
+
+
+def test_the_engines_linter_finds_no_error(launch):
+    command = [PIPELINE / "tests/nextflow", "lint", "pipeline"]
+    done = subprocess.run(command, cwd=launch.folder, capture_output=True, text=True)
+    assert done.returncode == 0 and "had no errors" in done.stdout, done.stdout
 
 
 @pytest.mark.parametrize(
     ("words", "message"),
     [
-        ("--bams a.bam --vcf a.vcf --batch-size 5", "there is no parameter --batch-size; did you mean --batch_size?"),
-        ("--bams a.bam --vcf a.vcf --shards 0", "--shards takes a whole number, 1 or more, not '0'"),
+        ("--bams a.bam --batch-size 5", "no parameter --batch-size; did you mean --batch_size?"),
+        ("--bams a.bam --shards 0", "--shards takes a whole number, 1 or more, not '0'"),
         ("--bams a.bam b.bam --vcf a.vcf", "put the pattern of --bams in quotes"),
-        ("--bams a.bam --vcf a.vcf --contacts", "--contacts reads alignments of assay hic, and no input is one"),
+        ("--bams a.bam --vcf a.vcf --contacts", "--contacts reads alignments of assay hic, and no"),
         ("--fastqs a.bam --vcf a.vcf", "FASTQ files need --reference"),
         ("--input sheet.csv --vcf a.vcf", "sheet.csv, line 3: b.bam does not exist"),
     ],

@@ -2,7 +2,7 @@
 
 import pysam
 import pytest
-from engine import gam_phase, table
+from engine import gam_phase
 
 from gam_tools import __version__
 
@@ -38,11 +38,18 @@ def test_records_equal_those_of_gam_phase(local):
 
 def test_results_are_indexed_measured_and_versioned(local):
     with pysam.TabixFile(str(local.results / "simulated.phased.vcf.gz")) as vcf:
-        assert [line for contig in ("chr1", "chr2", "chr3") for line in vcf.fetch(contig)] == local.records("simulated")
-    assert float(table(local.results / "simulated.metrics.tsv")[-1]["global_agreement_percent"]) > 90
+        fetched = [line for contig in ("chr1", "chr2", "chr3") for line in vcf.fetch(contig)]
+    assert fetched == local.records("simulated")
+    assert float(local.metrics("simulated")["global_agreement_percent"]) > 90
     assert "<html" in (local.results / "simulated.report.html").read_text()
     versions = (local.results / "pipeline_info/versions.yml").read_text().splitlines()
     assert {f"{process}: {__version__}" for process in [*TASKS, "pipeline"]} < set(versions)
+
+
+def test_the_processes_keep_the_full_names_by_which_a_configuration_selects_them(local):
+    outer = {"GAM_SIMULATE", "GAM_EVAL", "GAM_REPORT"}
+    names = {f"PIPELINE:{name}" if name in outer else f"PIPELINE:PHASE:{name}" for name in TASKS}
+    assert set(local.processes("COMPLETED")) == names
 
 
 def test_resume_runs_no_task_again(local):

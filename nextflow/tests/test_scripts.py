@@ -5,27 +5,28 @@ import subprocess
 import sys
 
 import pysam
-from engine import PIPELINE
+from engine import PIPELINE, gzipped_records
 
 from gam_tools.formats.vcf.header import by_parent_line
 from helpers import succeed, vcf_records, write_vcf
 
 
 def script(name, *words):
-    return subprocess.run(
-        [sys.executable, PIPELINE / "scripts" / name, *map(str, words)], capture_output=True, text=True
-    )
+    command = [sys.executable, PIPELINE / "scripts" / name, *map(str, words)]
+    return subprocess.run(command, capture_output=True, text=True)
 
 
 def split(folder, sites, *words):
-    vcf = write_vcf(folder / "in.vcf", "\n".join(f"{contig} {pos} A G PASS GT 0|1" for contig, pos in sites))
+    records = "\n".join(f"{contig} {pos} A G PASS GT 0|1" for contig, pos in sites)
+    vcf = write_vcf(folder / "in.vcf", records)
     done = script("split_vcf.py", vcf, "--outdir", folder, "--group-length", 1000, *words)
     assert done.returncode == 0, done.stderr
     return [path.read_text() for path in sorted(folder.glob("*.region"))]
 
 
 def gather(folder, *words):
-    return script("gather_vcf.py", *sorted(folder.glob("0*.vcf.gz")), "--output", folder / "out.vcf.gz", *words)
+    parts = sorted(folder.glob("0*.vcf.gz"))
+    return script("gather_vcf.py", *parts, "--output", folder / "out.vcf.gz", *words)
 
 
 def test_long_contigs_stand_alone_and_short_neighbours_share_a_part(tmp_path):
@@ -35,7 +36,8 @@ def test_long_contigs_stand_alone_and_short_neighbours_share_a_part(tmp_path):
 
 def test_a_part_names_only_the_ranges_that_were_asked_for(tmp_path):
     sites = [("chr1", 10), ("chr2", 10), ("chr3", 10)]
-    assert split(tmp_path, sites, "--region", "3 chr1:5-20 chr1:1,000-2,000") == ["chr1:5-20 chr1:1000-2000 chr3"]
+    regions = split(tmp_path, sites, "--region", "3 chr1:5-20 chr1:1,000-2,000")
+    assert regions == ["chr1:5-20 chr1:1000-2000 chr3"]
 
 
 def test_the_names_of_a_part_fit_in_one_argument(tmp_path):
@@ -47,7 +49,7 @@ def test_joining_restores_the_records_and_indexes_a_position_beyond_tbi(tmp_path
     split(tmp_path, [("z", 10), ("z", 600_000_000), ("a", 10)])
     assert gather(tmp_path).returncode == 0
     joined = tmp_path / "out.vcf.gz"
-    assert vcf_records(gzip.decompress(joined.read_bytes()).decode()) == vcf_records((tmp_path / "in.vcf").read_text())
+    assert gzipped_records(joined) == vcf_records((tmp_path / "in.vcf").read_text())
     assert [path.suffix for path in tmp_path.glob("out.vcf.gz.*")] == [".csi"]
     with pysam.TabixFile(str(joined), index=f"{joined}.csi") as vcf:
         assert len(list(vcf.fetch("z", 500_000_000))) == 1
@@ -55,9 +57,11 @@ def test_joining_restores_the_records_and_indexes_a_position_beyond_tbi(tmp_path
 
 def test_a_panel_that_helps_nowhere_is_refused(tmp_path):
     split(tmp_path, [("a", 10), ("a", 20)])
-    panel, reads = write_vcf(tmp_path / "panel.vcf", "a 15 C T PASS GT 0|1 1|0", "P Q"), tmp_path / "reads"
+    panel = write_vcf(tmp_path / "panel.vcf", "a 15 C T PASS GT 0|1 1|0", "P Q")
+    reads = tmp_path / "reads"
     reads.mkdir()
-    succeed("gam-panel", "--vcf", tmp_path / "in.vcf", "--panel", panel, "--allow-empty", "--output", reads / "1.npz")
+    inputs = ("--vcf", tmp_path / "in.vcf", "--panel", panel)
+    succeed("gam-panel", *inputs, "--allow-empty", "--output", reads / "1.npz")
     done = gather(tmp_path, "--pseudo-reads", reads)
     assert done.returncode == 1
     assert "--panel: gave no evidence on any contig" in done.stderr
