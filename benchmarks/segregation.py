@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from harness import Row, main, print_table, real, run, scratch_folder, simulated, tool
 
-from gam_tools.homologs.windows import npmi
+from gam_tools.homologs.linkage import npmi
 from gam_tools.model.arrays import Bools, Ints
 
 # Beagrie et al. (2023) call a window with more reads than this, and fail a tube with less mapped.

@@ -7,7 +7,7 @@ import random
 import pysam
 import pytest
 from alignment_helpers import read, write_bam, write_fasta, write_sam
-from homolog_helpers import phased_vcf, records
+from homolog_helpers import phased_vcf, records, sam_lines
 
 from helpers import succeed
 
@@ -17,12 +17,12 @@ GENOME = "".join(random.Random(1).choices("ACGT", k=99)) + "A" * 101
 
 def haplotag(alignments, output, *words):
     vcf = phased_vcf(alignments.parent, "100=0|1")
-    return succeed("gam-haplotag", alignments, "--vcf", vcf, "--assay", "long", "-o", output, *words)
+    return succeed("gam-haplotag", alignments, "--vcf", vcf, "--assay=long", "-o", output, *words)
 
 
 def test_white_space_stays_in_comments_and_texts(tmp_path):
     header = SQ + "@CO\t\n@CO\t two \t\n@RG\tID:a\tDS:text \n"
-    reads = [read("r", 100, "A") + "\t" + tag for tag in ("XX:Z:a b ", "XX:Z: ", "XX:Z:", "XX:Z:a\u00a0")]
+    reads = [read("r", 100, "A") + "\tXX:Z:" + text for text in ("a b ", " ", "", "a\u00a0")]
     haplotag(write_sam(tmp_path / "in.sam", reads, header), output := tmp_path / "out.bam")
     assert header.encode() in gzip.decompress(output.read_bytes())
     assert [record.get_tag("XX") for record in records(output)[:3]] == ["a b ", " ", ""]
@@ -34,7 +34,8 @@ def test_white_space_that_an_editor_left_is_dropped(tmp_path, padding):
     reads = [read("r", 100, "A", tags=tags) + padding for tags in ("", "NM:i:0", "XB:B:c,1")]
     header = f"@HD\tVN:1.6{padding}\n@SQ\tLN:200\tSN:chr1{padding}\n"
     haplotag(write_sam(tmp_path / "in.sam", reads, header), output := tmp_path / "out.bam")
-    assert [(record.reference_name, record.get_tag("HP")) for record in records(output)] == [("chr1", 1)] * 3
+    written = [(record.reference_name, record.get_tag("HP")) for record in records(output)]
+    assert written == [("chr1", 1)] * 3
 
 
 @pytest.mark.parametrize(
@@ -46,7 +47,7 @@ def test_white_space_that_an_editor_left_is_dropped(tmp_path, padding):
         ("ID:a,PP:b ID:b,PP:a", ["b"]),
     ],
 )
-def test_the_program_follows_the_end_of_each_chain(tmp_path, programs, ends):
+def test_the_program_follows_the_last_of_each_series(tmp_path, programs, ends):
     header = SQ + "".join("@PG\t" + line.replace(",", "\t") + "\n" for line in programs.split())
     haplotag(write_sam(tmp_path / "in.sam", [read("r", 100, "A")], header), tmp_path / "out.bam")
     with pysam.AlignmentFile(str(tmp_path / "out.bam")) as bam:
@@ -76,5 +77,5 @@ def test_a_cram_holds_what_the_bam_would(tmp_path, capfd, monkeypatch, contig, i
     assert not (tmp_path / "g.fa.fai").exists()
     with pysam.AlignmentFile(str(tmp_path / "out.cram"), format_options=[b"decode_md=0"]) as cram:
         assert cram.is_cram
-        assert [one.to_string() for one in cram] == [one.to_string() for one in records(tmp_path / "out.bam")]
+        assert sam_lines(cram) == sam_lines(records(tmp_path / "out.bam"))
         assert not is_sorted or len(list(cram.fetch("chr1", 90, 95))) == 1

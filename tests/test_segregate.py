@@ -8,7 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from gam_tools.homologs.bins import Bins
-from gam_tools.homologs.windows import Coverage, Stretches, npmi
+from gam_tools.homologs.linkage import npmi
+from gam_tools.homologs.windows import Coverage, Intervals
 from helpers import refusal, succeed
 
 HEADER = "@SQ\tSN:chr1\tLN:4500\n@SQ\tSN:chrX\tLN:1000\n"
@@ -18,31 +19,43 @@ quick = settings(derandomize=True, deadline=None, max_examples=60)
 
 def patches(base, *positions):
     """Three reads of 10 bases that start on each of these sites."""
-    return [read(f"{base}{pos}.{copy}", pos, base + "T" * 9) for pos in positions for copy in range(3)]
+    return [
+        read(f"{base}{pos}.{copy}", pos, base + "T" * 9) for pos in positions for copy in range(3)
+    ]
+
+
+def vcf_and_outdir(folder, sites=SITES):
+    return "--vcf", phased_vcf(folder, sites), "--outdir", folder / "out"
 
 
 def segregate(folder, nups, *words, sites=SITES):
     for name, reads in nups.items():
         write_bam(folder / "bams" / f"{name}.bam", reads, HEADER)
-    vcf = phased_vcf(folder, sites)
-    return succeed("gam-segregate", folder / "bams", "--vcf", vcf, "--outdir", folder / "out", *words)
+    return succeed("gam-segregate", folder / "bams", *vcf_and_outdir(folder, sites), *words)
+
+
+def output(folder, name):
+    return (folder / "out" / f"{name}.tsv").read_text()
 
 
 def column(folder, name, nup):
-    return " ".join(row[nup] for row in table((folder / "out" / f"{name}.tsv").read_text()))
+    return " ".join(row[nup] for row in table(output(folder, name)))
 
 
 @quick
-@given(st.lists(st.tuples(st.integers(0, 1), st.integers(0, 60), st.integers(0, 30))), st.integers(1, 25))
+@given(
+    st.lists(st.tuples(st.integers(0, 1), st.integers(0, 60), st.integers(0, 30))),
+    st.integers(1, 25),
+)
 def test_coverage_counts_each_base_once(reads, size):
     lengths, covered = {"a": 50, "b": 37}, np.zeros((2, 100), bool)
     for contig, start, length in reads:
         covered[contig, start : start + length] = True
     bins = Bins(lengths, size)
     contig, start, length = np.array(reads, np.int64).reshape(-1, 3).T
-    found = Coverage.of(Stretches(contig, start, start + length).merged(), bins)
+    coverage = Coverage.of(Intervals(contig, start, start + length).merged(), bins)
     expected = [covered["ab".index(name), start:stop].sum() for name, start, stop in bins.rows()]
-    assert np.bincount(found.window, found.bases, len(bins)).tolist() == expected
+    assert np.bincount(coverage.window, coverage.bases, len(bins)).tolist() == expected
 
 
 def test_npmi_by_its_formula_and_at_its_limits():
@@ -57,10 +70,14 @@ def test_tables_have_the_layout_of_gamtools_and_a_window_can_hold_both_homologs(
     nups = {
         "both": patches("A", 100, 300, 1100, 1300) + patches("G", 1700, 1900, 2100, 2300),
         "empty": [],
-        "stray": [*patches("G", 100, 300, 1100, 1300), read("s", 4100, "AT"), read("dup", 3000, "T" * 99, flag=1024)],
+        "stray": [
+            *patches("G", 100, 300, 1100, 1300),
+            read("s", 4100, "AT"),
+            read("dup", 3000, "T" * 99, flag=1024),
+        ],
     }
     segregate(tmp_path, nups, "--resolution", "1000,2000")
-    assert (tmp_path / "out" / "coverage.all.2000.tsv").read_text().splitlines() == [
+    assert output(tmp_path, "coverage.all.2000").splitlines() == [
         "chrom\tstart\tstop\tboth\tempty\tstray",
         "chr1\t0\t2000\t60\t0\t40",
         "chr1\t2000\t4000\t20\t0\t0",
@@ -71,29 +88,34 @@ def test_tables_have_the_layout_of_gamtools_and_a_window_can_hold_both_homologs(
     assert column(tmp_path, "segregation.hap1.1000", "both") == "1 1 0 0 0 0"
     assert column(tmp_path, "segregation.hap2.1000", "both") == "0 1 1 0 0 0"
     assert column(tmp_path, "segregation.all.1000", "stray") == "1 1 0 0 0 0"
-    calls = table((tmp_path / "out" / "thresholds.tsv").read_text())[0]
-    assert [calls[key] for key in ("positive", "isolated", "haplotype1", "haplotype2", "both")] == list("30221")
+    calls = table(output(tmp_path, "thresholds"))[0]
+    assert (calls["positive"], calls["isolated"]) == ("3", "0")
+    assert (calls["haplotype1"], calls["haplotype2"], calls["both"]) == ("2", "2", "1")
     assert 2 < int(calls["threshold"]) <= 20
 
 
 def test_only_the_largest_phase_set_names_the_homologs(tmp_path):
     sites = "100=0|1:1 300=0|1:1 1100=0|1:1 1300=1|0:2 1500=1|0:2"
-    result = segregate(tmp_path, {"nup": patches("A", 100, 300, 1100, 1300, 1500)}, "--resolution", 1000, sites=sites)
+    nups = {"nup": patches("A", 100, 300, 1100, 1300, 1500)}
+    result = segregate(tmp_path, nups, "--resolution", 1000, sites=sites)
     assert column(tmp_path, "coverage.hap2.1000", "nup") == "0 0 0 0 0 0"
     assert column(tmp_path, "segregation.hap1.1000", "nup") == "1 1 0 0 0 0"
-    assert (tmp_path / "out" / "phase_sets.tsv").read_text().splitlines()[1:] == ["chr1\t99\t1100\t1\t3\t2"]
-    assert "warning: using only the largest phase set of each contig, which leaves out 40%" in result.stderr
+    assert output(tmp_path, "phase_sets").splitlines()[1:] == ["chr1\t99\t1100\t1\t3\t2"]
+    warning = "warning: using only the largest phase set of each contig, which leaves out 40%"
+    assert warning in result.stderr
 
 
 def test_a_merged_file_gives_the_tables_of_separate_files(tmp_path):
     nups = {"x": patches("A", 100, 300, 1100), "y": patches("G", 300, 1100, 1300, 2100)}
     merged = [f"{line}\tCB:Z:{name}" for name, reads in nups.items() for line in reads]
-    for folder, files, words in (("apart", nups, []), ("merged", {"all": merged[::-1]}, ["--nup-tag", "CB"])):
-        (tmp_path / folder).mkdir()
-        segregate(tmp_path / folder, files, "--resolution", 1000, "--threads", 1 + len(words), *words)
-    apart, merged = (
-        {path.name: path.read_text() for path in tmp_path.glob(f"{one}/out/*")} for one in ("apart", "merged")
-    )
+
+    def tables(folder, files, *words):
+        folder.mkdir()
+        segregate(folder, files, "--resolution", 1000, *words)
+        return {path.name: path.read_text() for path in folder.glob("out/*")}
+
+    apart = tables(tmp_path / "apart", nups, "--threads", 1)
+    merged = tables(tmp_path / "merged", {"all": merged[::-1]}, "--nup-tag", "CB", "--threads", 3)
     assert apart == merged
     assert len(apart) == 10
 
@@ -107,13 +129,17 @@ def test_files_may_name_and_order_their_contigs_differently(tmp_path):
 
 def test_a_name_with_a_space_is_quoted_for_gamtools(tmp_path):
     segregate(tmp_path, {"plate 1": patches("A", 100)})
-    assert (tmp_path / "out" / "segregation.all.50000.tsv").read_text().startswith('chrom\tstart\tstop\t"plate 1"\n')
+    assert output(tmp_path, "segregation.all.50000").startswith('chrom\tstart\tstop\t"plate 1"\n')
 
 
 def test_linkage_differs_between_the_homologs(tmp_path):
-    nups = {"a": patches("A", 100, 300, 1100, 1300), "b": patches("G", 1100, 1300, 2100, 2300), "c": []}
+    nups = {
+        "a": patches("A", 100, 300, 1100, 1300),
+        "b": patches("G", 1100, 1300, 2100, 2300),
+        "c": [],
+    }
     segregate(tmp_path, nups, "--resolution", 1000, "--npmi", "1:1-3,000")
-    assert (tmp_path / "out" / "npmi.hap1.1000.tsv").read_text().splitlines()[:2] == [
+    assert output(tmp_path, "npmi.hap1.1000").splitlines()[:2] == [
         "\tchr1:0-1000\tchr1:1000-2000\tchr1:2000-3000",
         "chr1:0-1000\t1.0000\t1.0000\tNA",
     ]
@@ -131,23 +157,25 @@ def test_linkage_differs_between_the_homologs(tmp_path):
     ],
 )
 def test_refusals_leave_nothing_behind(tmp_path, words, cause):
-    bam, vcf = write_bam(tmp_path / "nup.bam", patches("A", 100), HEADER), phased_vcf(tmp_path, SITES)
-    assert cause in refusal("gam-segregate", bam, "--vcf", vcf, "--outdir", tmp_path / "out", *words)
+    bam = write_bam(tmp_path / "nup.bam", patches("A", 100), HEADER)
+    assert cause in refusal("gam-segregate", bam, *vcf_and_outdir(tmp_path), *words)
     assert not (tmp_path / "out").exists()
 
 
 def test_too_many_windows_are_refused_before_any_work(tmp_path):
     bam = write_bam(tmp_path / "nup.bam", patches("A", 100))
-    words = ["gam-segregate", bam, "--vcf", phased_vcf(tmp_path, SITES), "--outdir", tmp_path / "out"]
+    words = ["gam-segregate", bam, *vcf_and_outdir(tmp_path)]
     assert "the limit is 5,000" in refusal(*words, "--resolution", 5000, "--npmi", "chr1")
     assert "100,000,000 bins" in refusal(*words, "--resolution", 1)
 
 
 def test_a_read_group_without_reads_has_its_column(tmp_path):
     header = HEADER + "@RG\tID:a\n@RG\tSM:x\tID:empty\n"
-    bam = write_bam(tmp_path / "all.bam", [line + "\tRG:Z:a" for line in patches("A", 100, 300)], header)
-    succeed("gam-segregate", bam, "--nup-tag", "RG", "--vcf", phased_vcf(tmp_path, SITES), "--outdir", tmp_path / "out")
-    assert [column(tmp_path, "segregation.all.50000", nup) for nup in ("a", "empty")] == ["1 0", "0 0"]
+    reads = [line + "\tRG:Z:a" for line in patches("A", 100, 300)]
+    bam = write_bam(tmp_path / "all.bam", reads, header)
+    succeed("gam-segregate", bam, "--nup-tag", "RG", *vcf_and_outdir(tmp_path))
+    assert column(tmp_path, "segregation.all.50000", "a") == "1 0"
+    assert column(tmp_path, "segregation.all.50000", "empty") == "0 0"
 
 
 def test_contigs_without_phase_are_named_and_no_foreign_flag_is(tmp_path):
@@ -157,5 +185,5 @@ def test_contigs_without_phase_are_named_and_no_foreign_flag_is(tmp_path):
 
 
 def test_a_thousands_comma_is_not_taken_for_two_resolutions(tmp_path):
-    words = ("--vcf", phased_vcf(tmp_path, SITES), "--outdir", tmp_path / "out", "--resolution", "12,500")
+    words = (*vcf_and_outdir(tmp_path), "--resolution", "12,500")
     assert "without commas" in refusal("gam-segregate", tmp_path, *words)

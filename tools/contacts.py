@@ -9,7 +9,7 @@ from gam_tools.homologs.inputs import (
     list_alignments,
     read_phase_sets,
 )
-from gam_tools.homologs.reading import Reader
+from gam_tools.homologs.reading import PhasedScanner
 from gam_tools.model.assay import Assay
 from gam_tools.streams.output import STDOUT
 
@@ -47,15 +47,15 @@ def contacts(
         threads: CPU cores to use.
     """
     check_probability(min_probability)
-    options = reading.extracting()
+    options = reading.extract_options()
     libraries = list_alignments(alignments, vcf, Assay.HIC, only=True)
-    reader = Reader(libraries, read_phase_sets(vcf, reading), options)
-    tally = write_contacts(reader, output, resolution, min_probability, threads, command_line())
+    scanner = PhasedScanner(libraries, read_phase_sets(vcf, reading), options)
+    tally = write_contacts(scanner, output, resolution, min_probability, threads, command_line())
     if counts:
         write_tsv(counts, COLUMNS, tally.rows())
     if plot:
-        write_map(plot, reader, tally)
-    log.info("%s%s", tally.summary(), reader.oddities())
+        write_map(plot, scanner, tally)
+    log.info("%s%s", tally.summary(), scanner.oddities())
 
 
 main = Command(contacts)

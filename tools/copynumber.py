@@ -4,7 +4,7 @@ from typing import Literal
 from gam_tools.formats.tsv import write_tsv
 from gam_tools.homologs.copy_number import COLUMNS, copy_number
 from gam_tools.homologs.inputs import ReadOptions, list_alignments, read_phase_sets
-from gam_tools.homologs.reading import Reader
+from gam_tools.homologs.reading import PhasedScanner
 from gam_tools.model.assay import ASSAY_BY_LABEL
 from gam_tools.streams.output import STDOUT
 
@@ -39,16 +39,16 @@ def copynumber(
             ends in .svg or .pdf, and otherwise PNG.
         threads: CPU cores to use.
     """
-    options = reading.extracting()
+    options = reading.extract_options()
     libraries = list_alignments(alignments, vcf, ASSAY_BY_LABEL[assay])
-    reader = Reader(libraries, read_phase_sets(vcf, reading), options)
-    result = copy_number(reader, resolution, threads)
+    scanner = PhasedScanner(libraries, read_phase_sets(vcf, reading), options)
+    result = copy_number(scanner, resolution, threads)
     if plot:
         from gam_tools.homologs.plots import plot_copy_number
 
-        plot_copy_number(plot, result, reader.phase.variants.sample)
+        plot_copy_number(plot, result, scanner.phase.variants.sample)
     write_tsv(output, COLUMNS, result.rows())
-    log.info("%s%s", result.summary(), reader.oddities())
+    log.info("%s%s", result.summary(), scanner.oddities())
 
 
 main = Command(copynumber)

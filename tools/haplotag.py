@@ -9,7 +9,7 @@ from gam_tools.homologs.inputs import (
     list_alignments,
     read_phase_sets,
 )
-from gam_tools.homologs.reading import Reader
+from gam_tools.homologs.reading import PhasedScanner
 from gam_tools.model.assay import ASSAY_BY_LABEL
 from gam_tools.streams.output import STDOUT, make_folder, warn_of_leftovers
 
@@ -63,20 +63,20 @@ def haplotag(
     """
     check_probability(min_probability)
     tagging.check_destination(output, outdir, split)
-    options = reading.extracting(
+    options = reading.extract_options(
         nup_tag=nup_tag, indels=indels, molecule_gap=molecule_gap, strand_regions=strand_regions
     )
     libraries = list_alignments(alignments, vcf, ASSAY_BY_LABEL[assay])
     targets = tagging.name_targets(libraries, output, outdir, split)
     if outdir:
         make_folder(outdir)
-    reader = Reader(libraries, read_phase_sets(vcf, reading), options)
-    counts = tagging.write_tagged(reader, targets, min_probability, threads, command_line())
+    scanner = PhasedScanner(libraries, read_phase_sets(vcf, reading), options)
+    counts = tagging.write_tagged(scanner, targets, min_probability, threads, command_line())
     if outdir:
         warn_of_leftovers(outdir, "*.bam")
     if summary:
         write_tsv(summary, tagging.TagCounts._fields, counts)
-    log.info("%s%s", tagging.summary(counts, reader.phase), reader.oddities())
+    log.info("%s%s", tagging.summary(counts, scanner.phase), scanner.oddities())
 
 
 main = Command(haplotag)

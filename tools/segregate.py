@@ -11,15 +11,16 @@ from gam_tools.homologs.inputs import (
     only_alignments,
     read_phase_sets,
 )
+from gam_tools.homologs.linkage import windows_in, write_linkage
 from gam_tools.homologs.nups import NupTagger
-from gam_tools.homologs.plate import (
+from gam_tools.homologs.plate import Plate
+from gam_tools.homologs.plate_inputs import (
     Exclusion,
-    Plate,
     coverage_table_among,
     plates_from_alignments,
     plates_from_table,
 )
-from gam_tools.homologs.reading import Reader, Scanner
+from gam_tools.homologs.reading import PhasedScanner, Scanner
 from gam_tools.homologs.tube_quality import TubeQuality, call_and_judge
 from gam_tools.model.assay import Assay
 from gam_tools.model.regions import Regions
@@ -77,7 +78,7 @@ def segregate(
         threads: CPU cores to use.
     """
     check_probability(min_probability)
-    options = reading.extracting(nup_tag=nup_tag)
+    options = reading.extract_options(nup_tag=nup_tag)
     make_folder(outdir)
     inputs = list_files(alignments, vcf, Assay.GAM)
     sizes = sorted(set(resolution or ()))
@@ -91,7 +92,7 @@ def segregate(
         scanner: Scanner
         if vcf:
             phase = read_phase_sets(vcf, reading)
-            scanner = Reader(libraries, segregation.largest_phase_sets(phase), options)
+            scanner = PhasedScanner(libraries, segregation.largest_phase_sets(phase), options)
             segregation.write_phase_sets(outdir / "phase_sets.tsv", scanner, phase)
         else:
             scanner = Scanner(libraries, options)
@@ -100,7 +101,7 @@ def segregate(
     for result in results:
         result.write_tables(outdir)
         if npmi:
-            result.write_linkage(outdir, segregation.windows_in(npmi, result.plate.bins), phase)
+            write_linkage(outdir, result, npmi, phase)
         log.info("%s", result.summary())
     segregation.write_calls(outdir / "thresholds.tsv", results)
     write_tsv(outdir / "tubes.tsv", TubeQuality._fields, tubes)
@@ -117,9 +118,9 @@ def _scan(
 ) -> list[Plate]:
     grids = [Bins(scanner.genome.lengths, size) for size in sizes]
     if npmi:
-        segregation.windows_in(npmi, grids[0])  # refuses a bad range before hours of reading
+        windows_in(npmi, grids[0])  # refuses a bad range before hours of reading
     tagger = None
-    if isinstance(scanner, Reader):
+    if isinstance(scanner, PhasedScanner):
         tagger = NupTagger(scanner, scanner.libraries, min_probability, threads)
         segregation.note_unphased_contigs(scanner)
     return plates_from_alignments(scanner, tagger, grids, threads)

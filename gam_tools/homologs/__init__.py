@@ -1,1 +1,1 @@
-"""What a phased VCF is for: reads, GAM tables, copy number and contacts per homolog."""
+"""The tools that use a phased VCF: reads, GAM tables, copy number and contacts per homolog."""

@@ -26,7 +26,8 @@ class ReadOptions:
         reference: The genome as FASTA, which CRAM needs.
         min_mapq: Ignore alignments of a lower mapping quality.
         min_base_quality: Ignore alleles of a lower quality.
-        by_parent: Another program phased the VCF as paternal|maternal, in each contig's largest phase set.
+        by_parent: Another program phased the VCF as paternal|maternal, in each contig's largest
+            phase set.
     """
 
     sample: str | None = None
@@ -36,24 +37,33 @@ class ReadOptions:
     min_base_quality: int = ExtractOptions.min_base_quality
     by_parent: bool = False
 
-    def extracting(self, **others: Any) -> ExtractOptions:
-        return ExtractOptions(None, self.reference, self.min_mapq, self.min_base_quality, **others)
+    def extract_options(self, **others: Any) -> ExtractOptions:
+        return ExtractOptions(
+            reference=self.reference,
+            min_mapq=self.min_mapq,
+            min_base_quality=self.min_base_quality,
+            **others,
+        )
 
 
 def check_probability(min_probability: float) -> None:
     if not 0.5 <= min_probability < 1:
-        raise UsageError(f"--min-probability takes a number from 0.5 to under 1, not {min_probability:g}")
+        allowed = "a number from 0.5 to under 1"
+        raise UsageError(f"--min-probability takes {allowed}, not {min_probability:g}")
 
 
 def read_phase_sets(vcf: Path, options: ReadOptions) -> PhaseSets:
-    variants = read_variants(VcfFile(Source(vcf)), options.sample, include_filtered=options.include_filtered)
+    file = VcfFile(Source(vcf))
+    variants = read_variants(file, options.sample, include_filtered=options.include_filtered)
     warn_of_local_phase(variants)
     phase = PhaseSets(variants.declared_by_parent(options.by_parent))
     phase.log_parents()
     return phase
 
 
-def list_alignments(paths: Sequence[Path], vcf: Path, assay: Assay, only: bool = False) -> list[Library]:
+def list_alignments(
+    paths: Sequence[Path], vcf: Path, assay: Assay, only: bool = False
+) -> list[Library]:
     return only_alignments(list_files(paths, vcf, assay), assay, only)
 
 
@@ -64,10 +74,15 @@ def list_files(paths: Sequence[Path], vcf: Path | None, assay: Assay) -> list[In
 
 
 def only_alignments(inputs: Sequence[Input], assay: Assay, only: bool = False) -> list[Library]:
-    """The files in order of name, so that the order given changes nothing. With `only`, a sheet's assays must agree."""
-    for one in inputs:
-        if one.kind is not Kind.ALIGNMENTS:
-            raise DataError(one.source, f"holds {one.kind.value}, but this tool needs the reads: BAM, SAM or CRAM")
-        if only and one.assay is not None and one.assay is not assay:
-            raise DataError(one.source, f"is listed as {one.assay.label}, but this tool reads only {assay.label}")
-    return sorted(inputs, key=lambda one: one.name)
+    """Refuse anything but alignments and, with `only`, any other assay that a sheet states.
+
+    The files are sorted by name, so that the order in which they were given changes nothing.
+    """
+    for file in inputs:
+        if file.kind is not Kind.ALIGNMENTS:
+            cause = f"holds {file.kind.value}, but this tool needs the reads: BAM, SAM or CRAM"
+            raise DataError(file.source, cause)
+        if only and file.assay is not None and file.assay is not assay:
+            cause = f"is listed as {file.assay.label}, but this tool reads only {assay.label}"
+            raise DataError(file.source, cause)
+    return sorted(inputs, key=lambda file: file.name)

@@ -9,27 +9,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gam_tools.errors import UsageError, examples
-from gam_tools.formats.gamtools import write_matrix, write_window_table
+from gam_tools.errors import examples
+from gam_tools.formats.gamtools import write_window_table
 from gam_tools.formats.tsv import write_tsv
-from gam_tools.homologs.bins import Bins
-from gam_tools.homologs.phase_sets import PhaseSets
+from gam_tools.homologs.phase_sets import PhaseSets, log_level
 from gam_tools.homologs.plate import Plate
-from gam_tools.homologs.reading import Reader
+from gam_tools.homologs.reading import PhasedScanner
 from gam_tools.homologs.thresholds import Threshold, find_thresholds
-from gam_tools.homologs.windows import Coverage, npmi
-from gam_tools.model.arrays import Floats, Ints
-from gam_tools.model.regions import Regions
+from gam_tools.homologs.windows import Coverage
 
 log = logging.getLogger(__name__)
 
 TABLES = ("all", "hap1", "hap2")  # by haplotype
-MAX_MATRIX_WINDOWS = 5_000
-_WARNED_SHARE = 0.05  # of the phased sites or of the genome, if left out of the homologs
 
 
 class CallCounts(NamedTuple):
-    """A row of thresholds.tsv. Without a phased VCF, the homologs' are unknown."""
+    """A row of thresholds.tsv. Without a phased VCF, the counts by homolog are None."""
 
     nup: str
     resolution: int
@@ -44,7 +39,7 @@ class CallCounts(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Segregation:
-    """The experiment at one resolution."""
+    """The positive windows of every tube, at one resolution."""
 
     plate: Plate
     thresholds: dict[str, Threshold]
@@ -52,9 +47,10 @@ class Segregation:
     @classmethod
     def called(cls, plate: Plate, without_signal: Collection[str] = ()) -> "Segregation":
         """The tubes without signal get a threshold that none of their windows reaches."""
-        thresholds = dict(zip(plate.tubes, find_thresholds(plate.all_reads(), plate.bins), strict=True))
+        fitted = find_thresholds(plate.all_reads(), plate.bins)
+        thresholds = dict(zip(plate.tubes, fitted, strict=True))
         for name in without_signal:
-            unreached = int(plate.tubes[name].coverage[0].bases.max(initial=0)) + 1
+            unreached = int(plate.tubes[name].all_reads.bases.max(initial=0)) + 1
             thresholds[name] = Threshold(*(max(least, unreached) for least in thresholds[name]))
         return cls(plate, thresholds)
 
@@ -62,105 +58,103 @@ class Segregation:
         return replace(self, plate=self.plate.without(names))
 
     @property
-    def labels(self) -> list[str]:
-        """Those of TABLES that there are."""
-        return list(TABLES)[: len(next(iter(self.plate.tubes.values())).coverage)]
+    def has_homologs(self) -> bool:
+        any_tube = next(iter(self.plate.tubes.values()))
+        return len(any_tube.coverage) > 1
+
+    @property
+    def labels(self) -> Sequence[str]:
+        return TABLES if self.has_homologs else TABLES[:1]
 
     def positive(self, name: str, table: int = 0) -> Coverage:
-        """All reads set the threshold, so a window that is positive for a homolog is positive in all."""
-        return self.thresholds[name].positive(self.plate.tubes[name].coverage[table], self.plate.bins)
+        """All reads set the threshold, so a window positive for a homolog is positive in `all`."""
+        coverage = self.plate.tubes[name].coverage[table]
+        return self.thresholds[name].positive(coverage, self.plate.bins)
 
     def write_tables(self, outdir: Path) -> None:
         bins, tubes = self.plate.bins, self.plate.tubes
         for table, label in enumerate(self.labels):
             coverage = [tube.coverage[table] for tube in tubes.values()]
             positive = [self.positive(name, table) for name in tubes]
-            for kind, columns in (("coverage", coverage), ("segregation", positive)):
+            for kind, by_tube in (("coverage", coverage), ("segregation", positive)):
                 path = outdir / f"{kind}.{label}.{bins.size}.tsv"
-                write_window_table(path, bins.rows(), list(tubes), [(c.window, c.bases) for c in columns])
-
-    def linkage(self, table: int, windows: Ints) -> Floats:
-        return npmi(np.array([np.isin(windows, self.positive(name, table).window) for name in self.plate.tubes]).T)
-
-    def write_linkage(self, outdir: Path, windows: Ints, phase: PhaseSets | None) -> None:
-        from gam_tools.homologs.plots import plot_linkage
-
-        bins = self.plate.bins
-        rows = list(bins.rows(windows))
-        titles = ["all reads", *(phase.names_on(rows[0][0]) if phase else ())]
-        matrices = {title: self.linkage(table, windows) for table, title in enumerate(titles)}
-        for label, matrix in zip(self.labels, matrices.values(), strict=True):
-            write_matrix(outdir / f"npmi.{label}.{bins.size}.tsv", rows, matrix)
-        plot_linkage(outdir / f"npmi.{bins.size}.png", matrices, *rows[0][:2], rows[-1][2])
+                columns = [(tube.window, tube.bases) for tube in by_tube]
+                write_window_table(path, bins.rows(), list(tubes), columns)
 
     def counts(self, name: str) -> CallCounts:
         bins, positive, threshold = self.plate.bins, self.positive(name), self.thresholds[name]
-        isolated = int(positive.isolated(bins).sum())
-        homologs: tuple[int | None, int | None, int | None] = None, None, None
-        if len(self.labels) > 1:
+        haplotype1 = haplotype2 = both = None
+        if self.has_homologs:
             first, second = self.positive(name, 1).window, self.positive(name, 2).window
-            homologs = len(first), len(second), len(np.intersect1d(first, second))
+            haplotype1, haplotype2 = len(first), len(second)
+            both = len(np.intersect1d(first, second))
         return CallCounts(
-            name, bins.size, threshold.anywhere, len(positive.window), isolated, *homologs, threshold.edge
+            nup=name,
+            resolution=bins.size,
+            threshold=threshold.anywhere,
+            positive=len(positive.window),
+            isolated=int(positive.isolated(bins).sum()),
+            haplotype1=haplotype1,
+            haplotype2=haplotype2,
+            both=both,
+            edge_threshold=threshold.edge,
         )
 
     def summary(self) -> str:
-        bins, tubes = self.plate.bins, self.plate.tubes
-        rows = [self.counts(name)[3:8] for name in tubes]
-        positive, isolated, first, second, both = np.sum(np.array(rows, float), axis=0).tolist()
-        text = f"at {bins.size:,} bp, {positive / len(bins) / len(tubes):.1%} of the windows of {len(tubes):,} NuPs"
+        bins = self.plate.bins
+        rows = [self.counts(name) for name in self.plate.tubes]
+        positive = sum(row.positive for row in rows)
+        share = positive / len(bins) / len(rows)
+        text = f"at {bins.size:,} bp, {share:.1%} of the windows of {len(rows):,} NuPs are positive"
         if not positive:
-            return f"{text} are positive"
-        text += f" are positive; of those, {isolated / positive:.1%} are isolated"
-        if len(self.labels) == 1:
             return text
-        return f"{text}, {(first + second - both) / positive:.1%} have a homolog and {both / positive:.1%} have both"
+        isolated = sum(row.isolated for row in rows)
+        text += f"; of those, {isolated / positive:.1%} are isolated"
+        if not self.has_homologs:
+            return text
+        both = sum(row.both or 0 for row in rows)
+        either = sum((row.haplotype1 or 0) + (row.haplotype2 or 0) for row in rows) - both
+        return f"{text}, {either / positive:.1%} have a homolog and {both / positive:.1%} have both"
 
 
 def largest_phase_sets(phase: PhaseSets) -> PhaseSets:
-    """A table's column runs along a whole contig, so only one phase set of each can say what haplotype 1 is."""
-    chosen = phase.only(phase.largest())
-    if left_out := 1 - chosen.sizes().sum() / phase.sizes().sum():
-        message = "using only the largest phase set of each contig, which leaves out %.2g%% of the phased sites"
-        log.log(logging.WARNING if left_out > _WARNED_SHARE else logging.INFO, message, 100 * left_out)
+    """A table's column runs along a whole contig, so one phase set must define its haplotype 1."""
+    chosen = phase.only(phase.largest_blocks())
+    if left_out := 1 - chosen.block_sizes().sum() / phase.block_sizes().sum():
+        message = (
+            "using only the largest phase set of each contig, "
+            "which leaves out %.2g%% of the phased sites"
+        )
+        log.log(log_level(left_out), message, 100 * left_out)
     return chosen
 
 
-def windows_in(region: Regions, bins: Bins) -> Ints:
-    """The windows that a region for a matrix touches."""
-    picked = [(number, span) for number, contig in enumerate(bins.contigs) for span in region.on(contig)]
-    if len(picked) != 1 or region.unknown(bins.contigs):
-        raise UsageError(f"--npmi takes one contig or range of {examples(bins.contigs)}, not {region}")
-    contig, (first, last) = picked[0]
-    if first > bins.lengths[contig]:
-        raise UsageError(f"--npmi {region} starts past the contig's end, {bins.lengths[contig]:,}")
-    low, high = bins.of(contig, np.array([first - 1, last - 1])).tolist()
-    if high - low >= MAX_MATRIX_WINDOWS:
-        cause = f"has {high - low + 1:,} windows of {bins.size:,} bp, and the limit is {MAX_MATRIX_WINDOWS:,}"
-        raise UsageError(f"--npmi {region} {cause}")
-    return np.arange(low, high + 1)
-
-
-def note_unphased_contigs(reader: Reader) -> None:
-    genome = reader.genome
-    if lengths := dict(itertools.compress(genome.lengths.items(), reader.largest_blocks() < 0)):
-        share = sum(lengths.values()) / sum(genome.lengths.values())
-        message = "the homologs' tables are 0 on contigs without phased sites, which are %.2g%% of the genome: %s"
-        log.log(logging.WARNING if share > _WARNED_SHARE else logging.INFO, message, 100 * share, examples(lengths))
+def note_unphased_contigs(scanner: PhasedScanner) -> None:
+    lengths = scanner.genome.lengths
+    if unphased := dict(itertools.compress(lengths.items(), scanner.largest_blocks() < 0)):
+        share = sum(unphased.values()) / sum(lengths.values())
+        message = (
+            "the homologs' tables are 0 on contigs without phased sites, "
+            "which are %.2g%% of the genome: %s"
+        )
+        log.log(log_level(share), message, 100 * share, examples(unphased))
 
 
 def write_calls(output: Path, resolutions: Sequence[Segregation]) -> None:
-    write_tsv(output, CallCounts._fields, (one.counts(name) for one in resolutions for name in one.plate.tubes))
+    rows = (calls.counts(name) for calls in resolutions for name in calls.plate.tubes)
+    write_tsv(output, CallCounts._fields, rows)
 
 
-def write_phase_sets(output: Path, reader: Reader, whole: PhaseSets) -> None:
-    """Which phase set stands behind the homologs of each contig, and how much of the contig's phase it holds."""
-    largest, sizes, contigs = whole.largest(), whole.sizes(), list(whole.variants.contigs.values())
+def write_phase_sets(output: Path, scanner: PhasedScanner, all_sets: PhaseSets) -> None:
+    """The phase set behind the homologs of each contig, and the phased sites in and outside it."""
+    largest = all_sets.largest_blocks()
+    variants = list(all_sets.variants.contigs.values())
     rows = []
-    for name, contig in zip(reader.genome.lengths, reader.genome.vcf_contig.tolist(), strict=True):
+    for name, contig in zip(scanner.genome.lengths, scanner.genome.vcf_contig, strict=True):
         if contig >= 0 and (block := largest[contig]) >= 0:
-            first, last = whole.first_site[contig : contig + 2]
-            pos = contigs[contig].sites.pos[whole.block[first:last] == block]
-            others = sizes[whole.first_block[contig] : whole.first_block[contig + 1]].sum() - len(pos)
-            rows.append((name, pos[0] - 1, pos[-1], whole.number(block), len(pos), others))
+            first, stop = all_sets.first_site[contig : contig + 2]
+            pos = variants[contig].sites.pos[all_sets.block[first:stop] == block]
+            other_sites = variants[contig].usable.sum() - len(pos)
+            phase_set = all_sets.phase_set(block)
+            rows.append((name, pos[0] - 1, pos[-1], phase_set, len(pos), other_sites))
     write_tsv(output, ("chrom", "start", "stop", "phase_set", "sites", "other_sites"), rows)

@@ -1,4 +1,4 @@
-"""The coverage that parts a tube's signal from its background.
+"""The coverage that separates a tube's signal from its background.
 
 The logs of the covered windows are a mixture of two classes, fitted by expectation-maximisation.
 Background falls anywhere at one rate, and signal comes in runs, so a window's prior depends on
@@ -13,16 +13,18 @@ import numpy as np
 
 from gam_tools.homologs.bins import Bins
 from gam_tools.homologs.windows import Coverage
-from gam_tools.model.arrays import Bools, Floats, sums_by
+from gam_tools.model.arrays import Bools, Floats, Ints, sums_by
 
 _ROUNDING_VARIANCE = 0.095  # of the log of a value from 0.5 to 1.5, which is counted as one read
-_PRIOR_WINDOWS = 5  # of each class: the plate decides for a tube with a handful, and for no other
+_PRIOR_WINDOWS = 5  # the plate's fit counts as this many per class, so it sways only sparse tubes
+_NO_PRIOR_WINDOWS = 1e-6  # for the plate itself: just enough to define a class without windows
 _PSEUDOCOUNT = 0.5  # Jeffreys' prior
 _PLATE_WINDOWS = 50_000  # covered ones; they fix the plate's means to about 1%
 _START_QUANTILE = 0.1  # a low start, so that the background grows only as far as the data demand
 _LEAST_CONTRAST = 2  # classes whose means differ by a smaller factor are one class
-_NEIGHBOUR_WEIGHT = 0.5  # of its log-odds; at 1, real tubes agree less well with their published calls
-_MOST_ROUNDS, _TOLERANCE = 50, 0.002  # the latter is the change in any window's posterior
+_NEIGHBOUR_WEIGHT = 0.5  # of its log-odds; at 1, real tubes agree less with their published calls
+_TOLERANCE = 0.002  # the fit has converged when no window's posterior changes by this much
+_MOST_ROUNDS = 50  # bounds a fit that cycles, as windows cross the boundary and back
 _CANDIDATES = 256  # thresholds between the two means, about 2% apart
 
 
@@ -34,30 +36,37 @@ class Threshold(NamedTuple):
 
     def positive(self, coverage: Coverage, bins: Bins) -> Coverage:
         """1 for each positive window."""
-        is_edge = (coverage.bases >= self.edge) & (coverage.beside(coverage.window, bins) >= self.anywhere)
+        is_beside_positive = coverage.beside(coverage.window, bins) >= self.anywhere
+        is_edge = is_beside_positive & (coverage.bases >= self.edge)
         window = coverage.window[(coverage.bases >= self.anywhere) | is_edge]
         return Coverage(window, np.ones(len(window), np.uint8))
 
 
 class _Windows(NamedTuple):
-    """Of one tube or several. Coverage is on the log scale, where none is -inf."""
+    """The windows of one tube or several. A level is a log coverage, and so -inf without reads."""
 
     level: Floats  # of each covered window
-    neighbour: Floats  # its better-covered neighbour
-    neighbour_of_empty: Floats  # the same for the mappable windows that only lie beside one
+    neighbour: Floats  # the level of its better-covered neighbour
+    neighbour_of_empty: Floats  # the same for the empty, mappable windows beside a covered one
     empty: int  # all mappable windows without coverage
 
     @classmethod
     def of(cls, tubes: Sequence[Coverage], bins: Bins, mappable: Bools) -> "_Windows":
-        parts, empty = [], 0
+        coverage, neighbour, neighbour_of_empty = [], [], []
+        empty = 0
         for tube in tubes:
-            around = np.setdiff1d(np.clip([tube.window - 1, tube.window + 1], 0, len(bins) - 1), tube.window)
-            parts.append((tube.bases, tube.beside(tube.window, bins), tube.beside(around[mappable[around]], bins)))
+            adjacent = np.clip([tube.window - 1, tube.window + 1], 0, len(bins) - 1)
+            empty_adjacent = np.setdiff1d(adjacent, tube.window)
+            coverage.append(tube.bases)
+            neighbour.append(tube.beside(tube.window, bins))
+            neighbour_of_empty.append(tube.beside(empty_adjacent[mappable[empty_adjacent]], bins))
             empty += int(np.count_nonzero(mappable) - np.count_nonzero(mappable[tube.window]))
-        with np.errstate(divide="ignore"):
-            columns = (np.log(np.concatenate(column), dtype=np.float64) for column in zip(*parts, strict=True))
-            level, neighbour, neighbour_of_empty = columns
-        return cls(level, neighbour, neighbour_of_empty, empty)
+        return cls(_levels(coverage), _levels(neighbour), _levels(neighbour_of_empty), empty)
+
+
+def _levels(coverages: Sequence[Ints]) -> Floats:
+    with np.errstate(divide="ignore"):
+        return np.log(np.concatenate(coverages), dtype=np.float64)
 
 
 class _Moments(NamedTuple):
@@ -67,7 +76,9 @@ class _Moments(NamedTuple):
     variance: float
 
     @classmethod
-    def of(cls, level: Floats, weight: Floats, prior: "_Moments", prior_windows: float) -> "_Moments":
+    def of(
+        cls, level: Floats, weight: Floats, prior: "_Moments", prior_windows: float
+    ) -> "_Moments":
         windows = weight.sum() + prior_windows
         mean = (np.sum(weight * level) + prior_windows * prior.mean) / windows
         squares = np.sum(weight * (level - mean) ** 2) + prior_windows * prior.variance
@@ -83,9 +94,9 @@ class _Mixture(NamedTuple):
     signal: _Moments
 
     def log_likelihood_ratio(self, level: Floats) -> Floats:
-        """For signal. It is level outside the two means, so that it never falls as coverage rises."""
+        """Of signal to background. It is constant outside the two means, so that it never falls."""
         level = np.clip(level, self.background.mean, max(self.background.mean, self.signal.mean))
-        # Weibull: a window at the edge of a slice holds any share of it, which gives a long lower tail.
+        # Weibull: a slice's edge may fill any share of a window, which gives a long lower tail.
         scale = self.signal.deviation * math.sqrt(6) / math.pi
         score = (level - self.signal.mean) / scale - np.euler_gamma
         signal = score - np.exp(score) - math.log(scale)
@@ -98,7 +109,8 @@ class _Mixture(NamedTuple):
     def boundary(self, prior_log_odds: float) -> float:
         """The highest level at which background is the likelier class."""
         levels = np.linspace(self.background.mean, self.signal.mean, _CANDIDATES)
-        return levels[self.log_likelihood_ratio(levels) + prior_log_odds <= 0].max(initial=-math.inf)
+        is_background = self.log_likelihood_ratio(levels) + prior_log_odds <= 0
+        return levels[is_background].max(initial=-math.inf)
 
 
 class _Fit(NamedTuple):
@@ -107,16 +119,20 @@ class _Fit(NamedTuple):
     edge_boundary: float  # beside a positive window
 
     def threshold(self) -> Threshold:
-        # exp(log(n)) may fall just short of n.
-        return Threshold(*(math.floor(math.exp(level) + 1e-6) + 1 for level in (self.boundary, self.edge_boundary)))
+        return Threshold(_coverage_above(self.boundary), _coverage_above(self.edge_boundary))
+
+
+def _coverage_above(level: float) -> int:
+    return math.floor(math.exp(level) + 1e-6) + 1  # exp(log(n)) may fall just short of n
 
 
 def find_thresholds(tubes: Sequence[Coverage], bins: Bins) -> list[Threshold]:
-    """Each tube's own. If the plate shows no background, every read counts."""
+    """A threshold for each tube. If the plate shows no background, every read counts."""
     mappable = mappable_windows(tubes, bins)
     covered = [tube for tube in tubes if len(tube.window)]
     if not covered:
         return [Threshold()] * len(tubes)
+    # The plate is fitted to a sample of its tubes, spread evenly from the largest down.
     step = math.ceil(sum(len(tube.window) for tube in covered) / _PLATE_WINDOWS)
     by_size = sorted(covered, key=lambda tube: (len(tube.window), tube.bases.sum()))
     plate = _fit(_Windows.of(by_size[::-step], bins, mappable))
@@ -127,7 +143,7 @@ def find_thresholds(tubes: Sequence[Coverage], bins: Bins) -> list[Threshold]:
         if not len(tube.window):
             return plate.threshold()
         fit = _fit(_Windows.of([tube], bins, mappable), plate.mixture)
-        # A tube with one class would pass its background for signal, were it not for the other tubes.
+        # A tube of background alone fits as all signal; the plate shows that it is too faint.
         is_background = fit.boundary == -math.inf and fit.mixture.signal.mean < plate.boundary
         return (plate if is_background else fit).threshold()
 
@@ -135,7 +151,7 @@ def find_thresholds(tubes: Sequence[Coverage], bins: Bins) -> list[Threshold]:
 
 
 def mappable_windows(tubes: Sequence[Coverage], bins: Bins) -> Bools:
-    """Those with reads in a tenth as many tubes as is usual. With few tubes, that is every window."""
+    """Those with reads in a tenth as many tubes as is usual. With few tubes, all windows are."""
     tubes_with_reads = np.zeros(len(bins), np.int32)
     for tube in tubes:
         tubes_with_reads[tube.window] += 1
@@ -144,35 +160,40 @@ def mappable_windows(tubes: Sequence[Coverage], bins: Bins) -> Bools:
 
 
 def _fit(windows: _Windows, plate: _Mixture | None = None) -> _Fit:
+    """Expectation-maximisation, with the plate's mixture as a prior if it is known."""
     from scipy.special import expit
 
     level = windows.level
-    flat = _Moments(float(level.mean()), 0)  # only for a class that has no windows
-    prior, prior_windows = (plate, _PRIOR_WINDOWS) if plate else (_Mixture(flat, flat), 1e-6)
+    flat = _Moments(float(level.mean()), 0)
+    prior = plate or _Mixture(flat, flat)
+    prior_windows = _PRIOR_WINDOWS if plate else _NO_PRIOR_WINDOWS
     boundary = float(np.quantile(level, _START_QUANTILE, method="lower"))
     posterior = (level > boundary).astype(np.float64)  # of signal
     for _ in range(_MOST_ROUNDS):
         is_beside_signal = windows.neighbour > boundary
-        # Beside signal, a few reads may be the slice's edge, so the background is learned away from it.
-        stray = (1 - posterior) * ~is_beside_signal
+        # Beside signal, a few reads may be the slice's edge, so background is fitted away from it.
+        background_weight = (1 - posterior) * ~is_beside_signal
         mixture = _Mixture(
-            _Moments.of(level, stray, prior.background, prior_windows),
+            _Moments.of(level, background_weight, prior.background, prior_windows),
             _Moments.of(level, posterior, prior.signal, prior_windows),
         )
-        away, beside = _prior_log_odds(windows, boundary, posterior)
-        log_odds = mixture.log_likelihood_ratio(level) + np.where(is_beside_signal, beside, away)
+        prior_away, prior_beside = _prior_log_odds(windows, boundary, posterior)
+        log_odds = mixture.log_likelihood_ratio(level)
+        log_odds += np.where(is_beside_signal, prior_beside, prior_away)
         previous, posterior = posterior, expit(log_odds)
-        overall = math.log((posterior.sum() + _PSEUDOCOUNT) / ((1 - posterior).sum() + _PSEUDOCOUNT))
-        boundary = mixture.boundary(overall)
+        signal, background = posterior.sum(), (1 - posterior).sum()
+        prior_anywhere = math.log((signal + _PSEUDOCOUNT) / (background + _PSEUDOCOUNT))
+        boundary = mixture.boundary(prior_anywhere)
         if np.abs(posterior - previous).max() < _TOLERANCE:
             break
-    edge = mixture.boundary(overall + _NEIGHBOUR_WEIGHT * max(beside - overall, 0))
-    # A typical stray read is no edge of a slice.
-    return _Fit(mixture, boundary, min(max(edge, mixture.background.mean), boundary))
+    neighbour_log_odds = max(prior_beside - prior_anywhere, 0)
+    edge = mixture.boundary(prior_anywhere + _NEIGHBOUR_WEIGHT * neighbour_log_odds)
+    edge = max(edge, mixture.background.mean)  # typical background is never a slice's edge
+    return _Fit(mixture, boundary, min(edge, boundary))
 
 
 def _prior_log_odds(windows: _Windows, boundary: float, posterior: Floats) -> Floats:
-    """That a covered window is signal, if it has no positive neighbour and if it has one."""
+    """The log-odds that a covered window is signal: without a positive neighbour, and with one."""
     stratum = (windows.neighbour > boundary).astype(np.intp)  # 0 away from signal, 1 beside it
     empty_beside = np.count_nonzero(windows.neighbour_of_empty > boundary)
     empty = np.array([windows.empty - empty_beside, empty_beside])

@@ -23,7 +23,7 @@ _LEAST_YIELD = 0.25  # of the plate's upper quartile, which holds even if half t
 _MOST_POSITIVE = 0.9  # of the mappable windows; four NuPs hold about half
 # A small genome is judged in smaller windows, so that there are enough of them.
 _JUDGED_WINDOWS, _LEAST_JUDGED_SIZE = 1_000, 50_000
-_FEWEST_WINDOWS = 20  # for a share or a mean of them to convict a tube
+_FEWEST_WINDOWS = 20  # a share or a mean of fewer is too uncertain to fail a tube
 
 
 class Verdict(StrEnum):
@@ -61,7 +61,7 @@ class TubeQuality(NamedTuple):
 
 
 class _Measures(NamedTuple):
-    """Of one tube's positive windows."""
+    """Measures of one tube's positive windows."""
 
     windows: int
     share: float  # of the mappable windows
@@ -77,8 +77,9 @@ class _Measures(NamedTuple):
         has_left, has_right = bins.has_neighbours(positive.window)
         is_counted = has_left & has_right & mappable[positive.window]
         isolated = np.count_nonzero(is_counted & positive.isolated(bins))
-        coverage = float(calls.plate.tubes[name].coverage[0].at(positive.window).sum())
-        return cls(len(positive.window), share, int(isolated), is_counted.sum() * (1 - share) ** 2, coverage)
+        by_chance = is_counted.sum() * (1 - share) ** 2  # that both neighbours are negative
+        coverage = float(calls.plate.tubes[name].all_reads.at(positive.window).sum())
+        return cls(len(positive.window), share, int(isolated), by_chance, coverage)
 
     @property
     def depth(self) -> float:
@@ -90,48 +91,63 @@ class _Measures(NamedTuple):
         return chance >= _FEWEST_WINDOWS / 2 and self.isolated > _MOST_ISOLATION * chance
 
 
-class _Standard(NamedTuple):
-    """What the plate's good tubes are like."""
+class _GoodTube(NamedTuple):
+    """What the plate's good tubes are like: the upper quartile of each measure."""
 
     coverage: float
     depth: float
     share: float
-    size: int  # of the windows
-    mappable: int
-    has_slices: bool  # if no tube has, nothing shows that scattered windows are more than stray reads
+    window_size: int
+    mappable_windows: int
+    has_slices: bool  # if no tube has, nothing shows that scattered windows are more than noise
 
     def judge(self, tube: _Measures, counts: ReadCounts | None) -> Judgement:
         if not tube.windows:
             return Judgement(Verdict.EMPTY, "no window stands out from the background")
+        windows = f"windows of {self.window_size:,} bp"
         # In windows over the size that the limits come from, good tubes too are scattered or full.
-        is_coarse = self.size > _JUDGED_SIZE
-        # A slice near the nucleus's pole has little coverage, but its few windows are as deep as any.
-        is_faint = tube.coverage < _LEAST_YIELD * self.coverage and tube.depth < _LEAST_YIELD * self.depth
-        usual = round(self.share * self.mappable)
-        if is_faint and tube.windows < _FEWEST_WINDOWS < usual / 10:
-            return Judgement(Verdict.EMPTY, f"faint windows: {tube.windows}, where a good tube has {usual:,} deep ones")
-        limit = max(_MOST_POSITIVE, 1 - (1 - self.share) / 10) if is_coarse else _MOST_POSITIVE
-        if tube.share > limit and self.mappable >= 2 * _FEWEST_WINDOWS:
-            positive = f"{tube.share:.0%} of the mappable windows of {self.size:,} bp are positive"
-            return Judgement(Verdict.WHOLE_GENOME, positive)
+        is_coarse = self.window_size > _JUDGED_SIZE
+        # A slice near the nucleus's pole has little coverage, but its few windows are deep.
+        is_faint = tube.coverage < _LEAST_YIELD * self.coverage
+        is_faint &= tube.depth < _LEAST_YIELD * self.depth
+
+        usual_windows = round(self.share * self.mappable_windows)
+        if is_faint and tube.windows < _FEWEST_WINDOWS < usual_windows / 10:
+            usual = f"a good tube has {usual_windows:,} deep ones"
+            return Judgement(Verdict.EMPTY, f"faint windows: {tube.windows}, where {usual}")
+
+        most_positive = _MOST_POSITIVE
+        if is_coarse:  # a whole genome then has under a tenth of a good tube's negative windows
+            most_positive = max(most_positive, 1 - (1 - self.share) / 10)
+        if tube.share > most_positive and self.mappable_windows >= 2 * _FEWEST_WINDOWS:
+            reason = f"{tube.share:.0%} of the mappable {windows} are positive"
+            return Judgement(Verdict.WHOLE_GENOME, reason)
+
         if tube.is_scattered and (is_faint or not is_coarse):
-            isolated = f"{tube.isolated} of its {tube.windows} best windows of {self.size:,} bp are isolated"
             is_genome = tube.share > 0.5 and self.has_slices and not is_faint
-            return Judgement(Verdict.WHOLE_GENOME if is_genome else Verdict.WATER, f"{isolated}, as by chance")
+            isolated = f"{tube.isolated} of its {tube.windows} best {windows} are isolated"
+            verdict = Verdict.WHOLE_GENOME if is_genome else Verdict.WATER
+            return Judgement(verdict, f"{isolated}, as by chance")
+
         if counts and counts.mapped < _LEAST_MAPPED * counts.reads:
-            return Judgement(Verdict.WEAK, f"{counts.mapped / counts.reads:.1%} of its reads are mapped")
+            reason = f"{counts.mapped / counts.reads:.1%} of its reads are mapped"
+            return Judgement(Verdict.WEAK, reason)
+
         if is_faint and tube.windows >= _FEWEST_WINDOWS:
-            depth = f"its positive windows have {tube.depth / self.depth:.0%} of the coverage of a good tube's"
-            return Judgement(Verdict.WEAK, depth)
+            ratio = tube.depth / self.depth
+            reason = f"its positive windows have {ratio:.0%} of the coverage of a good tube's"
+            return Judgement(Verdict.WEAK, reason)
         return Judgement(Verdict.PASS)
 
 
-def call_and_judge(plates: Sequence[Plate], drop_failed: bool) -> tuple[list[Segregation], list[TubeQuality]]:
-    """The calls at each resolution, and the quality of every tube at the first, which must be the finest."""
+def call_and_judge(
+    plates: Sequence[Plate], drop_failed: bool
+) -> tuple[list[Segregation], list[TubeQuality]]:
+    """The calls at each resolution, and each tube's quality at the first, which is the finest."""
     judgements = _judge_tubes(plates[0])
     without_signal = [name for name, judgement in judgements.items() if not judgement.has_signal]
     results = [Segregation.called(plate, without_signal) for plate in plates]
-    tubes = _table(results[0], judgements)
+    tubes = _quality_rows(results[0], judgements)
     failed = {tube.nup for tube in tubes if tube.verdict is not Verdict.PASS}
     if drop_failed and len(failed) == len(tubes):
         raise UsageError("--drop-failed leaves no tube; without it, tubes.tsv says why each failed")
@@ -141,37 +157,51 @@ def call_and_judge(plates: Sequence[Plate], drop_failed: bool) -> tuple[list[Seg
 
 def _judge_tubes(plate: Plate) -> dict[str, Judgement]:
     """Windows are joined to one size first, so that a verdict hardly depends on the resolution."""
-    size = np.clip(plate.bins.lengths.sum() // _JUDGED_WINDOWS, _LEAST_JUDGED_SIZE, _JUDGED_SIZE)
-    plate = plate.coarsened(plate.bins.size * max(1, int(size) // plate.bins.size))
+    genome_size = int(plate.bins.lengths.sum())
+    size = min(max(genome_size // _JUDGED_WINDOWS, _LEAST_JUDGED_SIZE), _JUDGED_SIZE)
+    windows_joined = max(1, size // plate.bins.size)
+    plate = plate.coarsened(plate.bins.size * windows_joined)
     calls, mappable = Segregation.called(plate), mappable_windows(plate.all_reads(), plate.bins)
     measures = {name: _Measures.of(calls, name, mappable) for name in plate.tubes}
     rows = [(tube.coverage, tube.depth, tube.share) for tube in measures.values() if tube.windows]
     coverage, depth, share = np.quantile(rows or [(0, 0, 0)], 0.75, axis=0).tolist()
     has_slices = any(tube.windows and not tube.is_scattered for tube in measures.values())
-    standard = _Standard(coverage, depth, share, plate.bins.size, int(mappable.sum()), has_slices)
-    return {name: standard.judge(measures[name], tube.counts) for name, tube in plate.tubes.items()}
+    good = _GoodTube(coverage, depth, share, plate.bins.size, int(mappable.sum()), has_slices)
+    return {name: good.judge(measures[name], plate.tubes[name].counts) for name in measures}
 
 
-def _table(calls: Segregation, judgements: dict[str, Judgement]) -> list[TubeQuality]:
+def _quality_rows(calls: Segregation, judgements: dict[str, Judgement]) -> list[TubeQuality]:
     bins, rows = calls.plate.bins, []
     for name, tube in calls.plate.tubes.items():
-        window, counts = calls.positive(name).window, calls.counts(name)
-        percent = 100 * float((bins.stop[window] - bins.start[window]).sum() / bins.lengths.sum())
-        chromosomes = len(np.unique(bins.contig[window]))
+        positive = calls.positive(name)
+        positive_bases = (bins.stop[positive.window] - bins.start[positive.window]).sum()
         reads, mapped, duplicates = tube.counts or (None, None, None)
-        coverage = int(tube.coverage[0].bases.sum())
-        windows = bins.size, counts.positive, percent, counts.isolated, chromosomes
-        rows.append(TubeQuality(name, reads, mapped, duplicates, coverage, *windows, *judgements[name]))
+        row = TubeQuality(
+            nup=name,
+            reads=reads,
+            mapped=mapped,
+            duplicates=duplicates,
+            coverage=int(tube.all_reads.bases.sum()),
+            resolution=bins.size,
+            positive=len(positive.window),
+            positive_percent=100 * float(positive_bases / bins.lengths.sum()),
+            isolated=int(positive.isolated(bins).sum()),
+            chromosomes=len(np.unique(bins.contig[positive.window])),
+            verdict=judgements[name].verdict,
+            reason=judgements[name].reason,
+        )
+        rows.append(row)
     return rows
 
 
 def _warn_of_failed_tubes(tubes: Sequence[TubeQuality], are_dropped: bool) -> None:
     fate = "are left out" if are_dropped else "stay in the tables unless you give --drop-failed"
-    for verdict, looks in (
+    for verdict, appearance in (
         (Verdict.EMPTY, "empty"),
         (Verdict.WATER, "like water"),
         (Verdict.WEAK, "weak"),
         (Verdict.WHOLE_GENOME, "like whole genomes"),
     ):
         if names := [tube.nup for tube in tubes if tube.verdict is verdict]:
-            log.warning("%d of %d tubes look %s, and %s: %s", len(names), len(tubes), looks, fate, examples(names))
+            message = "%d of %d tubes look %s, and %s: %s"
+            log.warning(message, len(names), len(tubes), appearance, fate, examples(names))

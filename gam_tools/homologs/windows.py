@@ -1,4 +1,4 @@
-"""From the reads of one NuP to the windows that it covers, and from windows to linkage."""
+"""From the reads of one NuP to the windows that it covers."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,35 +7,38 @@ from typing import NamedTuple
 import numpy as np
 
 from gam_tools.homologs.bins import Bins
-from gam_tools.model.arrays import Bools, Floats, Ints, starts_of_runs
+from gam_tools.model.arrays import Bools, Ints, starts_of_runs
 
 
-class Stretches(NamedTuple):
-    """Half-open stretches of sequence, each on a numbered track such as a contig."""
+class Intervals(NamedTuple):
+    """Half-open intervals of sequence, each on a numbered track such as a contig."""
 
     track: Ints  # int64
     start: Ints  # int64
     stop: Ints  # int64
 
     @classmethod
-    def joined(cls, parts: Sequence["Stretches"]) -> "Stretches":
-        return cls(*map(np.concatenate, zip(cls(*np.zeros((3, 0), np.int64)), *parts, strict=True)))
+    def joined(cls, parts: Sequence["Intervals"]) -> "Intervals":
+        empty = cls(*np.zeros((3, 0), np.int64))  # so that there may be no parts
+        return cls(*map(np.concatenate, zip(empty, *parts, strict=True)))
 
-    def select(self, chosen: Bools | Ints | slice) -> "Stretches":
-        return Stretches(*(column[chosen] for column in self))
+    def select(self, chosen: Bools | Ints | slice) -> "Intervals":
+        return Intervals(*(column[chosen] for column in self))
 
-    def merged(self) -> "Stretches":
-        """The same bases as sorted stretches that do not overlap."""
+    def merged(self) -> "Intervals":
+        """The same bases as sorted intervals that do not overlap."""
         if not len(self.track):
             return self
         # Laid end to end on one axis, tracks cannot touch, so one running maximum serves them all.
         tracks, rank = np.unique(self.track, return_inverse=True)
-        room = int(self.stop.max()) + 1
-        order = np.argsort(rank * room + self.start, kind="stable")
-        start, reach = (rank * room + self.start)[order], np.maximum.accumulate((rank * room + self.stop)[order])
-        first = np.flatnonzero(np.append(True, start[1:] > reach[:-1]))
+        stride = int(self.stop.max()) + 1
+        start, stop = rank * stride + self.start, rank * stride + self.stop
+        order = np.argsort(start, kind="stable")
+        start, furthest_stop = start[order], np.maximum.accumulate(stop[order])
+        first = np.flatnonzero(np.append(True, start[1:] > furthest_stop[:-1]))
         last = np.append(first[1:], len(start)) - 1
-        return Stretches(tracks[start[first] // room], start[first] % room, reach[last] % room)
+        merged_rank, merged_start = np.divmod(start[first], stride)
+        return Intervals(tracks[merged_rank], merged_start, furthest_stop[last] % stride)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,8 +49,8 @@ class Coverage:
     bases: Ints  # or whatever else a coverage table counts
 
     @classmethod
-    def of(cls, covered: Stretches, bins: Bins) -> "Coverage":
-        """From merged stretches whose tracks are the contigs of `bins`."""
+    def of(cls, covered: Intervals, bins: Bins) -> "Coverage":
+        """From merged intervals whose tracks are the contigs of `bins`."""
         return cls.summed(*bins.overlaps(*covered))
 
     @classmethod
@@ -55,12 +58,14 @@ class Coverage:
         """From windows that are in order, but may repeat."""
         runs = np.flatnonzero(starts_of_runs(window))
         sums = np.add.reduceat(bases, runs, dtype=np.int64)
-        return cls(window[runs].astype(np.int32), sums.astype(np.min_scalar_type(sums.max(initial=0))))
+        smallest_type = np.min_scalar_type(sums.max(initial=0))  # a plate is held in memory whole
+        return cls(window[runs].astype(np.int32), sums.astype(smallest_type))
 
     def at(self, windows: Ints) -> Ints:
         """The coverage of any windows."""
-        place = np.searchsorted(self.window, windows)
-        return np.append(self.bases, 0)[place] * (np.append(self.window, -1)[place] == windows)
+        index = np.searchsorted(self.window, windows)  # may be one past the end
+        is_covered = np.append(self.window, -1)[index] == windows
+        return np.append(self.bases, 0)[index] * is_covered
 
     def beside(self, windows: Ints, bins: Bins) -> Ints:
         """The coverage of each window's better-covered neighbour on its contig."""
@@ -70,17 +75,3 @@ class Coverage:
     def isolated(self, bins: Bins) -> Bools:
         """Whether each window lacks a covered neighbour."""
         return self.beside(self.window, bins) == 0
-
-
-def npmi(positive: Bools) -> Floats:
-    """Normalised pointwise mutual information, log(p(x,y) / p(x) p(y)) / -log p(x,y), from a row per window.
-
-    It is -1 for windows never seen together, 1 for those always seen together, and NaN for a window never seen.
-    """
-    seen = positive.astype(np.float32)  # counts stay exact up to 16 million NuPs
-    together = (seen @ seen.T).astype(np.float64) / positive.shape[1]
-    alone = together.diagonal()
-    expected = np.outer(alone, alone)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        linkage = np.log(expected) / np.log(together) - 1
-    return np.select([expected == 0, together == 0, together == 1], [np.nan, -1, 1], linkage)
