@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from gam_tools.formats.tables.genetic_map import ContigMap
-from gam_tools.kernels.copying import copying_chances, sample_pairs
+from gam_tools.kernels.copying import copying_posterior, sample_pairs
 from gam_tools.model.edges import Edges
 from gam_tools.model.sites import Sites
 from gam_tools.panel.copying import CORE_LOCI, FLANK_LOCI, Region, Samples, regions, sample_region
@@ -40,14 +40,14 @@ def test_phases_are_drawn_as_often_as_the_posterior_says(loci, size):
     assert np.all(np.abs(counts - 100_000 * expected) < 4.5 * np.sqrt(100_000 * expected) + 1)
 
 
-def test_copying_chances_equal_the_likelihood_of_forcing_each_source():
+def test_the_copying_posterior_is_the_likelihood_of_forcing_each_source():
     fit, _, stay, jump = random_model(4, 11, seed=1)
     expected = np.zeros(fit.shape)
     for locus, source in np.ndindex(fit.shape):
         forced = fit.copy()
         forced[locus, np.arange(11) != source] = 0
         expected[locus, source] = likelihood_of_haplotype(forced, stay, jump)
-    assert np.allclose(copying_chances(fit, stay, jump), expected / expected.sum(axis=1, keepdims=True), rtol=1e-4)
+    assert np.allclose(copying_posterior(fit, stay, jump), expected / expected.sum(axis=1, keepdims=True), rtol=1e-4)
 
 
 @pytest.mark.parametrize("count", [0, 1, CORE_LOCI, CORE_LOCI + 1, CORE_LOCI + FLANK_LOCI, 4 * CORE_LOCI + 7])

@@ -1,1 +1,1 @@
-"""What the parents' genotypes say of a child's phase. See docs/parents.md."""
+"""A child's phase from its parents' genotypes. See docs/parents.md."""

@@ -11,6 +11,8 @@ from gam_tools.model.arrays import Ints, Texts
 from gam_tools.model.sites import Sites
 from gam_tools.model.variants import Variants
 
+_UNUSABLE = [b"", b"", b""]  # the alleles of a call that is missing, filtered or too long
+
 
 @dataclass(frozen=True, eq=False)
 class ChildCalls:
@@ -28,25 +30,31 @@ def read_child_calls(vcf: VcfFile, variants: Variants) -> dict[str, ChildCalls]:
     genotypes = read_genotypes(vcf, variants)
     calls = next((contig.calls for contig in genotypes.values()), [])  # all contigs share one list
     alleles = np.array([_called_alleles(call) for call in calls], "S").reshape(-1, 3)
-    return {contig: _child_calls(own, alleles, variants, contig) for contig, own in genotypes.items()}
+    return {
+        contig: _child_calls(genotypes[contig], alleles, variants, contig) for contig in genotypes
+    }
 
 
 def _called_alleles(call: Call) -> list[bytes]:
-    """REF, and the call's two alleles, each empty if it is REF. All are empty if the call is of no use."""
-    alleles = [allele.encode() for allele in call.alleles]
+    """REF, and the call's two alleles, each empty if it is REF."""
     if call.first < 0:
-        return [b""] * 3
-    called = [alleles[0], *(alleles[number] if number else b"" for number in (call.first, call.second))]
-    return called if max(map(len, called)) <= MAX_ALLELE_BYTES else [b""] * 3
+        return _UNUSABLE
+    ref, *alts = (allele.encode() for allele in call.alleles)
+    by_number = [b"", *alts]
+    called = [ref, by_number[call.first], by_number[call.second]]
+    return called if max(map(len, called)) <= MAX_ALLELE_BYTES else _UNUSABLE
 
 
-def _child_calls(genotypes: Genotypes, alleles: Texts, variants: Variants, contig: str) -> ChildCalls:
+def _child_calls(
+    genotypes: Genotypes, alleles: Texts, variants: Variants, contig: str
+) -> ChildCalls:
     is_variant = (alleles[:, 1:] != b"")[genotypes.call]
     if variants.regions:
         is_variant &= variants.regions.cover(contig, genotypes.pos)[:, None]
-    record, side = np.nonzero(is_variant)
+    record, side = np.nonzero(is_variant)  # side 0 is the call's first allele, and 1 its second
     call, site = genotypes.call[record], genotypes.site[record]
-    distinct, variant = Sites.distinct(genotypes.pos[record], alleles[call, 0], alleles[call, 1 + side])
+    ref, alt = alleles[call, 0], alleles[call, 1 + side]
+    distinct, variant = Sites.distinct(genotypes.pos[record], ref, alt)
 
     is_het = site >= 0
     variant_of_side = np.full((2, len(variants.contigs[contig].sites)), -1, np.int32)

@@ -10,11 +10,13 @@ from gam_tools.errors import UsageError
 class ParentOptions:
     """
     Attributes:
-        father: The father's sample, or the paternal strain's. With either parent, GT is paternal|maternal.
+        father: The father's sample, or the paternal strain's. With either parent, GT is
+            paternal|maternal.
         mother: The mother's sample, or the maternal strain's.
         ped: A pedigree in PLINK's PED or FAM layout, which names the sample's parents.
         parents: The VCF or BCF that holds the parents. Default: --vcf.
-        parents_absent_as_ref: Take the parents as 0/0 at a site that their VCF does not list, rather than unknown.
+        parents_absent_as_ref: Take the parents as 0/0 at a site that their VCF does not list,
+            rather than unknown.
     """
 
     father: str | None = None
@@ -27,7 +29,9 @@ class ParentOptions:
         if self.ped and (self.father or self.mother):
             raise UsageError("give either --ped, or --father and --mother")
         if not self.names_a_parent and (self.parents or self.parents_absent_as_ref):
-            raise UsageError("--parents and --parents-absent-as-ref need --father, --mother or --ped")
+            raise UsageError(
+                "--parents and --parents-absent-as-ref need --father, --mother or --ped"
+            )
         if self.father and self.father == self.mother:
             raise UsageError(f"--father and --mother are both {self.father}")
 

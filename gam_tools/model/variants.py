@@ -73,6 +73,9 @@ class Variants:
         phasing = self.contigs[contig].phasing
         return phasing.phased & (phasing.block == (self.parental_blocks or {}).get(contig, -1))
 
+    def usable_sites(self) -> int:
+        return sum(int(contig.usable.sum()) for contig in self.contigs.values())
+
     def parental_sites(self) -> int:
         return sum(int(self.is_parental(contig).sum()) for contig in self.parental_blocks or ())
 

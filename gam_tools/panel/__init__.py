@@ -1,1 +1,1 @@
-"""What a population panel says of one individual's phase."""
+"""One individual's phase from a population panel. See docs/panel.md."""

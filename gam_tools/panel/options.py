@@ -11,9 +11,11 @@ _MOST_HAPLOTYPES = 1000  # time and memory grow with the square
 class PanelOptions:
     """
     Attributes:
-        absent_as_ref: Take a panel site that the VCF does not list as homozygous for REF. Right for a whole-genome
-            VCF of all variant sites; wrong for one of heterozygous sites only, or of an exome.
-        panel_exclude: Samples of the panel to leave out, such as the individual and close relatives.
+        absent_as_ref: Take a panel site that the VCF does not list as homozygous for REF. Right for
+            a whole-genome VCF of all variant sites; wrong for one of heterozygous sites only, or of
+            an exome.
+        panel_exclude: Samples of the panel to leave out, such as the individual and close
+            relatives.
         panel_haplotypes: How many of the nearest panel haplotypes to use in each region.
     """
 
