@@ -1,5 +1,6 @@
 """Running a tool: messages, signals and the exit status."""
 
+import ctypes
 import gc
 import logging
 import os
@@ -18,7 +19,10 @@ from .help import help_text
 from .signature import Signature
 
 _EXPECTED = (GamError, OSError, MemoryError, KeyboardInterrupt)
-_MOST_COMMAND_CHARACTERS = 2000
+_MOST_COMMAND_CHARACTERS = 2000  # a header line that can still be read
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # from glibc's malloc.h
+_HEAP_ARRAY_BYTES = 32 << 20  # the most that glibc allows
+_KEPT_FREE_BYTES = 128 << 20  # the temporary arrays of a step on a mammal's chromosome
 _running: list[str] = []
 log = logging.getLogger("gam_tools")
 
@@ -27,7 +31,8 @@ def command_line() -> str | None:
     """The command being run, for provenance. A thousand file names are cut short."""
     text = shlex.join(_running)
     if len(text) > _MOST_COMMAND_CHARACTERS:
-        text = f"{text[: _MOST_COMMAND_CHARACTERS // 2]} ... {text[-_MOST_COMMAND_CHARACTERS // 2 :]}"
+        half = _MOST_COMMAND_CHARACTERS // 2
+        text = f"{text[:half]} ... {text[-half:]}"
     return text or None
 
 
@@ -42,12 +47,20 @@ def _stop(number: int, _frame: object) -> None:
 class _OneLine(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
         label = f"{record.levelname.lower()}: " if record.levelno > logging.INFO else ""
-        text = "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in record.getMessage())
+        message = record.getMessage()
+        text = "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in message)
         return f"{_running[0]}: {label}{text}"
 
 
+def _reuse_freed_memory() -> None:
+    """glibc hands large freed arrays back to the system, and the next must fault its pages in."""
+    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
+        mallopt(_M_MMAP_THRESHOLD, _HEAP_ARRAY_BYTES)
+        mallopt(_M_TRIM_THRESHOLD, _KEPT_FREE_BYTES)
+
+
 class Command:
-    """The entry point of the executable that is named after a function: phase_window is gam-phase-window."""
+    """The entry point of an executable named after a function, as gam-merge is after merge."""
 
     def __init__(self, function: Callable[..., None], name: str | None = None) -> None:
         self.function = function
@@ -58,11 +71,12 @@ class Command:
         signal.signal(signal.SIGTERM, _stop)
         if signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:  # as nohup leaves it
             signal.signal(signal.SIGHUP, _stop)
+        _reuse_freed_memory()
+        gc.freeze()  # what was imported is no garbage, so the collector and the exit may skip it
         status = self.run(sys.argv[1:])
         if status:  # an orderly exit would wait for running kernels, and flush into a closed pipe
             remove_scratch()
             os._exit(status)
-        gc.freeze()  # spares the exit a search for garbage among all modules, a tenth of a short run
         return 0
 
     def run(self, words: Sequence[str]) -> int:
