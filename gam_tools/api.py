@@ -52,12 +52,14 @@ def phase(
 ) -> dict[str, int]:
     """Write a phased copy of a VCF, as gam-phase does.
 
-    `options` are the flags of gam-phase that change the result, with underscores: `method="graph"`, `min_quality=20`.
+    `options` are the flags of gam-phase that change the result, with underscores:
+    `method="graph"`, `min_quality=20`.
 
     Returns:
-        The number of heterozygous sites that were `phased`, and that were not for each other reason.
+        The number of heterozygous sites that were `phased`, and of those left for each reason.
     """
-    paths = [Path(inputs)] if isinstance(inputs, str | os.PathLike) else [Path(path) for path in inputs]
+    names = [inputs] if isinstance(inputs, str | os.PathLike) else inputs
+    paths = [Path(name) for name in names]
     if not paths:
         raise UsageError("no input is given")
     read = (*paths, vcf, panel, genetic_map, *map(options.get, _FILE_OPTIONS))
@@ -65,13 +67,14 @@ def phase(
         raise UsageError(f"{output}: the output is also an input")
     groups = _grouped(options)
     assigning = groups.pop("assigning")
-    check_panel_options(_path(panel), _path(genetic_map), groups["copying"])
+    panel, genetic_map = _path(panel), _path(genetic_map)
+    check_panel_options(panel, genetic_map, groups["copying"])
     check_vcf_output(Path(output))
     with all_or_nothing():
         file = VcfFile(Source(vcf))
         variants = read_variants(file, sample, _regions(region), include_filtered, threads=threads)
         solved = solve(
-            paths, file, variants, panel=_path(panel), genetic_map=_path(genetic_map), threads=threads, **groups
+            paths, file, variants, panel=panel, genetic_map=genetic_map, threads=threads, **groups
         )
         assignment = assign_phase([solved], variants, assigning, threads)
         write_phased_vcf(Path(output), file, assignment.variants, threads=threads)
@@ -89,22 +92,32 @@ def evaluate(
     by_parent: bool = False,
 ) -> dict[str, Any]:
     """The metrics of a phased VCF, as `gam-eval --json` gives them."""
-    evaluation = evaluate_files(Path(phased), _path(truth), sample, truth_sample, _regions(region), threads, by_parent)
+    files, regions = (Path(phased), _path(truth)), _regions(region)
+    evaluation = evaluate_files(*files, sample, truth_sample, regions, threads, by_parent)
     return metrics_as_json(evaluation)
 
 
 def _grouped(options: dict[str, Any]) -> dict[str, Any]:
-    fields = {name: {field.name for field in dataclasses.fields(group)} for name, group in _GROUPS.items()}
-    for unknown in sorted(set(options).difference(*fields.values())):
-        raise TypeError(f"phase() got an unexpected keyword argument {unknown!r}")
-    options = options | {key: Path(options[key]) for key in _FILE_OPTIONS if options.get(key)}
-    options |= {key: _names(options[key]) for key in _LIST_OPTIONS if options.get(key) is not None}
-    for field in (field for group in _GROUPS.values() for field in dataclasses.fields(group)):
-        if field.type in (int, int | None) and options.get(field.name) is not None:
-            options[field.name] = _whole(field.name, options[field.name])
-    return {
-        name: group(**{key: options[key] for key in fields[name] & set(options)}) for name, group in _GROUPS.items()
-    }
+    fields = [field for group in _GROUPS.values() for field in dataclasses.fields(group)]
+    types = {field.name: field.type for field in fields}
+    if unknown := options.keys() - types.keys():
+        raise TypeError(f"phase() got an unexpected keyword argument {min(unknown)!r}")
+    values = {name: _converted(name, value, types[name]) for name, value in options.items()}
+    groups = {}
+    for name, group in _GROUPS.items():
+        given = [field.name for field in dataclasses.fields(group) if field.name in values]
+        groups[name] = group(**{key: values[key] for key in given})
+    return groups
+
+
+def _converted(name: str, value: Any, kind: object) -> Any:
+    if name in _FILE_OPTIONS and value:
+        return Path(value)
+    if name in _LIST_OPTIONS and value is not None:
+        return _names(value)
+    if kind in (int, int | None) and value is not None:
+        return _whole(name, value)
+    return value
 
 
 def _whole(name: str, number: Any) -> int:
@@ -116,7 +129,7 @@ def _whole(name: str, number: Any) -> int:
 
 def _names(given: str | Iterable[str]) -> tuple[str, ...]:
     """A text is split at commas, as on the command line, rather than into its letters."""
-    return tuple(name.strip() for name in given.split(",")) if isinstance(given, str) else tuple(given)
+    return tuple(map(str.strip, given.split(",")) if isinstance(given, str) else given)
 
 
 def _path(name: FileName | None) -> Path | None:
@@ -124,4 +137,6 @@ def _path(name: FileName | None) -> Path | None:
 
 
 def _regions(given: str | Iterable[str] | None) -> Regions | None:
-    return None if given is None else Regions.parse(given if isinstance(given, str) else " ".join(given))
+    if given is None:
+        return None
+    return Regions.parse(given if isinstance(given, str) else " ".join(given))

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from itertools import islice
 
+MOST_SAMPLES_NAMED = 60  # in a message; a catalogue of mouse strains has about 50
+
 
 class GamError(Exception):
     """Base of every expected failure."""

@@ -18,7 +18,9 @@ MAX_ALLELE_BYTES = 50
 MAX_COUNT = 65_535
 
 
-def check_contig(source: object, contig: str, sites: int = 0, molecules: int = 0, observations: int = 0) -> None:
+def check_contig(
+    source: object, contig: str, sites: int = 0, molecules: int = 0, observations: int = 0
+) -> None:
     for what, count, most in (
         ("sites", sites, MAX_SITES),
         ("molecules", molecules, MAX_MOLECULES),

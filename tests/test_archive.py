@@ -14,7 +14,9 @@ from gam_tools.formats.intermediates import EVIDENCE, OBSERVATIONS, SOLUTION, WI
 from gam_tools.streams.source import Source
 from helpers import refusal, succeed, write_vcf
 
-FROZEN = Path(__file__).with_name("frozen") / "1"  # written in format version 1; never write these again
+FROZEN = (
+    Path(__file__).with_name("frozen") / "1"
+)  # written in format version 1; never write these again
 KINDS = {kind.name: kind for kind in (OBSERVATIONS, EVIDENCE, WINDOWS, SOLUTION)}
 
 
@@ -27,19 +29,31 @@ def opened(name):
 
 def check_sites(sites):
     assert sites.pos.tolist() == [10, 20, 30, 40]
-    assert (sites.ref.tolist(), sites.alt.tolist()) == ([b"A", b"C", b"GT", b"T"], [b"G", b"T", b"G", b"A"])
+    assert (sites.ref.tolist(), sites.alt.tolist()) == (
+        [b"A", b"C", b"GT", b"T"],
+        [b"G", b"T", b"G", b"A"],
+    )
 
 
 @pytest.mark.parametrize("name", ["observations", "evidence", "windows"])
 def test_frozen_observations_open_whole(name):
-    found = opened(name).evidence if name == "windows" else opened(name)
-    check_sites(found.sites)
-    assert found.molecules.name.tolist() == ["Zoë".encode(), b"nup 2", b"pair"]
-    assert (found.molecules.assay.tolist(), found.molecules.insert_size.tolist()) == ([0, 0, 1], [0, 0, 5000])
-    assert (found.start.tolist(), found.site.tolist()) == ([0, 3, 6, 8], [0, 1, 2, 0, 1, 3, 1, 2])
-    assert found.ref_count.tolist() == [2, 0, 1, 0, 300, 1, 1, 0]
-    assert found.alt_count.tolist() == [0, 1, 0, 1, 0, 1, 0, 1]
-    assert (found.quality.tolist(), found.part.tolist()) == ([0] * 6 + [30, 20], [0] * 7 + [1])
+    observations = opened(name).evidence if name == "windows" else opened(name)
+    check_sites(observations.sites)
+    assert observations.molecules.name.tolist() == ["Zoë".encode(), b"nup 2", b"pair"]
+    assert (observations.molecules.assay.tolist(), observations.molecules.insert_size.tolist()) == (
+        [0, 0, 1],
+        [0, 0, 5000],
+    )
+    assert (observations.start.tolist(), observations.site.tolist()) == (
+        [0, 3, 6, 8],
+        [0, 1, 2, 0, 1, 3, 1, 2],
+    )
+    assert observations.ref_count.tolist() == [2, 0, 1, 0, 300, 1, 1, 0]
+    assert observations.alt_count.tolist() == [0, 1, 0, 1, 0, 1, 0, 1]
+    assert (observations.quality.tolist(), observations.part.tolist()) == (
+        [0] * 6 + [30, 20],
+        [0] * 7 + [1],
+    )
 
 
 def test_frozen_windows_open_whole():
@@ -52,9 +66,15 @@ def test_frozen_windows_open_whole():
 def test_a_frozen_solution_opens_whole():
     solution = opened("solution")
     check_sites(solution.sites)
-    assert (solution.phasing.haplotype.tolist(), solution.phasing.block.tolist()) == ([1, -1, 1, 0], [0, 0, 0, -1])
+    assert (solution.phasing.haplotype.tolist(), solution.phasing.block.tolist()) == (
+        [1, -1, 1, 0],
+        [0, 0, 0, -1],
+    )
     np.testing.assert_array_equal(solution.phasing.quality, [40, 12.5, 3, np.nan])
-    assert (solution.false_het.tolist(), solution.fit) == ([False, False, False, True], {"allele_error": 0.01})
+    assert (solution.false_het.tolist(), solution.fit) == (
+        [False, False, False, True],
+        {"allele_error": 0.01},
+    )
     nups = [column.tolist() for column in vars(solution.nups).values()]
     assert nups == [["Zoë".encode(), b"nup 2"], [4, 303], [3, 3], [0, 1], [0, 0], [0, 0], [1, 1]]
 
@@ -78,7 +98,9 @@ def changed(tmp_path, name, key, value):
     with np.load(FROZEN / f"{name}.npz") as stored:
         arrays = dict(stored)
     arrays[key] = np.array(value, arrays[key].dtype) if isinstance(value, list) else value
-    np.savez_compressed(tmp_path / "changed.npz", **{key: one for key, one in arrays.items() if one is not None})
+    np.savez_compressed(
+        tmp_path / "changed.npz", **{key: one for key, one in arrays.items() if one is not None}
+    )
     return tmp_path / "changed.npz"
 
 
@@ -117,15 +139,21 @@ def test_a_damaged_array_is_refused(name, key, value, cause, tmp_path):
 
 
 def test_an_edge_past_the_last_site_is_refused(tmp_path):
-    assert "out of range" in refusal("gam-merge", changed(tmp_path, "windows", "0/edge_right", [1, 4]))
+    assert "out of range" in refusal(
+        "gam-merge", changed(tmp_path, "windows", "0/edge_right", [1, 4])
+    )
 
 
-@pytest.mark.parametrize("cutoff", [1e308, float("nan"), 10**400, "high"], ids=lambda value: str(value)[:6])
+@pytest.mark.parametrize(
+    "cutoff", [1e308, float("nan"), 10**400, "high"], ids=lambda value: str(value)[:6]
+)
 def test_a_setting_that_no_command_line_could_give_is_refused(cutoff, tmp_path):
     with np.load(FROZEN / "windows.npz") as stored:
         metadata = json.loads(stored["metadata"].item())
     metadata["settings"]["phasing"] |= {"method": "spin", "switch_cutoff": cutoff}
-    assert "unknown settings" in refusal("gam-merge", changed(tmp_path, "windows", "metadata", json.dumps(metadata)))
+    assert "unknown settings" in refusal(
+        "gam-merge", changed(tmp_path, "windows", "metadata", json.dumps(metadata))
+    )
 
 
 def test_a_cut_or_changed_file_is_refused_or_reads_the_same(tmp_path):
@@ -149,7 +177,9 @@ def test_a_workbook_is_named_as_one(tmp_path):
 
 def test_an_array_that_claims_more_than_it_holds_is_refused(tmp_path):
     header = io.BytesIO()
-    np.lib.format.write_array_header_1_0(header, {"descr": "<i8", "fortran_order": False, "shape": (1 << 40,)})
+    np.lib.format.write_array_header_1_0(
+        header, {"descr": "<i8", "fortran_order": False, "shape": (1 << 40,)}
+    )
     path = changed(tmp_path, "observations", "0/site_pos", None)
     with zipfile.ZipFile(path, "a") as archive:
         archive.writestr("0/site_pos.npy", header.getvalue())
@@ -169,7 +199,16 @@ def test_a_contig_past_a_limit_is_refused(what, suffix, tmp_path, monkeypatch):
 def test_a_missing_or_doubled_shard_is_named(tmp_path):
     shards = [tmp_path / name for name in ("first", "copy", "third")]
     for path, shard in zip(shards, ("1/3", "1/3", "3/3"), strict=True):
-        succeed("gam-phase-window", FROZEN / "evidence.npz", "--method", "neighbour", "--shard", shard, "-o", path)
+        succeed(
+            "gam-phase-window",
+            FROZEN / "evidence.npz",
+            "--method",
+            "neighbour",
+            "--shard",
+            shard,
+            "-o",
+            path,
+        )
     assert "missing: 2/3" in refusal("gam-merge", shards[0], shards[2])
     assert "shard 1/3 of chr1 is given twice" in refusal("gam-merge", *shards)
     assert "first: is given twice" in refusal("gam-merge", shards[0], shards[0])
@@ -183,6 +222,9 @@ def test_a_hard_link_does_not_double_the_evidence(tmp_path):
 
 
 def test_files_of_other_variants_or_another_sample_are_refused(tmp_path):
-    solution, other = FROZEN / "solution.npz", write_vcf(tmp_path / "v", "chr1 10 A G . GT 0/1 0/1", "S T")
+    solution, other = (
+        FROZEN / "solution.npz",
+        write_vcf(tmp_path / "v", "chr1 10 A G . GT 0/1 0/1", "S T"),
+    )
     assert "other variants on chr1" in refusal("gam-assign", solution, "--vcf", other)
     assert "is of sample T" in refusal("gam-assign", solution, "--vcf", other, "--sample", "T")

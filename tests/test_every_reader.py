@@ -22,12 +22,18 @@ READS = [read("a", 100, "A", flag=65), read("a", 200, "G", flag=129)]
 ALIGNER_TAGS = "NM:i:0 MD:Z:1 XS:i:-12 YT:Z:CP XA:Z:chr2,+5,1M,0; tp:A:P de:f:0.01 ML:B:C,1,2"
 
 VCF_FORMS = {
-    "gzip, crlf and a mark": lambda text: gzip.compress(b"\xef\xbb\xbf" + text.replace(b"\n", b"\r\n") + b"\r\n"),
+    "gzip, crlf and a mark": lambda text: gzip.compress(
+        b"\xef\xbb\xbf" + text.replace(b"\n", b"\r\n") + b"\r\n"
+    ),
     "no chr": lambda text: text.replace(b"chr1", b"1"),
     "lower case": lambda text: text.replace(b"A\tG", b"a\tg"),
     "GATK's gVCF": lambda text: text.replace(b"\tG\t", b"\tG,<NON_REF>\t"),
-    "DeepVariant's RefCall": lambda text: text + b"chr1\t300\t.\tA\tG,<*>\t0\tRefCall\t.\tGT:GQ\t./.:3\n",
-    "freebayes' missing call": lambda text: text + b"chr1\t300\t.\tA\tG\t1e-09\t.\t.\tGT:DP:AD\t.\n",
+    "DeepVariant's RefCall": lambda text: (
+        text + b"chr1\t300\t.\tA\tG,<*>\t0\tRefCall\t.\tGT:GQ\t./.:3\n"
+    ),
+    "freebayes' missing call": lambda text: (
+        text + b"chr1\t300\t.\tA\tG\t1e-09\t.\t.\tGT:DP:AD\t.\n"
+    ),
     "text PS": lambda text: text.replace(b":100", b":PATMAT"),
 }
 READ_FORMS = {

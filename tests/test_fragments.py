@@ -39,12 +39,16 @@ def read(tmp_path, variants):
     return fragments
 
 
-def molecules(found):
+def molecules(observations):
     """Each molecule's name, and the bases that it shows."""
     shown = {}
-    for molecule, site, allele in zip(found.molecule, found.site, found.allele(), strict=True):
-        base = (found.sites.ref if allele > 0 else found.sites.alt)[site].decode()
-        shown.setdefault(found.molecules.name[molecule].decode(), []).append(f"{found.sites.pos[site]}{base}")
+    for molecule, site, allele in zip(
+        observations.molecule, observations.site, observations.allele(), strict=True
+    ):
+        base = (observations.sites.ref if allele > 0 else observations.sites.alt)[site].decode()
+        shown.setdefault(observations.molecules.name[molecule].decode(), []).append(
+            f"{observations.sites.pos[site]}{base}"
+        )
     return {name: " ".join(bases) for name, bases in shown.items()}
 
 
@@ -58,38 +62,57 @@ def molecules(found):
     ],
 )
 def test_indices_count_every_record_in_either_format(line, read, tmp_path):
-    found = read(line, name="lib")["1"]
-    assert is_fragment_file(Source(tmp_path / "f")) and not is_fragment_file(Source(tmp_path / "v.vcf"))
-    assert molecules(found) == {"lib:r": "100A 200G 300G 90000A 90100G"}
-    assert found.quality.tolist() == [1, 10, 20, 40, 94]
-    assert found.molecules.assay.tolist() == [Assay.LONG]
+    observations = read(line, name="lib")["1"]
+    assert is_fragment_file(Source(tmp_path / "f")) and not is_fragment_file(
+        Source(tmp_path / "v.vcf")
+    )
+    assert molecules(observations) == {"lib:r": "100A 200G 300G 90000A 90100G"}
+    assert observations.quality.tolist() == [1, 10, 20, 40, 94]
+    assert observations.molecules.assay.tolist() == [Assay.LONG]
 
 
 def test_homozygous_and_filtered_records_are_left_out(read, caplog):
-    found = read("2 r 2 01 7 101 IIIII\n")
-    assert (molecules(found["1"]), molecules(found["2"])) == ({"r": "200A"}, {"r": "5C"})
+    observations = read("2 r 2 01 7 101 IIIII\n")
+    assert (molecules(observations["1"]), molecules(observations["2"])) == (
+        {"r": "200A"},
+        {"r": "5C"},
+    )
     assert "left out 1 of 5 alleles" in caplog.text
 
 
 def test_lines_of_one_name_are_separate_molecules_in_any_order(read):
     lines = ["1 r 1 00 II\n", "1 r 1 11 II\n", "1 r 1 00 II\n", "1 r 4 01 II\n"]
-    forward, backward = (molecules(read("".join(own))["1"]) for own in (lines, lines[::-1]))
+    forward, backward = (molecules(read("".join(order))["1"]) for order in (lines, lines[::-1]))
     assert forward == backward
     assert sorted(forward.values()) == ["100A 200A", "100A 200A", "100G 200G", "300A 90000G"]
 
 
 def test_hic_lines_carry_parts_and_insert_sizes(read):
-    found = read("2 a 1 5 89900 1 01 5 1 III\n1 b 1 -1 -1 1 01 II\n1 c 0 -1 -1 1 01 II\n", Assay.PAIRED)["1"]
-    assert found.molecules.assay.tolist() == [Assay.HIC, Assay.HIC, Assay.PAIRED]
-    assert found.molecules.insert_size.tolist() == [89900, 0, 0]
-    assert found.part.tolist() == [0, 0, 1, 0, 0, 0, 0]
+    observations = read(
+        "2 a 1 5 89900 1 01 5 1 III\n1 b 1 -1 -1 1 01 II\n1 c 0 -1 -1 1 01 II\n", Assay.PAIRED
+    )["1"]
+    assert observations.molecules.assay.tolist() == [Assay.HIC, Assay.HIC, Assay.PAIRED]
+    assert observations.molecules.insert_size.tolist() == [89900, 0, 0]
+    assert observations.part.tolist() == [0, 0, 1, 0, 0, 0, 0]
 
 
 def test_reads_of_one_barcode_are_joined_up_to_a_gap(read):
-    lines = ["a 2 AC-1 -1 1 0", "b 2 AC-1 -1 4 1", "c 2 AC-1 -1 5 1", "d 2 GG-1 -1 2 1", "e 2 NULL -1 1 1"]
-    found = read("".join(f"1 {line} I\n" for line in [*lines, "f 2 NULL -1 2 0"]))["1"]
-    assert sorted(molecules(found).values()) == ["100A 300G", "100G", "200A", "200G", "90000G"]
-    assert set(found.molecules.assay) == {Assay.LINKED}
+    lines = [
+        "a 2 AC-1 -1 1 0",
+        "b 2 AC-1 -1 4 1",
+        "c 2 AC-1 -1 5 1",
+        "d 2 GG-1 -1 2 1",
+        "e 2 NULL -1 1 1",
+    ]
+    observations = read("".join(f"1 {line} I\n" for line in [*lines, "f 2 NULL -1 2 0"]))["1"]
+    assert sorted(molecules(observations).values()) == [
+        "100A 300G",
+        "100G",
+        "200A",
+        "200G",
+        "90000G",
+    ]
+    assert set(observations.molecules.assay) == {Assay.LINKED}
 
 
 @pytest.mark.parametrize(
@@ -152,7 +175,9 @@ def test_blocks_may_nest(tmp_path):
 def test_every_real_fragment_is_read(name):
     folder = SHARED / "data" / name
     known = read_variants(VcfFile(Source(folder / "variants.vcf.gz")))
-    ((_, found),) = read_fragments(Source(folder / f"{name}.frags"), known, None, "").items()
+    ((_, observations),) = read_fragments(Source(folder / f"{name}.frags"), known, None, "").items()
     lines = (folder / f"{name}.frags").read_bytes().splitlines()
-    assert len(found.molecules) == len(lines)
-    assert found.ref_count.sum() + found.alt_count.sum() == sum(len(line.split()[-1]) for line in lines)
+    assert len(observations.molecules) == len(lines)
+    assert observations.ref_count.sum() + observations.alt_count.sum() == sum(
+        len(line.split()[-1]) for line in lines
+    )

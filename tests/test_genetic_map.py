@@ -12,14 +12,16 @@ SHAPEIT = "pos\tchr\tcM\n1000\tX\t0.5\n2000\tX\t1.5\n4000\tX\t2\n"
 LAYOUTS = {
     "shapeit": SHAPEIT.encode(),
     "plink": b"23 rs1 0.5 1000\n23 . 1.5 2000\n23 . 2 4000\n",
-    "hapmap": b"Chromosome Position(bp) Rate(cM/Mb) Map(cM)\nchrX 1000 9 0.5\nchrX 2000 8 1.5\nchrX 4000 7 2",
-    "eagle": b"chr position COMBINED_rate(cM/Mb) Genetic_Map(cM)\n23 1000 9 0.5\n23 2000 8 1.5\n23 4000 7 2\n",
+    "hapmap": b"Chromosome Position(bp) Rate(cM/Mb) Map(cM)\n"
+    b"chrX 1000 9 0.5\nchrX 2000 8 1.5\nchrX 4000 7 2",
+    "eagle": b"chr position COMBINED_rate(cM/Mb) Genetic_Map(cM)\n"
+    b"23 1000 9 0.5\n23 2000 8 1.5\n23 4000 7 2\n",
     "impute": b"position COMBINED_rate(cM/Mb) Genetic_Map(cM)\n1000 9 0.5\n2000 8 1.5\n4000 7 2\n",
     "gzip": gzip.compress(SHAPEIT.encode()),
     "utf-16": SHAPEIT.replace("\n", "\r\n").encode("utf-16"),
-    "spreadsheet": 'Carte génétique\n\nCM; Chr ;note;POS\n2;X;;4000\n;;;\n"0,5";X;é;1000\n1,5;X;;2000\n'.encode(
-        "cp1252"
-    ),
+    "spreadsheet": (
+        'Carte génétique\n\nCM; Chr ;note;POS\n2;X;;4000\n;;;\n"0,5";X;é;1000\n1,5;X;;2000\n'
+    ).encode("cp1252"),
     "joined": (SHAPEIT + SHAPEIT.replace("X", "7")).encode(),
 }
 
@@ -31,8 +33,8 @@ def read(tmp_path, content):
 
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_every_layout_gives_the_same_distances(tmp_path, layout):
-    found = map_of("chrX", read(tmp_path, LAYOUTS[layout]))
-    assert found.at(np.array([0, 1500, 3000, 1_004_000])) == pytest.approx([0.499, 1, 1.75, 3])
+    contig_map = map_of("chrX", read(tmp_path, LAYOUTS[layout]))
+    assert contig_map.at(np.array([0, 1500, 3000, 1_004_000])) == pytest.approx([0.499, 1, 1.75, 3])
 
 
 @pytest.mark.parametrize(
@@ -62,7 +64,9 @@ def test_the_maps_of_a_folder_are_joined(tmp_path):
     assert maps["X"].at(np.array([1500, 1_004_000, 1_005_000])) == pytest.approx([1, 3, 10])
 
 
-@pytest.mark.parametrize(("layout", "cause"), [("plink", "overlaps .*a.txt on X"), ("impute", "names no contig")])
+@pytest.mark.parametrize(
+    ("layout", "cause"), [("plink", "overlaps .*a.txt on X"), ("impute", "names no contig")]
+)
 def test_maps_that_cannot_share_a_folder_are_refused(tmp_path, layout, cause):
     (tmp_path / "a.txt").write_text(SHAPEIT)
     (tmp_path / "b.map").write_bytes(LAYOUTS[layout].replace(b"23 ", b"X "))

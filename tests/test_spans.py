@@ -22,7 +22,9 @@ def test_spans_agree_with_string_methods(text):
     assert lines.letters().tobytes() == b"".join(expected)
     assert Spans.words(text).tolist() == text.split()
     assert lines.stripped().tolist() == [line.strip() for line in expected]
-    assert lines.integers().tolist() == [int(line) if line.isdigit() and len(line) < 19 else -1 for line in expected]
+    assert lines.integers().tolist() == [
+        int(line) if line.isdigit() and len(line) < 19 else -1 for line in expected
+    ]
     values, codes = lines.distinct()
     assert values == list(dict.fromkeys(expected)) and [values[code] for code in codes] == expected
     (second,), counts = lines.split(b",", [1])
@@ -44,7 +46,9 @@ def test_distinct_rows_are_numbered_as_met(rows):
 
 @seeded
 @given(
-    st.lists(st.lists(st.text('a ,;\t"\n', max_size=5), min_size=3, max_size=3), min_size=1, max_size=5),
+    st.lists(
+        st.lists(st.text('a ,;\t"\n', max_size=5), min_size=3, max_size=3), min_size=1, max_size=5
+    ),
     st.sampled_from(",;\t"),
     st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]),
 )
@@ -52,8 +56,10 @@ def test_cells_are_those_that_the_csv_module_wrote(rows, separator, quoting):
     text = io.StringIO()
     csv.writer(text, delimiter=separator, quoting=quoting, lineterminator="\n").writerows(rows)
     cells = Cells.of(text.getvalue().encode(), separator.encode(), range(3))
-    found = [[cell.decode().replace('""', '"') for cell in column.tolist()] for column in cells.columns]
-    assert found == [[cell.strip() for cell in column] for column in zip(*rows, strict=True)]
+    texts = [
+        [cell.decode().replace('""', '"') for cell in column.tolist()] for column in cells.columns
+    ]
+    assert texts == [[cell.strip() for cell in column] for column in zip(*rows, strict=True)]
     assert cells.line[-1] == text.getvalue().count("\n")
 
 
@@ -64,12 +70,18 @@ def test_cells_of_any_text_lie_inside_their_rows(text, separator):
     assert cells.start[-1] == len(text) or b'"' in text[cells.start[-1] :]
     for column in cells.columns:
         assert np.all(
-            (cells.start[:-1] <= column.start) & (column.start <= column.end) & (column.end < cells.start[1:])
+            (cells.start[:-1] <= column.start)
+            & (column.start <= column.end)
+            & (column.end < cells.start[1:])
         )
 
 
 @seeded
-@given(st.lists(st.tuples(st.integers(0, 2**62), st.text("abc", max_size=4).map(str.encode)), min_size=1))
+@given(
+    st.lists(
+        st.tuples(st.integers(0, 2**62), st.text("abc", max_size=4).map(str.encode)), min_size=1
+    )
+)
 def test_joined_rows_are_formatted_rows(rows):
     numbers, texts = zip(*rows, strict=True)
     expected = b"".join(b"x\t%d\t%s\n" % row for row in rows)

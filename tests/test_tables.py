@@ -19,7 +19,11 @@ from gam_tools.streams.source import Source
 from helpers import succeed, vcf_records, write_vcf
 
 HEADER = "chrom\tpos\tref\talt\tmolecule\tref_count\talt_count\n"
-ROWS = ["chr1\t100000\tA\tG\tZoë\t3\t0\n", "chr1\t1250000\tC\tT\tZoë\t0\t1\n", "chr2\t7\tG\tGA\tnup 2\t1\t2\n"]
+ROWS = [
+    "chr1\t100000\tA\tG\tZoë\t3\t0\n",
+    "chr1\t1250000\tC\tT\tZoë\t0\t1\n",
+    "chr2\t7\tG\tGA\tnup 2\t1\t2\n",
+]
 CLEAN = HEADER + "".join(ROWS)
 EXPECTED = [
     ("chr1", 100000, "A", "G", "Zoë", 3, 0),
@@ -39,17 +43,25 @@ def saved(tmp_path):
 
 def rows_of(source):
     rows = []
-    for contig, found in read_observation_table(source).items():
-        sites, names = found.sites[found.site], found.molecules.name[found.molecule]
+    for contig, observations in read_observation_table(source).items():
+        sites, names = (
+            observations.sites[observations.site],
+            observations.molecules.name[observations.molecule],
+        )
         texts = (np.strings.decode(column, "utf-8") for column in (sites.ref, sites.alt, names))
-        columns = (sites.pos, *texts, found.ref_count, found.alt_count)
-        rows += [(contig, *row) for row in zip(*(column.tolist() for column in columns), strict=True)]
+        columns = (sites.pos, *texts, observations.ref_count, observations.alt_count)
+        rows += [
+            (contig, *row) for row in zip(*(column.tolist() for column in columns), strict=True)
+        ]
     return rows
 
 
 def rewritten(change, separator="\t", text=CLEAN):
     """`change` gets the number of each line, from 0, and its cells."""
-    return "".join(separator.join(change(at, line.split("\t"))) + "\n" for at, line in enumerate(text.splitlines()))
+    return "".join(
+        separator.join(change(at, line.split("\t"))) + "\n"
+        for at, line in enumerate(text.splitlines())
+    )
 
 
 def as_r_writes(at, cells):
@@ -72,13 +84,19 @@ FORMS = {
     "cr": CLEAN.replace("\n", "\r"),
     "no last line end": CLEAN.rstrip(),
     "gzip": gzip.compress(CLEAN.encode()),
-    "header in other words": "#CHROM\tPosition\tRef\tALT\tNuP\tRef Count\talt.count\n" + "".join(ROWS),
+    "header in other words": "#CHROM\tPosition\tRef\tALT\tNuP\tRef Count\talt.count\n"
+    + "".join(ROWS),
     "columns in another order": rewritten(lambda _, cells: cells[::-1]),
     "stray spaces": rewritten(lambda _, cells: [f" {cell}\u00a0 " for cell in cells], ","),
-    "extra columns": rewritten(lambda at, cells: ["x", *cells, '"a, ""b""\nc"' if at else "note"], ","),
+    "extra columns": rewritten(
+        lambda at, cells: ["x", *cells, '"a, ""b""\nc"' if at else "note"], ","
+    ),
     "sample beside molecule": rewritten(lambda at, cells: ["F123" if at else "sample", *cells]),
-    "title and comments": f'Run "7\n\n# made today\n{HEADER}{ROWS[0]}#chr1\t5\tA\tC\tx\t1\t1\n{ROWS[1]}{ROWS[2]}',
-    "empty rows": (HEADER + "\t" * 6 + "\n\n" + "".join(ROWS) + " \n" + "\t" * 6 + "\n").replace("\t", ","),
+    "title and comments": f'Run "7\n\n# made today\n{HEADER}{ROWS[0]}'
+    f"#chr1\t5\tA\tC\tx\t1\t1\n{ROWS[1]}{ROWS[2]}",
+    "empty rows": (HEADER + "\t" * 6 + "\n\n" + "".join(ROWS) + " \n" + "\t" * 6 + "\n").replace(
+        "\t", ","
+    ),
     "empty columns": rewritten(lambda _, cells: ["", *cells, "", ""], ";"),
     "separators after the rows only": rewritten(lambda at, cells: cells + [""] * bool(at)),
     "lower-case bases": CLEAN.replace("GA", "ga"),
@@ -88,11 +106,17 @@ FORMS = {
     "joined with another layout": HEADER + ROWS[0] + BACKWARDS,
     "R's write.table": rewritten(as_r_writes, " "),
     "R's write.table with tabs": rewritten(lambda at, cells: [str(at), *cells] if at else cells),
-    "R's write.table joined with cat": "".join(rewritten(as_r_writes, " ", HEADER + row) for row in ROWS),
+    "R's write.table joined with cat": "".join(
+        rewritten(as_r_writes, " ", HEADER + row) for row in ROWS
+    ),
     "R's write.csv": '"",' + rewritten(as_r_writes, ",").replace('"chrom"', '"X.CHROM"'),
-    "pandas": rewritten(lambda at, cells: [str(at - 1) if at else "", *(c + ".0" * c.isdigit() for c in cells)], ","),
+    "pandas": rewritten(
+        lambda at, cells: [str(at - 1) if at else "", *(c + ".0" * c.isdigit() for c in cells)], ","
+    ),
     "numpy": CLEAN.replace("1250000", "1.250000000000000000e+06"),
-    "excel's numbers": CLEAN.replace("100000", "1.00E+05").replace("1250000", "1,250,000").replace("\t3\t", "\t3,0\t"),
+    "excel's numbers": CLEAN.replace("100000", "1.00E+05")
+    .replace("1250000", "1,250,000")
+    .replace("\t3\t", "\t3,0\t"),
 }
 
 
@@ -161,7 +185,10 @@ GAMIBHEAR = """CHROM POS REF ALT REF_COUNT ALT_COUNT SAMPLE
 
 
 def test_an_unseen_alt_is_the_one_that_most_reads_show(saved):
-    assert rows_of(saved(GAMIBHEAR))[:2] == [("1", 10, "A", "G", "x", 2, 0), ("1", 20, "C", "N", "x", 1, 0)]
+    assert rows_of(saved(GAMIBHEAR))[:2] == [
+        ("1", 10, "A", "G", "x", 2, 0),
+        ("1", 20, "C", "N", "x", 1, 0),
+    ]
 
 
 def test_a_site_where_no_nup_saw_the_alt_is_phased_too(saved, tmp_path):
@@ -179,27 +206,38 @@ def test_an_unseen_alt_finds_no_site_where_that_is_ambiguous():
         return Sites(np.array(pos, np.int64), np.array(ref, "S"), np.array(alt, "S"))
 
     known = sites("1 A AT, 1 A G, 2 A C, 2 A G, 3 A G, 4 C G")
-    assert known.find(sites("1 A N, 2 A N, 3 A G, 3 A N, 4 A N, 5 A N")).tolist() == [1, -1, 4, -1, -1, -1]
+    assert known.find(sites("1 A N, 2 A N, 3 A G, 3 A N, 4 A N, 5 A N")).tolist() == [
+        1,
+        -1,
+        4,
+        -1,
+        -1,
+        -1,
+    ]
 
 
 def test_optional_columns_may_have_gaps(saved):
     table = HEADER[:-1] + "\tassay\tquality\tpart\tinsert_size\n"
-    table += (
-        "1\t5\tA\tG\tr\t1\t0\tHi-C\t30\t0\t900\n1\t9\tA\tG\tr\t1\t0\thic\tNA\t1\t\n1\t9\tA\tG\tr\t70000\t0\t\t\t\t\n"
-    )
-    found = read_observation_table(saved(table))["1"]
-    assert found.molecules.assay.tolist() == [Assay.GAM, Assay.HIC]
-    assert found.molecules.insert_size.tolist() == [0, 900]
-    assert (found.quality.tolist(), found.part.tolist()) == ([0, 30, 0], [0, 0, 1])
-    assert found.ref_count[0] == 65535
+    table += "1\t5\tA\tG\tr\t1\t0\tHi-C\t30\t0\t900\n1\t9\tA\tG\tr\t1\t0\thic\tNA\t1\t\n"
+    table += "1\t9\tA\tG\tr\t70000\t0\t\t\t\t\n"
+    observations = read_observation_table(saved(table))["1"]
+    assert observations.molecules.assay.tolist() == [Assay.GAM, Assay.HIC]
+    assert observations.molecules.insert_size.tolist() == [0, 900]
+    assert (observations.quality.tolist(), observations.part.tolist()) == ([0, 30, 0], [0, 0, 1])
+    assert observations.ref_count[0] == 65535
 
 
 def test_an_insert_size_stays_on_its_contig(saved):
     table = HEADER[:-1] + "\tinsert_size\n1\t5\tA\tG\tr\t1\t0\t0\n2\t5\tA\tG\tr\t1\t0\t900\n"
-    assert [found.molecules.insert_size[0] for _, found in read_observation_table(saved(table)).items()] == [0, 900]
+    assert [
+        observations.molecules.insert_size[0]
+        for _, observations in read_observation_table(saved(table)).items()
+    ] == [0, 900]
 
 
-BED = Layout("a BED file", ("chrom", "start", "end"), numeric="start", headerless=("chrom", "start", "end"))
+BED = Layout(
+    "a BED file", ("chrom", "start", "end"), numeric="start", headerless=("chrom", "start", "end")
+)
 
 
 @pytest.mark.parametrize(
@@ -224,7 +262,15 @@ def test_a_bad_first_row_is_not_taken_for_a_title(saved):
 
 
 def test_paths_in_a_sheet_are_relative_to_it_and_taken_as_typed(saved, tmp_path):
-    names = ["plate 1/é.bam", "#1.bam", "s#2.bam", "it's.bam", 'say "hi".bam', "a,b.bam", "/data/x.bam"]
+    names = [
+        "plate 1/é.bam",
+        "#1.bam",
+        "s#2.bam",
+        "it's.bam",
+        'say "hi".bam',
+        "a,b.bam",
+        "/data/x.bam",
+    ]
     (tmp_path / "#1.bam").touch()
     sheet = saved("# the path of each NuP\npath\n#left-out.bam\n" + "\n".join(names))
     assert [row.path for row in read_sheet(sheet)] == [tmp_path / name for name in names]
@@ -249,7 +295,10 @@ def test_a_sheet_of_paths_alone(content, saved):
 
 
 def test_a_sheet_names_assays_and_may_leave_cells_out(saved, tmp_path):
-    sheet = saved("Plate,Path,Assay,Name,Strand regions\n1,a.bam\n1,b.bam,GAM,007\n2,/c.bam,Strand-seq,,c.bed\n")
+    sheet = saved(
+        "Plate,Path,Assay,Name,Strand regions\n"
+        "1,a.bam\n1,b.bam,GAM,007\n2,/c.bam,Strand-seq,,c.bed\n"
+    )
     assert read_sheet(sheet) == [
         SheetRow(tmp_path / "a.bam", None, None, None, 2),
         SheetRow(tmp_path / "b.bam", Assay.GAM, "007", None, 3),
@@ -278,11 +327,19 @@ def test_a_bad_sheet_is_refused(content, cause, saved):
 
 
 @pytest.mark.parametrize(
-    "content", ["@HD\tVN:1.6\n@CO\tpath\n", "##source=a,path,b\n#CHROM\tPOS\n", "1 path 3 01 II\n", b"BAM\1\0\0path\n"]
+    "content",
+    [
+        "@HD\tVN:1.6\n@CO\tpath\n",
+        "##source=a,path,b\n#CHROM\tPOS\n",
+        "1 path 3 01 II\n",
+        b"BAM\1\0\0path\n",
+    ],
 )
 def test_the_word_path_does_not_make_a_sheet(content, saved):
     assert not is_sheet(saved(content))
 
 
 def test_a_column_with_three_decimals_throughout_is_read(saved):
-    assert rows_of(saved(HEADER + "chr1\t52.000\tA\tG\tn\t3.000\t0.000\n")) == [("chr1", 52, "A", "G", "n", 3, 0)]
+    assert rows_of(saved(HEADER + "chr1\t52.000\tA\tG\tn\t3.000\t0.000\n")) == [
+        ("chr1", 52, "A", "G", "n", 3, 0)
+    ]

@@ -27,7 +27,9 @@ def write_solution(path, text, contig="1"):
     """One block of `POS REF ALT SIGN` sites; + puts REF on the first haplotype."""
     pos, ref, alt, sign = zip(*map(str.split, text.split(",")), strict=True)
     sites = Sites(np.array(pos, np.int64), np.array(ref, "S"), np.array(alt, "S"))
-    phasing = Phasing.of_blocks(np.where(np.array(sign) == "+", 1, -1), np.zeros(len(pos)), np.full(len(pos), 30.0))
+    phasing = Phasing.of_blocks(
+        np.where(np.array(sign) == "+", 1, -1), np.zeros(len(pos)), np.full(len(pos), 30.0)
+    )
     nups = NupCounts(np.zeros(0, "S1"), *[np.zeros(0)] * 6)
     solution = Solution(sites, phasing, np.zeros(len(pos), bool), nups, {})
     SOLUTION.write(path, Dataset.in_memory("solution", Provenance(), {contig: solution}))
@@ -40,7 +42,9 @@ def vcf(tmp_path):
 
 
 def assigned(vcf, sites=PAIR_SITES, *words):
-    return succeed("gam-assign", write_solution(vcf.with_name("solution"), sites), "--vcf", vcf, *words).text
+    return succeed(
+        "gam-assign", write_solution(vcf.with_name("solution"), sites), "--vcf", vcf, *words
+    ).text
 
 
 def calls(text):
@@ -49,14 +53,25 @@ def calls(text):
 
 def refused(vcf, *words):
     output = vcf.with_name("out.vcf")
-    message = refusal("gam-assign", write_solution(vcf.with_name("s"), PAIR_SITES), "--vcf", vcf, *words, "-o", output)
+    message = refusal(
+        "gam-assign",
+        write_solution(vcf.with_name("s"), PAIR_SITES),
+        "--vcf",
+        vcf,
+        *words,
+        "-o",
+        output,
+    )
     assert vcf.name in message and not output.exists()
     return message
 
 
 def as_excel_saves(text):
     rows = [line.split(b"\t") for line in text.splitlines()]
-    rows = [[b'"%s"' % cell.replace(b'"', b'""') if b"," in cell else cell for cell in row] for row in rows]
+    rows = [
+        [b'"%s"' % cell.replace(b'"', b'""') if b"," in cell else cell for cell in row]
+        for row in rows
+    ]
     return b"".join(b"\t".join(row + [b""] * (10 - len(row))) + b"\r\n" for row in rows)
 
 
@@ -70,7 +85,11 @@ FORMS = {
     "no last line end": lambda text: text.rstrip(),
     "tabs after the lines": lambda text: text.replace(b"\n", b"\t\n"),
     "excel": as_excel_saves,
-    "R": lambda text: b'"' + text[text.index(b"#CHROM") : -1].replace(b"\t", b'"\t"').replace(b"\n", b'"\n"') + b'"\n',
+    "R": lambda text: (
+        b'"'
+        + text[text.index(b"#CHROM") : -1].replace(b"\t", b'"\t"').replace(b"\n", b'"\n"')
+        + b'"\n'
+    ),
     "pandas": lambda text: text[text.index(b"CHROM") :],
     "R's name for #CHROM": lambda text: b"X." + text[text.index(b"CHROM") :],
     "R's quotes without the mark": lambda text: FORMS["R"](text).replace(b"#CHROM", b"CHROM"),
@@ -78,7 +97,10 @@ FORMS = {
     "pandas' missing FILTER": lambda text: text.replace(b".\t.\tGT", b"\t.\tGT"),
     "version not first": lambda text: b"##source=x\n" + text,
     "lower-case bases": lambda text: text.replace(b"A\tG", b"a\tg"),
-    **{f"4.{minor}": lambda text, minor=minor: text.replace(b"v4.2", b"v4.%d" % minor) for minor in (0, 1, 3, 4)},
+    **{
+        f"4.{minor}": lambda text, minor=minor: text.replace(b"v4.2", b"v4.%d" % minor)
+        for minor in (0, 1, 3, 4)
+    },
     "4.4's leading marks": lambda text: text.replace(b"v4.2", b"v4.4").replace(b"0/1", b"/0/1"),
 }
 
@@ -125,7 +147,10 @@ def test_other_samples_are_untouched(tmp_path):
 @pytest.mark.parametrize(
     "record",
     [
-        *(f"A G . GT {call}" for call in ("./.", ".", "./1", "1/.", ".|1", "1", "0/1/1", "0|1|1", "0/0", "0/2")),
+        *(
+            f"A G . GT {call}"
+            for call in ("./.", ".", "./1", "1/.", ".|1", "1", "0/1/1", "0|1|1", "0/0", "0/2")
+        ),
         "A G . GT:PS 1|1:4",
         "A G . DP 12",
         "A G . . .",
@@ -141,7 +166,9 @@ def test_other_samples_are_untouched(tmp_path):
 )
 def test_a_call_that_cannot_be_phased_passes_through(record, tmp_path):
     vcf = write_vcf(tmp_path / "v", f"{PAIR}1 30 {record}")
-    assert vcf_records(assigned(vcf, PAIR_SITES + ", 30 A G +"))[2] == vcf_records(vcf.read_text())[2]
+    assert (
+        vcf_records(assigned(vcf, PAIR_SITES + ", 30 A G +"))[2] == vcf_records(vcf.read_text())[2]
+    )
 
 
 @pytest.mark.parametrize(
@@ -167,7 +194,10 @@ def test_phase_belongs_to_the_record_and_not_the_position(tmp_path):
 @pytest.mark.parametrize("first", ["1/0", "0/1", "1|0"])
 def test_a_split_call_never_puts_both_alts_on_one_haplotype(first, tmp_path):
     vcf = write_vcf(tmp_path / "v", f"{PAIR}1 30 A C . GT {first}\n1 30 A G . GT 0/1")
-    assert calls(assigned(vcf, f"{PAIR_SITES}, 30 C G +"))[2:] == ["GT:PS:PQ 1|0:10:30", "GT:PS:PQ 0|1:10:30"]
+    assert calls(assigned(vcf, f"{PAIR_SITES}, 30 C G +"))[2:] == [
+        "GT:PS:PQ 1|0:10:30",
+        "GT:PS:PQ 0|1:10:30",
+    ]
     assert calls(assigned(vcf, f"{PAIR_SITES}, 30 A C +, 30 A G +"))[2:] == [
         f"GT {first.replace('1|0', '0/1')}",
         "GT 0/1",
@@ -189,7 +219,10 @@ def test_alts_that_exclude_each_other_never_share_a_haplotype(one, other, are_ri
     vcf = write_vcf(tmp_path / "v", f"{PAIR}1 {one}\n1 {other}")
     first, second = sorted(" ".join(record.split()[:3]) for record in (one, other))
     together, apart = (assigned(vcf, f"{PAIR_SITES}, {first} +, {second} {sign}") for sign in "+-")
-    assert ("".join(calls(together)).count("|"), "".join(calls(apart)).count("|")) == (4 - are_rivals, 4)
+    assert ("".join(calls(together)).count("|"), "".join(calls(apart)).count("|")) == (
+        4 - are_rivals,
+        4,
+    )
     before = read_variants(VcfFile(Source(vcf))).provenance()
     vcf.write_text(apart)
     assert read_variants(VcfFile(Source(vcf))).provenance() == before
@@ -204,14 +237,18 @@ def test_a_filtered_record_is_phased_only_on_request(tmp_path):
 def test_undeclared_keys_and_odd_values_stay_as_they_are(tmp_path):
     fixed = b"1\t10\trs1;x\tA\tG\t1234567.89\tPASS\tAF=0.50000;NEW;CSQ=a b|caf\xe9%3B;END=x\t"
     vcf = write_vcf(tmp_path / "v", PAIR)
-    vcf.write_bytes(vcf.read_bytes().replace(b"1\t10\t.\tA\tG\t.\t.\t.\tGT\t0/1", fixed + b"GT:XX:AD\t0/1:1.10"))
+    vcf.write_bytes(
+        vcf.read_bytes().replace(b"1\t10\t.\tA\tG\t.\t.\t.\tGT\t0/1", fixed + b"GT:XX:AD\t0/1:1.10")
+    )
     output = succeed("gam-assign", write_solution(tmp_path / "s", PAIR_SITES), "--vcf", vcf).stdout
     assert fixed + b"GT:XX:AD:PS:PQ\t0|1:1.10:.:10:30\n" in output
     assert b"\n##contig=<ID=1>\n" in output
 
 
 def test_a_key_is_declared_once(tmp_path):
-    vcf = write_vcf(tmp_path / "v", PAIR, header='##FORMAT=<Number=1,ID=PS,Type=Integer,Description="x">')
+    vcf = write_vcf(
+        tmp_path / "v", PAIR, header='##FORMAT=<Number=1,ID=PS,Type=Integer,Description="x">'
+    )
     assert assigned(vcf).count("ID=PS") == 1
 
 
@@ -226,7 +263,9 @@ def test_a_key_is_declared_once(tmp_path):
     ],
 )
 def test_old_phase_is_cleared(old, cleared, tmp_path):
-    vcf = write_vcf(tmp_path / "v", f"1 10 A G . GT:HP:PS 1|0:5-1,5-2:5\n1 20 C T . GT 0|1\n1 30 A G . {old}")
+    vcf = write_vcf(
+        tmp_path / "v", f"1 10 A G . GT:HP:PS 1|0:5-1,5-2:5\n1 20 C T . GT 0|1\n1 30 A G . {old}"
+    )
     assert calls(assigned(vcf)) == ["GT:HP:PS:PQ 0|1:.:10:30", PAIR_CALLS[1], cleared]
 
 
@@ -264,7 +303,9 @@ def test_a_bad_vcf_is_refused(records, cause, tmp_path):
 
 
 def test_a_vcf_without_samples_or_joined_with_cat_is_refused(vcf, tmp_path):
-    assert "has no sample column" in refused(write_vcf(tmp_path / "sites", "1 10 A G .", samples=""))
+    assert "has no sample column" in refused(
+        write_vcf(tmp_path / "sites", "1 10 A G .", samples="")
+    )
     vcf.write_text(vcf.read_text() * 2)
     assert "bcftools concat" in refused(vcf)
 
@@ -272,16 +313,22 @@ def test_a_vcf_without_samples_or_joined_with_cat_is_refused(vcf, tmp_path):
 @pytest.mark.parametrize("header", ["", "##contig=<ID=1,length=5000000000>"])
 @pytest.mark.parametrize("far", [600_000_000, 3_000_000_000])
 def test_a_far_position_gets_a_csi_index(far, header, tmp_path):
-    vcf = write_vcf(tmp_path / "v", f"1 {far} A G . GT 0/1\n1 {far + 9} C T . GT 0/1", header=header)
+    vcf = write_vcf(
+        tmp_path / "v", f"1 {far} A G . GT 0/1\n1 {far + 9} C T . GT 0/1", header=header
+    )
     (tmp_path / "out.vcf.gz.tbi").write_text("of an older output")
     assigned(vcf, f"{far} A G +, {far + 9} C T -", "--output", tmp_path / "out.vcf.gz")
     assert not (tmp_path / "out.vcf.gz.tbi").exists()
-    found = pysam.bcftools.view("-H", "-r", f"1:{far + 5}-{far + 10}", str(tmp_path / "out.vcf.gz"))
-    assert [call[:12] for call in calls(found)] == ["GT:PS:PQ 1|0"]
+    fetched = pysam.bcftools.view(
+        "-H", "-r", f"1:{far + 5}-{far + 10}", str(tmp_path / "out.vcf.gz")
+    )
+    assert [call[:12] for call in calls(fetched)] == ["GT:PS:PQ 1|0"]
 
 
 def test_a_region_picks_the_records_to_write(tmp_path):
-    vcf = write_vcf(tmp_path / "v", f"{PAIR}1 1000 A G . GT 1/1\n1 2001 A G . GT 1/1\n2 5 A G . GT 0/1")
+    vcf = write_vcf(
+        tmp_path / "v", f"{PAIR}1 1000 A G . GT 1/1\n1 2001 A G . GT 1/1\n2 5 A G . GT 0/1"
+    )
     assert calls(assigned(vcf, PAIR_SITES, "--region", "chr1:1-2,000")) == [*PAIR_CALLS, "GT 1/1"]
 
 
@@ -293,7 +340,10 @@ def test_a_file_name_stays_text_in_the_header(vcf):
 
 @pytest.mark.parametrize(("call", "is_warned"), [("1/1", True), ("0/0", False)])
 def test_an_inbred_parent_in_place_of_its_f1_draws_a_warning(call, is_warned, tmp_path):
-    vcf = write_vcf(tmp_path / "strain.vcf", PAIR + "\n".join(f"1 {pos} A G PASS GT {call}" for pos in range(30, 600)))
+    vcf = write_vcf(
+        tmp_path / "strain.vcf",
+        PAIR + "\n".join(f"1 {pos} A G PASS GT {call}" for pos in range(30, 600)),
+    )
     result = succeed("gam-assign", write_solution(tmp_path / "solution", PAIR_SITES), "--vcf", vcf)
     assert ("looks inbred" in result.stderr) == is_warned
 
@@ -305,14 +355,37 @@ def test_a_misspelt_region_beside_a_good_one_draws_a_warning(vcf):
 
 
 def test_lines_are_written_alike_however_they_fall_into_batches(tmp_path, monkeypatch):
-    forms = ["GT 0/1", "GT:DP 1/0:7", "GT:DP 0/1", "GT:PS:DP 1|0:5:7", "GT 1/1", "DP:GT 7:0/1", "GT 1|0"]
-    vcf = write_vcf(tmp_path / "v", "\n".join(f"1 {at} A G . {forms[at % 7]}" for at in range(7, 147)))
+    forms = [
+        "GT 0/1",
+        "GT:DP 1/0:7",
+        "GT:DP 0/1",
+        "GT:PS:DP 1|0:5:7",
+        "GT 1/1",
+        "DP:GT 7:0/1",
+        "GT 1|0",
+    ]
+    vcf = write_vcf(
+        tmp_path / "v", "\n".join(f"1 {at} A G . {forms[at % 7]}" for at in range(7, 147))
+    )
     sites = ", ".join(f"{at} A G +" for at in range(7, 140))
     whole = calls(assigned(vcf, sites))
     assert whole[-14:] == [
-        *("GT:PS:PQ 0|1:7:30", "GT:DP:PS:PQ 0|1:7:7:30", "GT:DP:PS:PQ 0|1:.:7:30", "GT:PS:DP:PQ 0|1:7:7:30"),
+        *(
+            "GT:PS:PQ 0|1:7:30",
+            "GT:DP:PS:PQ 0|1:7:7:30",
+            "GT:DP:PS:PQ 0|1:.:7:30",
+            "GT:PS:DP:PQ 0|1:7:7:30",
+        ),
         *("GT 1/1", "DP:GT:PS:PQ 7:0|1:7:30", "GT:PS:PQ 0|1:7:30"),
-        *("GT 0/1", "GT:DP 1/0:7", "GT:DP 0/1", "GT:PS:DP 0/1:.:7", "GT 1/1", "DP:GT 7:0/1", "GT 0/1"),
+        *(
+            "GT 0/1",
+            "GT:DP 1/0:7",
+            "GT:DP 0/1",
+            "GT:PS:DP 0/1:.:7",
+            "GT 1/1",
+            "DP:GT 7:0/1",
+            "GT 0/1",
+        ),
     ]
     monkeypatch.setattr("gam_tools.streams.text._CHUNK_BYTES", 100)
     assert calls(assigned(vcf, sites, "--threads", 3)) == whole
@@ -320,12 +393,20 @@ def test_lines_are_written_alike_however_they_fall_into_batches(tmp_path, monkey
 
 def test_threads_change_nothing_in_what_is_read(tmp_path, monkeypatch):
     monkeypatch.setattr("gam_tools.streams.text._CHUNK_BYTES", 300)
-    records = [f"c{at // 70} {at} A G . GT:PS {('0|1', '1|0', '1/1')[at % 3]}:{at % 4}" for at in range(1, 300)]
+    records = [
+        f"c{at // 70} {at} A G . GT:PS {('0|1', '1|0', '1/1')[at % 3]}:{at % 4}"
+        for at in range(1, 300)
+    ]
     vcf = write_vcf(tmp_path / "v", "\n".join(records))
 
     def read(threads):
         contigs = read_variants(VcfFile(Source(vcf)), threads=threads).contigs.values()
-        return [(own.records.index.tolist(), own.phasing.block.tolist(), own.phase_sets) for own in contigs]
+        return [
+            (contig.records.index.tolist(), contig.phasing.block.tolist(), contig.phase_sets)
+            for contig in contigs
+        ]
 
     assert read(4) == read(1)
-    assert [index for indices, _, _ in read(4) for index in indices] == [at for at in range(299) if at % 3 != 1]
+    assert [index for indices, _, _ in read(4) for index in indices] == [
+        at for at in range(299) if at % 3 != 1
+    ]

@@ -7,7 +7,15 @@ from hypothesis import strategies as st
 from gam_tools.formats.spans import Spans
 from gam_tools.formats.vcf.rewriting import NewCalls, rewritten_lines, rewritten_one_by_one
 
-CALLS = ["GT\t0/1", "GT:DP\t1/0:7", "GT:DP\t0/1", "DP:GT\t7:0/1", "GT\t1|0", "GT:PS\t0|1:5", "GT\t0/1 "]
+CALLS = [
+    "GT\t0/1",
+    "GT:DP\t1/0:7",
+    "GT:DP\t0/1",
+    "DP:GT\t7:0/1",
+    "GT\t1|0",
+    "GT:PS\t0|1:5",
+    "GT\t0/1 ",
+]
 LABELS = [b"1", b"2147483647", b"a_long_name" * 9]
 allele = st.sampled_from([0, 1, 10, 9999])
 row = st.tuples(st.sampled_from(CALLS), st.integers(-1, 2), allele, allele, st.integers(-1, 10_000))

@@ -32,7 +32,10 @@ def with_header(path, records, *lines, samples="S"):
     ],
 )
 def test_values_per_allele_follow_gt(old, is_phased, new, tmp_path):
-    header = '##FORMAT=<Type=String,Number=P,ID=X,Description="">', '##FORMAT=<ID=Y,Description=",Number=P,",Number=R>'
+    header = (
+        '##FORMAT=<Type=String,Number=P,ID=X,Description="">',
+        '##FORMAT=<ID=Y,Description=",Number=P,",Number=R>',
+    )
     vcf = with_header(tmp_path / "v", f"{PAIR}1 30 A G . GT:X:Y {old}", *header)
     assert calls(assigned(vcf, PAIR_SITES + ", 30 A G -" * is_phased))[2].split()[1] == new
 
@@ -50,8 +53,15 @@ def test_values_per_allele_follow_gt(old, is_phased, new, tmp_path):
     ],
 )
 def test_psl_names_a_set_for_each_allele(genotypes, expected, tmp_path):
-    records = "\n".join(f"1 {pos} A G . GT:PSL {call}" for pos, call in enumerate(genotypes.split(), 1))
-    assert blocks(read_variants(VcfFile(Source(write_vcf(tmp_path / "v", records)))).contigs["1"].phasing) == expected
+    records = "\n".join(
+        f"1 {pos} A G . GT:PSL {call}" for pos, call in enumerate(genotypes.split(), 1)
+    )
+    assert (
+        blocks(
+            read_variants(VcfFile(Source(write_vcf(tmp_path / "v", records)))).contigs["1"].phasing
+        )
+        == expected
+    )
 
 
 @pytest.mark.parametrize(
@@ -69,7 +79,9 @@ def test_undeclared_keys_get_a_type_that_holds_the_copied_values(record, types, 
     vcf = write_vcf(tmp_path / "v", PAIR.replace("\n", " 0/0\n") + f"1 30 A G . {record}", "S T")
     output = tmp_path / "out.vcf"
     assigned(vcf, PAIR_SITES, "--sample", "S", "-o", output)
-    assert [VcfFile(Source(output)).formats[key][b"Type"].decode() for key in (b"PS", b"PQ")] == types.split()
+    assert [
+        VcfFile(Source(output)).formats[key][b"Type"].decode() for key in (b"PS", b"PQ")
+    ] == types.split()
     assert len(pysam.bcftools.view("-H", str(output)).splitlines()) == 3
 
 
@@ -83,7 +95,12 @@ def test_undeclared_keys_get_a_type_that_holds_the_copied_values(record, types, 
     ],
 )
 def test_quoted_text_in_the_header_holds_no_keys(line, tmp_path):
-    vcf = with_header(tmp_path / "v", PAIR, line, '##FORMAT=<Description="as, ID=PS, is",ID=X,Number=1,Type=String>')
+    vcf = with_header(
+        tmp_path / "v",
+        PAIR,
+        line,
+        '##FORMAT=<Description="as, ID=PS, is",ID=X,Number=1,Type=String>',
+    )
     assert VcfFile(Source(vcf)).lengths == {"1": 100}
     assert "##FORMAT=<ID=PS," in assigned(vcf)
 

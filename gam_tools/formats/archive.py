@@ -1,4 +1,4 @@
-"""The NPZ container of our intermediate files: plain arrays, grouped by contig, under a small header."""
+"""The NPZ container of our intermediate files: plain arrays by contig, and a small header."""
 
 import io
 import json
@@ -29,6 +29,8 @@ NEXT_TOOL = {
     "windows": "gam-merge",
     "solution": "gam-assign",
 }
+_ZIP64_BYTES = 1 << 30  # well below the 2 GiB at which zipfile insists on the larger format
+_NPY_MAGIC_BYTES = 8  # two more then give the length of the array's header
 _DAMAGE = (
     zipfile.BadZipFile,
     zlib.error,
@@ -50,17 +52,24 @@ def is_archive(source: Source) -> bool:
 
 
 def write_archive(
-    output: Path, kind: str, provenance: Provenance, contigs: Iterable[tuple[str, Arrays]], command: str | None
+    output: Path,
+    kind: str,
+    provenance: Provenance,
+    contigs: Iterable[tuple[str, Arrays]],
+    command: str | None,
 ) -> None:
     if command:
         provenance = replace(provenance, commands=(*provenance.commands, command))
     names: list[str] = []
-    with open_output(output, binary=True) as stream, zipfile.ZipFile(_Forward(stream), "w") as archive:
+    with (
+        open_output(output, binary=True) as stream,
+        zipfile.ZipFile(_Unseekable(stream), "w") as archive,
+    ):
         for contig, arrays in contigs:
             for key, array in arrays.items():
                 _write_array(archive, f"{len(names)}/{key}", array)
             names.append(contig)
-        # The header comes last, so what a failed step leaves in a pipe is never taken for a result.
+        # The header comes last, so what a failed step leaves in a pipe is taken for no result.
         metadata = {"software": f"gam-tools {__version__}", "contigs": names, **asdict(provenance)}
         _write_array(archive, "metadata", np.array(json.dumps(metadata)))
         _write_array(archive, "format_version", np.array(FORMAT_VERSION, np.int64))
@@ -68,12 +77,12 @@ def write_archive(
 
 
 def _write_array(archive: zipfile.ZipFile, key: str, array: np.ndarray) -> None:
-    member = zipfile.ZipInfo(f"{key}.npy")  # carries a fixed date, so that equal results are equal files
-    with archive.open(member, "w", force_zip64=array.nbytes > 1 << 30) as stream:
+    member = zipfile.ZipInfo(f"{key}.npy")  # its date is fixed, so equal results are equal files
+    with archive.open(member, "w", force_zip64=array.nbytes > _ZIP64_BYTES) as stream:
         np.lib.format.write_array(stream, array, allow_pickle=False)
 
 
-class _Forward(io.RawIOBase):
+class _Unseekable(io.RawIOBase):
     """Hides a stream's ability to seek, which one opened for appending only pretends to have."""
 
     def __init__(self, stream: BinaryIO) -> None:
@@ -84,7 +93,7 @@ class _Forward(io.RawIOBase):
 
 
 class _Reopened(io.RawIOBase):
-    """A file that is open only during each read, so that thousands of archives need no more handles than one."""
+    """A file that is open only during a read, so thousands of archives need one handle."""
 
     def __init__(self, source: Source) -> None:
         self.source, self.size, self.at = source, source.size, 0
@@ -115,21 +124,25 @@ class Archive:
     def __init__(self, source: Source, kind: str) -> None:
         self.source = source
         if not is_archive(source):
-            raise DataError(source, f"is not an NPZ file of {kind}, which is what {NEXT_TOOL[kind]} reads")
+            cause = f"is not an NPZ file of {kind}, which is what {NEXT_TOOL[kind]} reads"
+            raise DataError(source, cause)
         with self._reading():
             self._zip = zipfile.ZipFile(io.BufferedReader(_Reopened(source)))
-        self._members = {member.filename.removesuffix(".npy"): member for member in self._zip.infolist()}
+        members = self._zip.infolist()
+        self._members = {member.filename.removesuffix(".npy"): member for member in members}
         self._check_sizes()
         if "xl/workbook.xml" in self._members:
             raise DataError(source, "is an Excel workbook; save it as CSV")
         if "kind" not in self._members:
             raise DataError(source, "is not a finished gam-tools file" + self._hint())
-        version, found = self.array("format_version", np.int64, 0), self.text("kind")
+        version, stored = self.array("format_version", np.int64, 0), self.text("kind")
         if version > FORMAT_VERSION:
-            raise DataError(source, f"has format version {version}, newer than {FORMAT_VERSION}: upgrade gam-tools")
-        self.require(version >= 1 and found in NEXT_TOOL, "its kind or version is unknown")
-        if found != kind:
-            raise DataError(source, f"holds {found}, not {kind}: it is an input of {NEXT_TOOL[found]}")
+            cause = f"has format version {version}, newer than {FORMAT_VERSION}: upgrade gam-tools"
+            raise DataError(source, cause)
+        self.require(version >= 1 and stored in NEXT_TOOL, "its kind or version is unknown")
+        if stored != kind:
+            cause = f"holds {stored}, not {kind}: it is an input of {NEXT_TOOL[stored]}"
+            raise DataError(source, cause)
         self.contigs, self.provenance = self._header()
 
     def _hint(self) -> str:
@@ -140,30 +153,35 @@ class Archive:
         try:
             yield
         except _DAMAGE as error:
-            raise DataError(self.source, f"is truncated or damaged ({error}){self._hint()}") from error
+            cause = f"is truncated or damaged ({error}){self._hint()}"
+            raise DataError(self.source, cause) from error
 
     def _check_sizes(self) -> None:
         sizes: dict[str, int] = {}
         for key, member in self._members.items():
-            self.require(member.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED), "unknown compression")
+            is_known = member.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+            self.require(is_known, "unknown compression")
             group = key.rpartition("/")[0]
             sizes[group] = sizes.get(group, 0) + member.file_size
         allowed = max(limits.MAX_HEADER_BYTES, limits.MAX_PACKING_RATIO * self.source.size)
-        if sum(sizes.values()) > allowed or max(sizes.values(), default=0) > limits.MAX_UNPACKED_BYTES:
-            raise DataError(self.source, f"would unpack to {sum(sizes.values()) >> 20:,} MiB, which is over the limit")
+        total, largest = sum(sizes.values()), max(sizes.values(), default=0)
+        if total > allowed or largest > limits.MAX_UNPACKED_BYTES:
+            cause = f"would unpack to {total >> 20:,} MiB, which is over the limit"
+            raise DataError(self.source, cause)
 
     def _header(self) -> tuple[tuple[str, ...], Provenance]:
         header = self.json("metadata")
         shapes: dict[str, Callable[[Any], bool]] = {
             "contigs": _are_contig_names,
-            "commands": lambda commands: _is_text_list(commands),
-            "variants": lambda variants: isinstance(variants, dict) and _is_text_list([*variants.values()]),
+            "commands": _is_text_list,
+            "variants": _is_text_mapping,
             "sample": lambda sample: sample is None or isinstance(sample, str),
             "include_filtered": lambda flag: isinstance(flag, bool),
             "settings": lambda settings: isinstance(settings, dict),
         }
         for key, is_valid in shapes.items():
-            self.require(key in header and is_valid(header[key]), f"its metadata has no valid {key}")
+            is_present = key in header and is_valid(header[key])
+            self.require(is_present, f"its metadata has no valid {key}")
         return tuple(header["contigs"]), Provenance(
             header["sample"],
             header["variants"],
@@ -183,14 +201,16 @@ class Archive:
         self.require(self.has(key), f"{key} is missing")
         member = self._members[key]
         with self._reading(), self._zip.open(member) as stream:
-            start = stream.read(10)
-            self.require(start[:8] == np.lib.format.magic(1, 0), f"{key} is not an array in NPY format 1.0")
-            shape, dtype = _shape_and_type(start[8:] + stream.read(int.from_bytes(start[8:], "little")))
+            is_npy = stream.read(_NPY_MAGIC_BYTES) == np.lib.format.magic(1, 0)
+            self.require(is_npy, f"{key} is not an array in NPY format 1.0")
+            length = stream.read(2)
+            shape, dtype = _shape_and_type(length + stream.read(int.from_bytes(length, "little")))
             self.require(not dtype.hasobject, f"{key} is a pickled array")
             is_right = np.issubdtype(dtype, kind) and dtype.isnative and len(shape) == dimensions
             self.require(is_right, f"{key} has the wrong type or shape")
             size = math.prod(shape) * dtype.itemsize
-            self.require(dtype.itemsize and size == member.file_size - stream.tell(), f"{key} has the wrong size")
+            fills_member = dtype.itemsize and size == member.file_size - stream.tell()
+            self.require(fills_member, f"{key} has the wrong size")
             return np.frombuffer(bytearray(stream.read()), dtype).reshape(shape)
 
     def text(self, key: str) -> str:
@@ -214,7 +234,13 @@ def _shape_and_type(header: bytes) -> tuple[tuple[int, ...], np.dtype]:
 
 def _are_contig_names(names: Any) -> bool:
     """JSON can spell half of a surrogate pair, which no output could hold."""
-    return _is_text_list(names) and len(set(names)) == len(names) and not re.search("[\ud800-\udfff]", "".join(names))
+    if not _is_text_list(names) or len(set(names)) < len(names):
+        return False
+    return not re.search("[\ud800-\udfff]", "".join(names))
+
+
+def _is_text_mapping(mapping: object) -> bool:
+    return isinstance(mapping, dict) and _is_text_list(list(mapping.values()))
 
 
 def _is_text_list(values: object) -> bool:

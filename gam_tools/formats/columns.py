@@ -16,8 +16,10 @@ def tsv_cells(texts: Texts) -> Texts:
     return np.array([tsv_cell(text).encode() for text in texts.tolist()], "S")
 
 
-def joined_rows(columns: Sequence[Texts | Ints | bytes], separator: bytes = b"\t", end: bytes = b"\n") -> bytes:
-    """Rows of text from whole columns: texts, numbers that are not negative, or one text for every row."""
+def joined_rows(
+    columns: Sequence[Texts | Ints | bytes], separator: bytes = b"\t", end: bytes = b"\n"
+) -> bytes:
+    """Rows of text from columns of texts, of numbers from 0 up, or of one text for every row."""
     rows = next(len(column) for column in columns if not isinstance(column, bytes))
     pieces = [piece for column in columns for piece in (column, separator)][:-1]
     letters = np.hstack([_padded_letters(piece, rows) for piece in (*pieces, end)])
@@ -31,7 +33,8 @@ def _padded_letters(column: Texts | Ints | bytes, rows: int) -> Ints:
     if column.dtype.kind == "S":
         return np.ascontiguousarray(column).view(np.uint8).reshape(rows, column.itemsize)
     largest = int(column.max(initial=0))
-    rest, digits = column.astype(np.min_scalar_type(largest)), np.empty((rows, len(str(largest))), np.uint8)
+    rest = column.astype(np.min_scalar_type(largest))
+    digits = np.empty((rows, len(str(largest))), np.uint8)
     for place in range(1, digits.shape[1] + 1):
         higher = rest // 10
         digits[:, -place] = (rest - 10 * higher + ord("0")) * ((rest > 0) | (place == 1))

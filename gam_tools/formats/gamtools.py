@@ -13,23 +13,29 @@ Window = tuple[str, int, int]
 
 
 def write_window_table(
-    output: Path, windows: Iterable[Window], nups: Sequence[str], columns: Sequence[tuple[Ints, Ints]]
+    output: Path,
+    windows: Iterable[Window],
+    nups: Sequence[str],
+    columns: Sequence[tuple[Ints, Ints]],
 ) -> None:
-    """A row per window and a column per NuP. A column is given as the rows that are not 0, and their values."""
+    """A row per window. Each NuP's column is given as its rows that are not 0, and their values."""
     row, value = (np.concatenate(part) for part in zip(*columns, strict=True))
-    column = np.repeat(np.arange(len(columns), dtype=np.int32), [len(rows) for rows, _ in columns])
+    column_sizes = [len(rows) for rows, _ in columns]
+    column = np.repeat(np.arange(len(columns), dtype=np.int32), column_sizes)
     order = np.argsort(row, kind="stable")
     sizes = iter(np.bincount(row).tolist())
+    header = "\t".join(map(_column_name, ["chrom", "start", "stop", *nups]))
     with open_text_output(output) as stream:
-        stream.write(("\t".join(map(_column_name, ["chrom", "start", "stop", *nups])) + "\n").encode(errors="replace"))
+        stream.write(f"{header}\n".encode(errors="replace"))
         at = 0
         for contig, start, stop in windows:
-            own = order[at : at + next(sizes, 0)]
+            entries = order[at : at + next(sizes, 0)]
             cells = ["0"] * len(nups)
-            for nup, number in zip(column[own].tolist(), value[own].tolist(), strict=True):
+            for nup, number in zip(column[entries].tolist(), value[entries].tolist(), strict=True):
                 cells[nup] = str(number)
-            stream.write((f"{tsv_cell(contig)}\t{start}\t{stop}\t" + "\t".join(cells) + "\n").encode())
-            at += len(own)
+            line = "\t".join([tsv_cell(contig), str(start), str(stop), *cells])
+            stream.write(f"{line}\n".encode())
+            at += len(entries)
 
 
 def _column_name(name: str) -> str:
@@ -45,4 +51,5 @@ def write_matrix(output: Path, windows: Iterable[Window], matrix: Floats) -> Non
     with open_text_output(output) as stream:
         stream.write(("\t".join(["", *names]) + "\n").encode())
         for name, row in zip(names, matrix, strict=True):
-            stream.write((name + (layout % tuple(row.tolist())).replace("nan", "NA") + "\n").encode())
+            cells = (layout % tuple(row.tolist())).replace("nan", "NA")
+            stream.write(f"{name}{cells}\n".encode())

@@ -1,4 +1,4 @@
-"""The arrays of each kind of NPZ. Nothing leaves a reader here until every index in it is known to be in range."""
+"""The arrays of each kind of NPZ. A reader checks that every index is in range."""
 
 import json
 from collections.abc import Callable
@@ -50,7 +50,10 @@ _TABLES: dict[str, Columns] = {
 
 
 def _stored(table: str, content: object) -> dict[str, np.ndarray]:
-    return {f"{table}_{name}": np.asarray(getattr(content, name), kind) for name, kind in _TABLES[table].items()}
+    return {
+        f"{table}_{name}": np.asarray(getattr(content, name), kind)
+        for name, kind in _TABLES[table].items()
+    }
 
 
 class _Contig:
@@ -99,20 +102,22 @@ def _observation_arrays(observations: Observations) -> Arrays:
 def _read_observations(contig: _Contig) -> Observations:
     sites, molecules = _read_sites(contig), Molecules(**contig.table("molecule"))
     start = contig.column("molecule_start", np.int64, len(molecules) + 1)
-    found = Observations(sites, molecules, start, **contig.table("observation"))
-    limits.check_contig(contig.archive.source, contig.name, len(sites), len(molecules), len(found))
-    contig.require(_within(molecules.assay, 0, max(Assay)), "an assay is unknown")
-    contig.require(np.all(molecules.assay[1:] >= molecules.assay[:-1]), "the molecules are not sorted")
+    observations = Observations(sites, molecules, start, **contig.table("observation"))
+    site, assay = observations.site, molecules.assay
+    limits.check_contig(contig.archive.source, contig.name, len(sites), len(molecules), len(site))
+    contig.require(_within(assay, 0, max(Assay)), "an assay is unknown")
+    contig.require(np.all(assay[1:] >= assay[:-1]), "the molecules are not sorted")
     contig.require(np.all(molecules.insert_size >= 0), "an insert size is negative")
-    tiles = start[0] == 0 and start[-1] == len(found) and np.all(start[1:] > start[:-1])
+    tiles = start[0] == 0 and start[-1] == len(site) and np.all(start[1:] > start[:-1])
     contig.require(tiles, "the molecules do not divide the observations")
-    contig.require(_within(found.site, 0, len(sites) - 1), "a site index is out of range")
-    contig.require(np.bincount(found.site, minlength=len(sites)).all(), "a site has no observation")
-    ascends = np.diff(found.site) > 0
+    contig.require(_within(site, 0, len(sites) - 1), "a site index is out of range")
+    contig.require(np.bincount(site, minlength=len(sites)).all(), "a site has no observation")
+    ascends = np.diff(site) > 0
     ascends[start[1:-1] - 1] = True
     contig.require(ascends.all(), "a molecule's sites are not in order")
-    contig.require(np.all(found.ref_count | found.alt_count), "an observation has no reads")
-    return found
+    has_reads = observations.ref_count | observations.alt_count
+    contig.require(has_reads.all(), "an observation has no reads")
+    return observations
 
 
 def _window_arrays(windows: PhasedWindows) -> Arrays:
@@ -125,11 +130,13 @@ def _window_arrays(windows: PhasedWindows) -> Arrays:
 
 
 def _read_windows(contig: _Contig) -> PhasedWindows:
-    """Whether the edges stay inside the sites is checked on merging, when the shard with the sites is at hand."""
+    """That the edges stay inside the sites is checked on merging, as only one shard has those."""
     edges = Edges(**contig.table("edge"))
-    contig.require(np.all((edges.left >= 0) & (edges.left < edges.right)), "a site index is out of range")
+    is_ordered = (edges.left >= 0) & (edges.left < edges.right)
+    contig.require(is_ordered.all(), "a site index is out of range")
     contig.require(np.all(np.isfinite(edges.weight) & (edges.weight != 0)), "an edge has no weight")
-    contig.require(_within(edges.weight, -_MOST_WEIGHT, _MOST_WEIGHT), "an edge's weight is out of range")
+    is_bounded = _within(edges.weight, -_MOST_WEIGHT, _MOST_WEIGHT)
+    contig.require(is_bounded, "an edge's weight is out of range")
     return PhasedWindows(
         edges,
         contig.column("edge_window", np.int32, len(edges)),
@@ -153,8 +160,10 @@ def _read_solution(contig: _Contig) -> Solution:
     phasing = Phasing(**contig.table("phase", len(sites)))
     contig.require(_within(phasing.haplotype, -1, 1), "a haplotype is not -1, 0 or 1")
     contig.require(_within(phasing.block, -1, len(sites) - 1), "a block index is out of range")
-    contig.require(np.array_equal(phasing.haplotype != 0, phasing.phased), "blocks and haplotypes disagree")
-    contig.require(not np.any((phasing.quality < 0) | np.isinf(phasing.quality)), "a quality is out of range")
+    has_haplotype = phasing.haplotype != 0
+    contig.require(np.array_equal(has_haplotype, phasing.phased), "blocks and haplotypes disagree")
+    is_bad_quality = (phasing.quality < 0) | np.isinf(phasing.quality)
+    contig.require(not is_bad_quality.any(), "a quality is out of range")
     nups = contig.table("nup")
     counts = (nups[column] for column in ("reads", "sites", "both", "compared", "discordant"))
     contig.require(all(np.all(count >= 0) for count in counts), "a NuP's count is negative")
@@ -169,7 +178,9 @@ def _read_solution(contig: _Contig) -> Solution:
 
 
 class NpzKind(Generic[Content]):
-    def __init__(self, name: str, arrays: Callable[[Content], Arrays], read: Callable[[_Contig], Content]) -> None:
+    def __init__(
+        self, name: str, arrays: Callable[[Content], Arrays], read: Callable[[_Contig], Content]
+    ) -> None:
         self.name, self._arrays, self._read = name, arrays, read
 
     def read(self, source: Source) -> Dataset[Content]:
@@ -182,8 +193,10 @@ class NpzKind(Generic[Content]):
             lambda contig, _threads: self._read(_Contig(archive, index[contig])),
         )
 
-    def write(self, output: Path, dataset: Dataset[Content], threads: int = 1, command: str | None = None) -> None:
-        contigs = ((contig, self._arrays(content)) for contig, content in dataset.items(threads))
+    def write(
+        self, output: Path, dataset: Dataset[Content], threads: int = 1, command: str | None = None
+    ) -> None:
+        contigs = ((name, self._arrays(content)) for name, content in dataset.items(threads))
         write_archive(output, self.name, dataset.provenance, contigs, command)
 
 

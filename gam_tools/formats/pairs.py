@@ -12,7 +12,10 @@ from gam_tools.formats.columns import joined_rows
 from gam_tools.model.arrays import Bools, Ints, Texts
 from gam_tools.streams.output import open_text_output
 
-COLUMNS = "readID chrom1 pos1 chrom2 pos2 strand1 strand2 pair_type haplotype1 haplotype2 phase_set1 phase_set2"
+COLUMNS = (
+    "readID chrom1 pos1 chrom2 pos2 strand1 strand2 pair_type "
+    "haplotype1 haplotype2 phase_set1 phase_set2"
+)
 _STRANDS, _HAPLOTYPES = np.array([b"+", b"-"]), np.array([b".", b"A", b"B"])
 
 
@@ -26,8 +29,7 @@ class Ends(NamedTuple):
     phase_set: Ints
 
     def select(self, chosen: Ints | Bools | slice) -> "Ends":
-        contig, pos, is_reverse, haplotype, phase_set = self
-        return Ends(contig[chosen], pos[chosen], is_reverse[chosen], haplotype[chosen], phase_set[chosen])
+        return Ends._make(column[chosen] for column in self)
 
 
 class PairsWriter:
@@ -53,16 +55,19 @@ def _phase_sets(ends: Ends) -> Texts:
 
 
 @contextmanager
-def open_pairs(output: Path, lengths: Mapping[str, int], command: str | None) -> Iterator[PairsWriter]:
-    """Pairs must come with the earlier end first, sorted by their contigs' names and then by their positions."""
-    typed = "".join(letter if letter.isprintable() else " " for letter in command or "gam-contacts")
+def open_pairs(
+    output: Path, lengths: Mapping[str, int], command: str | None
+) -> Iterator[PairsWriter]:
+    """Pairs must have the earlier end first, and be sorted by contig names and then positions."""
+    command = command or "gam-contacts"
+    printable = "".join(letter if letter.isprintable() else " " for letter in command)
     header = [
         "## pairs format v1.0",
         "#sorted: chr1-chr2-pos1-pos2",
         "#shape: upper triangle",
         *(f"#chromsize: {name} {length}" for name, length in lengths.items()),
         *(f"#samheader: @SQ\tSN:{name}\tLN:{length}" for name, length in lengths.items()),
-        f"#samheader: @PG\tID:gam-contacts\tPN:gam-contacts\tVN:{__version__}\tCL:{typed}",
+        f"#samheader: @PG\tID:gam-contacts\tPN:gam-contacts\tVN:{__version__}\tCL:{printable}",
         f"#columns: {COLUMNS}",
     ]
     with open_text_output(output) as stream:

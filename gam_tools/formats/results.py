@@ -1,6 +1,7 @@
 """The result of each step as NPZ, or as a table for reading if the output's suffix is .tsv."""
 
-from collections.abc import Iterator
+import itertools
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -41,14 +42,18 @@ def write_observations(
         OBSERVATIONS.write(output, observations, threads, command)
 
 
-def write_evidence(output: Path, evidence: Dataset[Observations], threads: int = 1, command: str | None = None) -> None:
+def write_evidence(
+    output: Path, evidence: Dataset[Observations], threads: int = 1, command: str | None = None
+) -> None:
     if wants_table(output):
         write_observation_table(output, evidence, threads)
     else:
         EVIDENCE.write(output, evidence, threads, command)
 
 
-def write_solution(output: Path, solution: Dataset[Solution], threads: int = 1, command: str | None = None) -> None:
+def write_solution(
+    output: Path, solution: Dataset[Solution], threads: int = 1, command: str | None = None
+) -> None:
     if wants_table(output):
         columns = ("chrom", "pos", "ref", "alt", "genotype", "block", "quality", "false_het")
         write_tsv(output, columns, _solution_rows(solution, threads))
@@ -68,10 +73,12 @@ def _solution_rows(dataset: Dataset[Solution], threads: int) -> Iterator[tuple[o
             phasing.quality.astype(float).round(1),
             solution.false_het.astype(int),
         )
-        yield from ((contig, *row) for row in zip(*(column.tolist() for column in columns), strict=True))
+        yield from _rows(contig, columns)
 
 
-def write_windows(output: Path, windows: Dataset[PhasedWindows], threads: int = 1, command: str | None = None) -> None:
+def write_windows(
+    output: Path, windows: Dataset[PhasedWindows], threads: int = 1, command: str | None = None
+) -> None:
     if wants_table(output):
         columns = ("chrom", "window", "left_site", "right_site", "weight")
         write_tsv(output, columns, _window_rows(windows, threads))
@@ -81,5 +88,10 @@ def write_windows(output: Path, windows: Dataset[PhasedWindows], threads: int = 
 
 def _window_rows(dataset: Dataset[PhasedWindows], threads: int) -> Iterator[tuple[object, ...]]:
     for contig, windows in dataset.items(threads):
-        columns = (windows.window + 1, windows.edges.left + 1, windows.edges.right + 1, windows.edges.weight)
-        yield from ((contig, *row) for row in zip(*(column.tolist() for column in columns), strict=True))
+        edges = windows.edges
+        columns = windows.window + 1, edges.left + 1, edges.right + 1, edges.weight
+        yield from _rows(contig, columns)
+
+
+def _rows(contig: str, columns: Iterable[np.ndarray]) -> Iterator[tuple[object, ...]]:
+    return zip(itertools.repeat(contig), *(column.tolist() for column in columns))

@@ -11,7 +11,7 @@ _NEEDS_QUOTES = re.compile(r'[\t\n\r"]|^\s|\s$|^#')
 
 
 def tsv_cell(value: object) -> str:
-    """A missing number is NA, which R and pandas both know. Text is quoted only where it must be."""
+    """A missing number is NA, as R and pandas know it. Text is quoted only where it must be."""
     if value is None or (isinstance(value, float) and math.isnan(value)):
         return "NA"
     if isinstance(value, bool):
@@ -24,11 +24,14 @@ def tsv_cell(value: object) -> str:
 
 def write_tsv(output: Path, columns: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
     with open_text_output(output) as stream:
-        stream.write(("\t".join(map(tsv_cell, columns)) + "\n").encode())
-        for row in rows:
-            stream.write(("\t".join(map(tsv_cell, row)) + "\n").encode(errors="replace"))
+        stream.write(_line(columns))
+        stream.writelines(map(_line, rows))
 
 
 def write_bed(output: Path, rows: Iterable[tuple[str, int, int, str]]) -> None:
     with open_text_output(output) as stream:
-        stream.writelines(("\t".join(map(tsv_cell, row)) + "\n").encode(errors="replace") for row in rows)
+        stream.writelines(map(_line, rows))
+
+
+def _line(cells: Iterable[object]) -> bytes:
+    return ("\t".join(map(tsv_cell, cells)) + "\n").encode(errors="replace")

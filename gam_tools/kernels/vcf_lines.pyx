@@ -30,7 +30,7 @@ cdef char* _number(char* target, uint32_t number) noexcept nogil:
 
 
 def phased_lines(lines, Offsets keys_end, genotypes, Offsets call_end, new):
-    """The lines, each with a line feed. Those with a phase set get GT replaced, and PS and PQ added.
+    """The lines with line feeds. Those with a phase set get GT replaced, and PS and PQ added.
 
     Args:
         lines, genotypes: Spans of one text.

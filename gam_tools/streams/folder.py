@@ -13,7 +13,7 @@ INDEX_SUFFIXES = (".bai", ".csi", ".crai", ".tbi")
 
 
 class FileKind(NamedTuple):
-    """A file that is named like the kind is taken unseen, so that a damaged one is refused rather than passed over."""
+    """A file with the suffix is taken unread, so that a damaged one is refused, not skipped."""
 
     label: str
     suffix: re.Pattern[str]
@@ -29,21 +29,25 @@ def sources_at(path: Path, kind: FileKind) -> list[Source]:
     if not is_folder(path):
         return [Source(path)]
     try:
-        paths = sorted(path.iterdir(), key=lambda one: one.name)
+        entries = sorted(path.iterdir(), key=lambda entry: entry.name)
     except OSError as error:
         raise DataError(path, f"cannot be read: {error.strerror}") from error
-    paths = [one for one in paths if not (one.name.startswith(".") or one.name.endswith(INDEX_SUFFIXES))]
-    taken = [one for one in paths if kind.suffix.search(one.name) or _holds(one, kind)]
+    entries = [entry for entry in entries if not _is_hidden_or_index(entry.name)]
+    taken = [entry for entry in entries if kind.suffix.search(entry.name) or _holds(entry, kind)]
     if not taken:
-        inner = [one for one in paths if one.is_dir()]
-        hint = f"; name the folders inside it ({examples(inner, 3)})" if inner else ""
+        folders = [entry for entry in entries if entry.is_dir()]
+        hint = f"; name the folders inside it ({examples(folders, 3)})" if folders else ""
         raise DataError(path, f"holds no {kind.label}{hint}")
-    return [Source(one) for one in taken]
+    return [Source(entry) for entry in taken]
+
+
+def _is_hidden_or_index(name: str) -> bool:
+    return name.startswith(".") or name.endswith(INDEX_SUFFIXES)
 
 
 def _holds(path: Path, kind: FileKind) -> bool:
     try:
-        with all_or_nothing():  # a run of its own, so that a look does not make the file an input of ours
+        with all_or_nothing():  # a separate run, so that a look does not make the file an input
             return path.is_file() and bool(kind.is_content(Source(path)))
     except DataError:
         return False

@@ -2,7 +2,6 @@
 
 import logging
 import os
-import secrets
 import shutil
 import stat
 import sys
@@ -21,6 +20,8 @@ log = logging.getLogger(__name__)
 
 Output = Annotated[Path, "output"]  # the type of an option that names a file to write
 STDOUT = Path("-")
+_DESCRIPTOR_NAMES = ("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")
+_NAME_TAIL = 100  # characters that a hidden name keeps, to stay within a file system's limit
 Identity = tuple[int, int]  # a file's device and inode, which all its names share
 
 
@@ -52,12 +53,14 @@ class _Batch:
                 raise UsageError(f"{path}: the output is also an input")
             if final in self.staged:
                 raise UsageError(f"{path}: two outputs have this name")
-            self.staged[final] = final.with_name(f".{secrets.token_hex(6)}.{final.name[-100:]}")
+            hidden_name = f".{os.urandom(6).hex()}.{final.name[-_NAME_TAIL:]}"
+            self.staged[final] = final.with_name(hidden_name)
             return self.staged[final]
 
     def commit(self) -> None:
-        for final in (final for final in self.staged if _identity_at(final) in self.inputs):
-            raise UsageError(f"{final}: the output is also an input")
+        for final in self.staged:
+            if _identity_at(final) in self.inputs:
+                raise UsageError(f"{final}: the output is also an input")
         for path in self.outdated:
             path.unlink(missing_ok=True)
         for final, temporary in self.staged.items():
@@ -75,12 +78,13 @@ class _Batch:
                     folder.rmdir()
 
 
-_running: ContextVar[_Batch | None] = ContextVar("batch", default=None)  # so that two runs may share a process
+# A context variable, so that two runs may share a process.
+_running: ContextVar[_Batch | None] = ContextVar("batch", default=None)
 
 
 @contextmanager
 def all_or_nothing() -> Iterator[None]:
-    """Hold back every file written inside, also on the threads of a `thread_pool`, until all are complete."""
+    """Hold back every file written inside, also by a `thread_pool`, until all are complete."""
     token = _running.set(batch := _Batch())
     try:
         with _batch_of_run(batch):
@@ -123,29 +127,33 @@ def remove_when_done(path: Path) -> None:
 def make_folder(folder: Path) -> None:
     """Create a folder for outputs. It goes again if the run fails."""
     with _current_batch() as batch, _blaming(folder):
-        batch.new_folders += reversed([path for path in (folder, *folder.parents) if not path.exists()])
+        missing = [path for path in (folder, *folder.parents) if not path.exists()]
+        batch.new_folders += reversed(missing)
         folder.mkdir(parents=True, exist_ok=True)
 
 
 def warn_of_leftovers(folder: Path, *patterns: str) -> None:
-    """Files that are named like this run's outputs, but are neither those nor its inputs, would pass for results."""
+    """Other files that are named like this run's outputs would pass for its results."""
     with _current_batch() as batch:
-        found = (path for pattern in patterns for path in folder.glob(pattern) if not path.name.startswith("."))
-        unwritten = (path for path in found if path.resolve() not in batch.staged)
-        if others := sorted(path.name for path in unwritten if _identity_at(path) not in batch.inputs):
-            log.warning("%s: also holds files that this run did not write: %s", folder, examples(others, 3))
+        matches = (path for pattern in patterns for path in folder.glob(pattern))
+        visible = (path for path in matches if not path.name.startswith("."))
+        unwritten = (path for path in visible if path.resolve() not in batch.staged)
+        others = sorted(path.name for path in unwritten if _identity_at(path) not in batch.inputs)
+        if others:
+            names = examples(others, 3)
+            log.warning("%s: also holds files that this run did not write: %s", folder, names)
 
 
 def is_stream(path: Path) -> bool:
-    """Whether an output is standard output, a pipe or a device, which cannot be renamed into place."""
-    if path == STDOUT or str(path).startswith(("/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/")):
+    """Standard output, a pipe or a device, none of which can be renamed into place."""
+    if path == STDOUT or str(path).startswith(_DESCRIPTOR_NAMES):
         return True
     return path.exists() and not stat.S_ISREG(path.stat().st_mode)
 
 
 @contextmanager
 def staged(path: Path) -> Iterator[Path]:
-    """A regular file to write in place of `path`, for libraries that want a file name. It keeps the suffix."""
+    """A regular file with the suffix of `path`, to write in its place. Some libraries need one."""
     if is_stream(path):
         temporary = scratch_path(path.suffix)
         with open_output(path, binary=True) as stream:
@@ -208,4 +216,5 @@ def _blaming(output: object) -> Iterator[None]:
     except BrokenPipeError:
         raise
     except OSError as error:
-        raise DataError(output, f"cannot be written: {os.strerror(error.errno) if error.errno else error}") from error
+        cause = os.strerror(error.errno) if error.errno else error
+        raise DataError(output, f"cannot be written: {cause}") from error

@@ -1,4 +1,4 @@
-"""An input, whether it is a file, a pipe or standard input, and whether or not it is compressed."""
+"""An input: a file, a pipe or standard input, compressed or not."""
 
 import bz2
 import errno
@@ -52,7 +52,8 @@ class Source:
             raise DataError(self.name, f"cannot be {action}: {error.strerror}") from error
         self.size, self.identity = status.st_size, identity(status)
         if self.size == 0:
-            raise DataError(self.name, "is empty" + ("; did the command before fail?" if self.piped else " (0 bytes)"))
+            hint = "; did the command before fail?" if self.piped else " (0 bytes)"
+            raise DataError(self.name, f"is empty{hint}")
         if not self.piped:
             protect_input(self.identity)
 
@@ -83,8 +84,8 @@ class Source:
             try:
                 yield cast(BinaryIO, content)
             except (EOFError, OSError, zlib.error, lzma.LZMAError) as error:
-                if isinstance(error, OSError) and error.errno is not None:  # the machine's fault, not the content's
-                    raise
+                if isinstance(error, OSError) and error.errno is not None:
+                    raise  # the machine's fault, not the content's
                 raise DataError(self.name, f"is truncated or damaged ({error})") from error
 
     def _unpacked(self, raw: io.BufferedReader) -> io.BufferedIOBase:
@@ -99,7 +100,8 @@ class Source:
         if magic.startswith(b"\xfd7zXZ\0"):
             return lzma.LZMAFile(raw)
         if magic.startswith(b"\x28\xb5\x2f\xfd"):
-            raise DataError(self.name, "is packed with zstd, which is not read; unpack it, or pipe it through zstd -dc")
+            advice = "unpack it, or pipe it through zstd -dc"
+            raise DataError(self.name, f"is packed with zstd, which is not read; {advice}")
         return raw
 
     def head(self, size: int = 4096) -> bytes:
@@ -121,4 +123,5 @@ def refuse_repeats(sources: Iterable[Source]) -> None:
     for source in sources:
         first = first_of.setdefault(source.identity, source)
         if first is not source:
-            raise DataError(source, "is given twice" + f", also as {first}" * (first.name != source.name))
+            other_name = f", also as {first}" if first.name != source.name else ""
+            raise DataError(source, f"is given twice{other_name}")

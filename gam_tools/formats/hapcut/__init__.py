@@ -1,1 +1,1 @@
-"""HapCUT2's files: fragments, which are read and written, and haplotype blocks, which are written."""
+"""HapCUT2's files: fragments, which are read and written, and blocks, which are written."""

@@ -14,6 +14,11 @@ from gam_tools.streams.source import Source
 from gam_tools.streams.text import text_chunks
 
 ORDINARY, HIC, TEN_X = range(3)
+PHRED_OFFSET = 33  # as in FASTQ
+
+# The places of a line's first words. Only the new format has the last three.
+_NAME, _KIND, _MATE_OR_BARCODE, _INSERT_SIZE = 1, 2, 3, 4
+_NEW_WORDS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +56,8 @@ def parse_fragments(source: Source, variants: Variants) -> tuple[FragmentLines, 
         count += len(parts[-1][0].name)
     if not count:
         raise DataError(source, "holds no fragment")
-    return joined_tables([fragments for fragments, _ in parts]), joined_tables([alleles for _, alleles in parts])
+    fragments, alleles = zip(*parts, strict=True)
+    return joined_tables(fragments), joined_tables(alleles)
 
 
 class _Chunk:
@@ -63,11 +69,12 @@ class _Chunk:
         is_data = (count > 0) & (lines.initials() != ord("#"))
         self.numbers, self.first = number + np.flatnonzero(is_data), first[is_data]
         self.runs = self.words[self.first].integers()
-        # Three words more mark the new format, and one more the mapping quality that SpecHap wants.
+        # Every line has a count, a name, two words per run, and qualities. SpecHap's adds MAPQ.
         spare = count[is_data] - 2 * self.runs - 3
-        self.refuse((self.runs < 1) | ~np.isin(spare, (0, 1, 3, 4)), "is not a fragment: its fields do not add up")
-        self.is_new = spare >= 3
-        self.first_run = self.first + 2 + 3 * self.is_new
+        adds_up = (self.runs >= 1) & np.isin(spare, (0, 1, _NEW_WORDS, _NEW_WORDS + 1))
+        self.refuse(~adds_up, "is not a fragment: its fields do not add up")
+        self.is_new = spare >= _NEW_WORDS
+        self.first_run = self.first + _NAME + 1 + _NEW_WORDS * self.is_new
 
     def refuse(self, bad: Bools, cause: str, line_of: Ints | None = None) -> None:
         if bad.any():
@@ -75,33 +82,43 @@ class _Chunk:
             raise DataError(self.source, cause, int(self.numbers[row]))
 
     def parsed(self, first_fragment: int, variants: Variants) -> tuple[FragmentLines, Alleles]:
-        kind = np.where(self.is_new, self.words[self.first + 2].integers(), ORDINARY)
+        kind = np.where(self.is_new, self.words[self.first + _KIND].integers(), ORDINARY)
         self.refuse((kind < ORDINARY) | (kind > TEN_X), "the type of fragment is not 0, 1 or 2")
-        mate, size = (np.where(kind == HIC, self._magnitudes(field, kind == HIC), 0) for field in (3, 4))
+        mate = self._magnitudes(_MATE_OR_BARCODE, kind == HIC)
+        size = self._magnitudes(_INSERT_SIZE, kind == HIC)
         line, record, allele, quality = self._alleles(variants)
         part = (mate[line] > 0) & (record + 1 >= mate[line])
-        has_barcode = kind == TEN_X
-        barcodes = self.words[self.first[has_barcode] + 3]
-        self.refuse(barcodes.lengths() > MAX_NAME_BYTES, "the barcode is too long", np.flatnonzero(has_barcode))
-        has_barcode[kind == TEN_X] = ~is_placeholder(barcodes.texts())
-        names = self.words[self.first + np.where(has_barcode, 3, 1)]
-        self.refuse(names.lengths() > MAX_NAME_BYTES, f"the name is over the limit of {MAX_NAME_BYTES} bytes")
+        names, has_barcode = self._names(np.flatnonzero(kind == TEN_X))
         checksum = _mixed(size * 4 + kind)
-        np.add.at(checksum, line, _mixed(((record * 256 + quality) * 2 + allele) * 2 + part))
+        packed_allele = ((record * 256 + quality) * 2 + allele) * 2 + part
+        np.add.at(checksum, line, _mixed(packed_allele))
         size = np.minimum(size, np.iinfo(np.int32).max).astype(np.int32)
         fragment = (first_fragment + line).astype(np.int32)
         return (
-            FragmentLines(names.texts(), has_barcode, kind.astype(np.uint8), size, checksum),
+            FragmentLines(names, has_barcode, kind.astype(np.uint8), size, checksum),
             Alleles(fragment, record.astype(np.int32), allele, quality, part.view(np.uint8)),
         )
 
-    def _magnitudes(self, field: int, needed: Bools) -> Ints:
-        """The size of a number, or 0 for the -1 that stands for none."""
+    def _names(self, linked: Ints) -> tuple[Texts, Bools]:
+        """Each line's barcode or else its name, and which of the two it is."""
+        barcodes = self.words[self.first[linked] + _MATE_OR_BARCODE]
+        self.refuse(barcodes.lengths() > MAX_NAME_BYTES, "the barcode is too long", linked)
+        has_barcode = np.zeros(len(self.first), bool)
+        has_barcode[linked] = ~is_placeholder(barcodes.texts())
+        names = self.words[self.first + np.where(has_barcode, _MATE_OR_BARCODE, _NAME)]
+        cause = f"the name is over the limit of {MAX_NAME_BYTES} bytes"
+        self.refuse(names.lengths() > MAX_NAME_BYTES, cause)
+        return names.texts(), has_barcode
+
+    def _magnitudes(self, field: int, is_needed: Bools) -> Ints:
+        """A number without its sign; 0 where it is not needed, or is the -1 that means none."""
         words = self.words[self.first + field]
         is_negative = words.initials() == ord("-")
         values = Spans(words.text, words.start + is_negative, words.end).integers()
-        self.refuse(needed & (values < 0), "the second mate's index or the insert size is not a number")
-        return np.where(is_negative & (values == 1), 0, values)
+        cause = "the second mate's index or the insert size is not a number"
+        self.refuse(is_needed & (values < 0), cause)
+        is_none = is_negative & (values == 1)
+        return np.where(is_needed & ~is_none, values, 0)
 
     def _alleles(self, variants: Variants) -> tuple[Ints, Ints, Bools, Ints]:
         """The line, record, allele and quality of each."""
@@ -110,13 +127,15 @@ class _Chunk:
         start, runs = self.words[word].integers(), self.words[word + 1]
         sizes, qualities = runs.lengths(), self.words[self.first_run + 2 * self.runs]
         self.refuse(start < 1, "a variant index is not a whole number, 1 or more", line_of_run)
-        cause = f"a variant index lies beyond the {variants.record_count:,} records of {variants.name}"
+        records = f"the {variants.record_count:,} records of {variants.name}"
+        cause = f"a variant index lies beyond {records}"
         self.refuse(start + sizes - 1 > variants.record_count, cause, line_of_run)
         line, allele = np.repeat(line_of_run, sizes), runs.letters() - ord("0")
         self.refuse(allele > 1, "an allele is not 0 or 1", line)
         unequal = np.bincount(line, minlength=len(qualities)) != qualities.lengths()
         self.refuse(unequal, "there is not one quality for each allele")
-        quality = np.maximum(qualities.letters() - 33, 1)  # summed qualities run past ASCII; 0 would mean unknown
+        # Summed qualities run past ASCII, so there is no upper bound. 0 would mean unknown.
+        quality = np.maximum(qualities.letters() - PHRED_OFFSET, 1)
         return line, ranges(start - 1, sizes), allele > 0, quality
 
 

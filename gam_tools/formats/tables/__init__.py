@@ -1,1 +1,1 @@
-"""Users' tables: `reader` finds the rows, `rows` interprets their cells, and each other module is one layout."""
+"""Users' tables. `header`, `reader` and `rows` read any table; each other module is one layout."""

@@ -12,7 +12,11 @@ from gam_tools.model.arrays import Bools, Ints, starts_of_runs
 from gam_tools.streams.source import Source
 
 _WINDOW = ("chrom", "start", "stop")
-_ALIASES = {"chrom": ("chr", "chromosome", "contig", "seqnames"), "start": ("chromStart",), "stop": ("end", "chromEnd")}
+_ALIASES = {
+    "chrom": ("chr", "chromosome", "contig", "seqnames"),
+    "start": ("chromStart",),
+    "stop": ("end", "chromEnd"),
+}
 _LAYOUT = Layout("a coverage table", _WINDOW, aliases=_ALIASES, numeric="start", wide=True)
 _MOST_COVERAGE = np.iinfo(np.uint32).max
 
@@ -22,7 +26,7 @@ class CoverageTable(NamedTuple):
 
     lengths: dict[str, int]
     size: int  # of a window; the last of a contig may be shorter
-    columns: dict[str, tuple[Ints, Ints]]  # the windows that each tube covers, in order, and how much
+    columns: dict[str, tuple[Ints, Ints]]  # each tube's windows in order, and their coverage
 
 
 class _Windows(NamedTuple):
@@ -39,18 +43,20 @@ def is_coverage_table(source: Source) -> bool:
 def read_coverage_table(source: Source) -> CoverageTable:
     """The rows may come in any order, but must tile each contig."""
     table = Table(source, _LAYOUT)
-    cells: dict[str, list[tuple[Ints, Ints]]] = {name: [] for name in table.columns if name not in _WINDOW}
+    tubes = [name for name in table.columns if name not in _WINDOW]
+    cells: dict[str, list[tuple[Ints, Ints]]] = {tube: [] for tube in tubes}
     if not cells:
         raise DataError(source, "has no column for a tube after chrom, start and stop")
     contigs: dict[str, int] = {}
     batches, first_row = [], 0
     for rows in table.batches():
         if rows.columns.keys() != set(table.columns):
-            raise DataError(source, "a second header names other tubes; join tables side by side", int(rows.lines[0]))
+            cause = "a second header names other tubes; join tables side by side"
+            raise DataError(source, cause, int(rows.lines[0]))
         names, code = rows.names("chrom")
-        numbers = np.array([contigs.setdefault(name.decode(), len(contigs)) for name in names.tolist()])
+        numbers = [contigs.setdefault(name.decode(), len(contigs)) for name in names.tolist()]
         bounds = (rows.integers(column, MAX_POSITION) for column in ("start", "stop"))
-        batches.append((numbers[code], *bounds, rows.lines))
+        batches.append((np.array(numbers)[code], *bounds, rows.lines))
         for name, parts in cells.items():
             values = rows.integers(name, _MOST_COVERAGE).astype(np.uint32)
             covered = np.flatnonzero(values).astype(np.int32)
@@ -60,12 +66,14 @@ def read_coverage_table(source: Source) -> CoverageTable:
         raise DataError(source, "has no windows")
     contig, start, stop, line = map(np.concatenate, zip(*batches, strict=True))
     order = np.lexsort((start, contig))
-    size, lengths = _tiling(source, list(contigs), _Windows(contig[order], start[order], stop[order], line[order]))
+    windows = _Windows(contig[order], start[order], stop[order], line[order])
+    size, lengths = _tiling(source, list(contigs), windows)
     window_of_row = np.argsort(order).astype(np.int32)
     columns = {name: _column(parts, window_of_row) for name, parts in cells.items()}
     if (highest := max(values.max(initial=0) for _, values in columns.values())) <= 1:
         cause = "only 0 and 1, like a segregation table" if highest else "only zeros"
-        raise DataError(source, f"holds {cause}; a coverage table counts the reads or bases in each window")
+        advice = "a coverage table counts the reads or bases in each window"
+        raise DataError(source, f"holds {cause}; {advice}")
     return CoverageTable(lengths, size, columns)
 
 
@@ -88,11 +96,14 @@ def _tiling(source: Source, contigs: list[str], windows: _Windows) -> tuple[int,
     is_last = np.roll(is_first, -1)
     width = stop - start
     refuse(width <= 0, "does not end after its start")
-    refuse(is_first & (start == 1), "is its contig's first, and must start at 0: windows are 0-based, as in BED")
-    refuse(is_first & (start > 1), "is its contig's first: give whole contigs, and choose a region's map with --npmi")
+    first = "is its contig's first"
+    refuse(is_first & (start == 1), f"{first}, and must start at 0: windows are 0-based, as in BED")
+    advice = "give whole contigs, and choose a region's map with --npmi"
+    refuse(is_first & (start > 1), f"{first}: {advice}")
     widths, uses = np.unique(width[~is_last], return_counts=True)
     size = int(widths[uses.argmax()] if len(widths) else width.max())
-    refuse((width > size) | (width < size) & ~is_last, f"is not {size:,} bp like the others: the windows are uneven")
+    is_uneven = np.where(is_last, width > size, width != size)
+    refuse(is_uneven, f"is not {size:,} bp like the others: the windows are uneven")
     gap = np.where(is_first, 0, start - np.roll(stop, 1))
     refuse(gap < 0, "overlaps or repeats another: the windows are uneven")
     refuse(gap > 0, "follows a gap: the windows are uneven; list those without reads too")

@@ -15,7 +15,7 @@ from gam_tools.model.contigs import plain_name
 from gam_tools.streams.folder import FileKind, sources_at
 from gam_tools.streams.source import Source
 
-DEFAULT_RATE = 1e-6  # cM per base
+DEFAULT_RATE = 1e-6  # cM per base: the 1 cM per Mb that is usual for mammals
 ANY_CONTIG = ""  # the key of a map that has no contig column
 _LAYOUT = Layout(
     "a genetic map",
@@ -29,6 +29,7 @@ _LAYOUT = Layout(
     numeric="pos",
     headerless=("chrom", "id", "cM", "pos"),
 )
+_SUFFIX = re.compile(r"(?i)\.g?map(\.gz)?$")
 _MOST_OVERLAP = 0.1  # of the shorter of two pieces; neighbours may share a margin
 
 
@@ -50,25 +51,28 @@ def _is_map(source: Source) -> bool:
 
 
 def read_genetic_maps(path: Path) -> dict[str, ContigMap]:
-    """From a file or a folder. A contig may come in pieces, as X does with its pseudoautosomal regions."""
-    sources = sources_at(path, FileKind("genetic map", re.compile(r"(?i)\.g?map(\.gz)?$"), _is_map))
+    """From a file or a folder. A contig may come in pieces, such as X's pseudoautosomal ones."""
+    sources = sources_at(path, FileKind("genetic map", _SUFFIX, _is_map))
     pieces: dict[str, list[tuple[Source, ContigMap]]] = {}
     for source in sources:
         for name, piece in read_genetic_map(source).items():
             if name == ANY_CONTIG and len(sources) > 1:
-                raise DataError(source, "names no contig, as each of several maps must; add a chr column")
+                cause = "names no contig, as each of several maps must; add a chr column"
+                raise DataError(source, cause)
             pieces.setdefault(name, []).append((source, piece))
-    return {name: _joined(name, own) for name, own in pieces.items()}
+    return {name: _joined(name, pieces[name]) for name in pieces}
 
 
 def _joined(contig: str, pieces: list[tuple[Source, ContigMap]]) -> ContigMap:
     (last, whole), *rest = sorted(pieces, key=lambda piece: int(piece[1].pos[0]))
     for source, piece in rest:
-        if whole.pos[-1] - piece.pos[0] > _MOST_OVERLAP * min(np.ptp(whole.pos), np.ptp(piece.pos)):
+        overlap, shorter = whole.pos[-1] - piece.pos[0], min(np.ptp(whole.pos), np.ptp(piece.pos))
+        if overlap > _MOST_OVERLAP * shorter:
             raise DataError(source, f"overlaps {last} on {contig}; keep one of them in the folder")
         pos = piece.pos[piece.pos >= whole.pos[-1]]
         centimorgans = piece.at(pos) - piece.at(pos[:1]) + whole.at(pos[:1])
-        last, whole = source, ContigMap(np.append(whole.pos, pos), np.append(whole.centimorgans, centimorgans))
+        whole = ContigMap(np.append(whole.pos, pos), np.append(whole.centimorgans, centimorgans))
+        last = source
     return whole
 
 
@@ -79,19 +83,24 @@ def read_genetic_map(source: Source) -> dict[str, ContigMap]:
         pos, centimorgans = rows.integers("pos"), rows.floats("cM")
         names, which = rows.distinct("chrom")
         for number, name in enumerate(names):
-            own = which == number
-            parts.setdefault(plain_name(name), []).append((pos[own], centimorgans[own], rows.lines[own]))
-    maps = {name: _contig_map(source, *map(np.concatenate, zip(*own, strict=True))) for name, own in parts.items()}
-    if not any(np.ptp(own.centimorgans) for own in maps.values()):
+            is_named = which == number
+            part = pos[is_named], centimorgans[is_named], rows.lines[is_named]
+            parts.setdefault(plain_name(name), []).append(part)
+    maps = {}
+    for name in parts:
+        contig_map = _contig_map(source, *map(np.concatenate, zip(*parts[name], strict=True)))
+        if np.ptp(contig_map.centimorgans):  # PLINK writes 0 for unknown
+            maps[name] = contig_map
+    if not maps:
         raise DataError(source, "is not a genetic map: no two of its positions differ in cM")
-    return {name: own for name, own in maps.items() if np.ptp(own.centimorgans)}  # PLINK writes 0 for unknown
+    return maps
 
 
 def _contig_map(source: Source, pos: Ints, centimorgans: Floats, lines: Ints) -> ContigMap:
     order = np.lexsort((centimorgans, pos))
     for row in order[1:][np.diff(centimorgans[order]) < 0][:1]:
-        cause = f"cM falls to {centimorgans[row]:g} at position {pos[row]}; it must rise along each contig"
-        raise DataError(source, cause, int(lines[row]))
+        cause = f"cM falls to {centimorgans[row]:g} at position {pos[row]}"
+        raise DataError(source, f"{cause}; it must rise along each contig", int(lines[row]))
     return ContigMap(pos[order], centimorgans[order])
 
 

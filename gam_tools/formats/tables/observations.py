@@ -35,6 +35,7 @@ _LAYOUT = Layout(
     {"chrom": ("chr", "chromosome", "contig"), "pos": ("position",), "molecule": ("nup", "sample")},
     numeric="pos",
 )
+_VALUES = ("ref_count", "alt_count", "quality", "part")
 _ROWS_AT_ONCE = 50_000  # a few megabytes of text
 _MAX_BYTE, _MAX_INSERT_SIZE = 255, (1 << 31) - 1  # of their types in Observations and Molecules
 
@@ -113,7 +114,7 @@ class _Store:
         runs = self.runs[contig]
         sites, site = self._sites(runs)
         molecules, molecule = self._molecules(runs)
-        values = [self._column(runs, name) for name in ("ref_count", "alt_count", "quality", "part")]
+        values = [self._column(runs, name) for name in _VALUES]
         observations = Observations.from_rows(sites, molecules, molecule, site, *values)
         sizes = len(observations.sites), len(observations.molecules), len(observations)
         limits.check_contig(self._source, contig, *sizes)

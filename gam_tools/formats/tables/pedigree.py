@@ -1,6 +1,6 @@
 """A pedigree: PLINK's PED or FAM file, or a table with the same columns under a header."""
 
-from gam_tools.errors import DataError, examples
+from gam_tools.errors import MOST_SAMPLES_NAMED, DataError, examples
 from gam_tools.formats.tables.header import Layout
 from gam_tools.formats.tables.reader import Table
 from gam_tools.formats.tables.rows import MISSING
@@ -42,5 +42,6 @@ def read_parent_names(source: Source, child: str) -> dict[str, str]:
                 raise DataError(source, f"lists {child} again, with other parents", line)
             parents = named
     if parents is None:
-        raise DataError(source, f"has no individual {child}; it has {examples(listed, 60) or 'none'}")
+        names = examples(listed, MOST_SAMPLES_NAMED) or "none"
+        raise DataError(source, f"has no individual {child}; it has {names}")
     return parents

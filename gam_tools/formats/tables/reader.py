@@ -107,7 +107,8 @@ class Table:
 
     def _rows(self, cells: Cells, header: Header, number: int, is_data: Bools) -> TableRows:
         chosen = rows_where(is_data)
-        lines, width, filled = number + cells.line[chosen], cells.width[chosen], cells.filled[chosen]
+        lines = number + cells.line[chosen]
+        width, filled = cells.width[chosen], cells.filled[chosen]
         if header.row_names:
             width, filled = width - 1, filled - 1
         needed = self.layout.required if self.layout.ragged else header.places

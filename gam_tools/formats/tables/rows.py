@@ -24,7 +24,8 @@ _NO_ASSAY, _UNKNOWN_ASSAY = -1, -2
 
 def cell_text(cells: Spans, row: int | np.integer) -> str:
     text, start = decoded(cells.at(row)), int(cells.start[row])
-    if '"' in text and cells.text[max(0, start - _MOST_PADDING) : start].rstrip(b" ").endswith(b'"'):
+    before = cells.text[max(0, start - _MOST_PADDING) : start]
+    if '"' in text and before.rstrip(b" ").endswith(b'"'):
         text = re.sub(r'["\\]"', '"', text)
     return text.strip()
 
@@ -98,7 +99,8 @@ class TableRows:
     def _spelled_integers(self, column: str, default: int | None, is_whole_batch: bool) -> Ints:
         """For cells that are not plain digits."""
         texts, code = self._cells(column).distinct()
-        numbers = [default if text in MISSING else whole_number(text) for text in map(_trimmed, texts)]
+        cells = map(_trimmed, texts)
+        numbers = [default if cell in MISSING else whole_number(cell) for cell in cells]
         is_bad = np.array([number is None or number < 0 for number in numbers])
         is_scientific = np.array([bool(_SCIENTIFIC.fullmatch(text)) for text in texts])
         cause = "is rounded; save the table with all digits"
@@ -126,7 +128,8 @@ class TableRows:
         """Numbers of Assay; -1 where there is neither an assay nor a default."""
         texts, code = self.distinct(column)
         unstated = _NO_ASSAY if default is None else default
-        assays = np.array([unstated if text in MISSING else _assay(text) for text in texts], np.int8)
+        numbers = [unstated if text in MISSING else _assay(text) for text in texts]
+        assays = np.array(numbers, np.int8)
         cause = f"is not one of {', '.join(ASSAY_BY_LABEL)}"
         self.refuse_values(assays == _UNKNOWN_ASSAY, code, column, cause)
         return assays[code]

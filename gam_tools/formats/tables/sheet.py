@@ -28,13 +28,15 @@ def is_sheet(source: Source) -> bool:
 
 
 def read_sheet(source: Source) -> list[SheetRow]:
-    """Paths are relative to the sheet's folder, or to the working folder if the sheet came through a pipe."""
-    folder = Path() if source.piped or source.name.startswith("/dev/") else Path(source.name).parent
+    """Paths are relative to the sheet's folder; for a piped sheet, to the working folder."""
+    has_no_folder = source.piped or source.name.startswith("/dev/")
+    folder = Path() if has_no_folder else Path(source.name).parent
 
     def is_file_name(column: str, cell: str) -> bool:
         return column == "path" and os.path.lexists(folder / cell)
 
-    listed = [row for rows in Table(source, _LAYOUT).batches(is_file_name) for row in _sheet_rows(rows, folder)]
+    batches = Table(source, _LAYOUT).batches(is_file_name)
+    listed = [row for rows in batches for row in _sheet_rows(rows, folder)]
     if not listed:
         raise DataError(source, "lists no file")
     return listed
@@ -42,7 +44,8 @@ def read_sheet(source: Source) -> list[SheetRow]:
 
 def _sheet_rows(rows: TableRows, folder: Path) -> Iterator[SheetRow]:
     columns = (rows.strings(column) for column in ("path", "name", "strand_regions"))
-    for line, assay, path, name, regions in zip(rows.lines.tolist(), rows.assays("assay", None), *columns, strict=True):
+    lines, assays = rows.lines.tolist(), rows.assays("assay", None)
+    for line, assay, path, name, regions in zip(lines, assays, *columns, strict=True):
         if not path:
             raise DataError(rows.source, "path is empty", line)
         yield SheetRow(
@@ -55,8 +58,9 @@ def _sheet_rows(rows: TableRows, folder: Path) -> Iterator[SheetRow]:
 
 
 def _located(text: str, folder: Path) -> Path:
-    """As written; or, if only that exists, with ~ expanded or Windows' backslashes turned."""
+    """As written; or, if only that exists, with ~ expanded or Windows' backslashes as slashes."""
     text = os.fsdecode(text.encode())  # file names are UTF-8, whatever the locale
-    readings = [folder / own for own in (text, os.path.expanduser(text), text.replace("\\", "/"))]  # noqa: PTH111
+    expanded = os.path.expanduser(text)  # noqa: PTH111, since Path's raises for an unknown user
+    readings = [folder / spelling for spelling in (text, expanded, text.replace("\\", "/"))]
     path = next(filter(os.path.lexists, readings), readings[0])
     return path.absolute() if path == Path("-") else path  # a file of that name, not standard input

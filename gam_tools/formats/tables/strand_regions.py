@@ -27,7 +27,7 @@ _LAYOUT = Layout(
     headerless=("chrom", "start", "end", "name"),
     ragged=True,
 )
-_MOST_POSITION = (1 << 32) - 1
+_MOST_POSITION = (1 << 32) - 1  # past any position in a BAM file
 _TOTAL = re.compile(r"(?i)(grand |sub)?(totals?|sum):?")  # a spreadsheet's last row
 
 
@@ -38,18 +38,22 @@ class StrandRegion(NamedTuple):
 
 
 def read_strand_regions(source: Source) -> dict[str, list[StrandRegion]]:
-    """By the cell that the fourth column names. It may give the state instead: then only WC and CW count."""
+    """By the cell that the fourth column names. If that gives the state, only WC and CW count."""
     lines: dict[str, dict[StrandRegion, int]] = {}
     for batch in Table(source, _LAYOUT).batches():
         rows = batch[np.array([not _TOTAL.fullmatch(text) for text in batch.strings("chrom")])]
         start, end = rows.integers("start", _MOST_POSITION), rows.integers("end", _MOST_POSITION)
         rows.refuse(end < start, "end", "is before the start")
-        regions = map(StrandRegion, map(plain_name, rows.strings("chrom")), start.tolist(), end.tolist())
-        for region, name, line in zip(regions, rows.strings("name"), rows.lines.tolist(), strict=True):
+        contigs = map(plain_name, rows.strings("chrom"))
+        regions = map(StrandRegion, contigs, start.tolist(), end.tolist())
+        names = rows.strings("name")
+        for region, name, line in zip(regions, names, rows.lines.tolist(), strict=True):
             if name.upper() not in ("WW", "CC"):
-                lines.setdefault(ANY_CELL if name.upper() in ("WC", "CW", ".") else name, {})[region] = line
+                cell = ANY_CELL if name.upper() in ("WC", "CW", ".") else name
+                lines.setdefault(cell, {})[region] = line
     for line_of in lines.values():
-        for one, other in itertools.pairwise(sorted(line_of)):
-            if one.contig == other.contig and other.start < one.end:
-                raise DataError(source, f"overlaps the same cell's region on line {line_of[one]}", line_of[other])
+        for left, right in itertools.pairwise(sorted(line_of)):
+            if left.contig == right.contig and right.start < left.end:
+                cause = f"overlaps the same cell's region on line {line_of[left]}"
+                raise DataError(source, cause, line_of[right])
     return {cell: list(line_of) for cell, line_of in lines.items()}

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gam_tools.errors import DataError, UsageError, examples, quoted
+from gam_tools.errors import MOST_SAMPLES_NAMED, DataError, UsageError, examples, quoted
 from gam_tools.formats.numbers import whole_number
 from gam_tools.formats.spans import Spans, rows_where
 from gam_tools.formats.vcf.calls import GENOTYPE, Calls
@@ -26,11 +26,11 @@ CHROM_COLUMN, POS_COLUMN, REF_COLUMN, ALT_COLUMN, FILTER_COLUMN, FORMAT_COLUMN =
 _PASSING = (b"PASS", b"PASS;", b".", b"NA", b"")  # R and pandas write the last two for "."
 _QUOTED_CELL = re.compile(rb'(?<![^\t\n])"((?:[^"\t\n]|"")*+)"(?![^\t\n])')
 _QUOTED_HEADER = (b'"#', b'"CHROM"', b'"X.CHROM"')  # from Excel or R
-_COLUMN_LINE = re.compile(rb"#(?=CHROM)|(?:X\.)?(?=CHROM\tPOS\tID\t)")  # pandas drops #; R writes X.
+# pandas users drop the #, and R writes X. in its place.
+_COLUMN_LINE = re.compile(rb"#(?=CHROM)|(?:X\.)?(?=CHROM\tPOS\tID\t)")
 _EXPONENT = re.compile(rb"e\+[0-9]{2}\t")
 _SCIENTIFIC_POS = re.compile(rb"(?m)^([^#\t\n][^\t\n]*\t)([0-9](?:\.[0-9]+)?e\+[0-9]{2})(?=\t)")
 _BCF_BATCH_BYTES = 1 << 21  # of text, as in a chunk of a VCF
-_MOST_SAMPLES_NAMED = 60  # in a message; a catalogue of mouse strains has about 50
 
 
 class Batch(NamedTuple):
@@ -169,7 +169,7 @@ class VcfFile:
     def choose_sample(self, sample: str | None) -> str:
         if not self.samples:
             raise DataError(self.source, "has no sample column, so no genotypes to phase")
-        names = examples(self.samples, _MOST_SAMPLES_NAMED)
+        names = examples(self.samples, MOST_SAMPLES_NAMED)
         if sample is None and len(self.samples) > 1:
             cause = f"has {len(self.samples)} samples; choose one with --sample: {names}"
             raise UsageError(f"{self.source}: {cause}")
@@ -206,7 +206,7 @@ def _unquoted(cell: re.Match[bytes]) -> bytes:
 
 def _with_plain_positions(lines: bytes) -> bytes:
     """R writes 100000 as 1e+05, which htslib would read as 1."""
-    if b"+" not in lines or not _EXPONENT.search(lines):  # each look is far quicker than the next
+    if b"+" not in lines or not _EXPONENT.search(lines):  # each is far quicker than the next
         return lines
     return _SCIENTIFIC_POS.sub(_plain_position, lines)
 
@@ -217,7 +217,7 @@ def _plain_position(start: re.Match[bytes]) -> bytes:
 
 
 def cyvcf2_reader(path: Path) -> Any:
-    """cyvcf2 is loaded late, as few runs need it; and silenced, as a fault gets one line of ours."""
+    """cyvcf2 is loaded late, as few runs need it; and silenced, as we report faults ourselves."""
     import cyvcf2
 
     cyvcf2.cyvcf2.set_htslib_log_level(0)

@@ -1,4 +1,4 @@
-"""From the phase sets that calls name to blocks. VCF 4.4's PSL names a set for each allele: a piece of one homolog."""
+"""From the phase sets that calls name to blocks. VCF 4.4's PSL names a set for each allele."""
 
 from collections.abc import Sequence
 
@@ -15,8 +15,8 @@ def stated_blocks(
 ) -> tuple[Phasing, tuple[str, ...]]:
     """The phase of sites whose `label` is a place in `sets`, and each block's name.
 
-    The two sets of one call lie on opposite haplotypes, so they are one block. A block's first call keeps the order
-    of its GT. A block whose calls contradict each other is left unphased.
+    The two sets of one call lie on opposite haplotypes, so they are one block. A block's first call
+    keeps the order of its GT. A block whose calls contradict each other is left unphased.
     """
     labels, first_site = np.unique(label[haplotype != 0], return_index=True)
     labels = labels[np.argsort(first_site)].tolist()
@@ -26,23 +26,23 @@ def stated_blocks(
         for name in sides[number]:
             labels_of.setdefault(name, []).append(number)
 
-    block, turn = np.zeros(len(sets), np.int32), np.zeros(len(sets), np.int8)
+    block, sign = np.zeros(len(sets), np.int32), np.zeros(len(sets), np.int8)
     contradicted = set()
-    for root in (number for number in labels if not turn[number]):
-        block[root], turn[root], waiting = root, 1, [root]
+    for root in (number for number in labels if not sign[number]):
+        block[root], sign[root], waiting = root, 1, [root]
         while waiting:
             number = waiting.pop()
             for name, side in sides[number].items():
                 for other in labels_of.pop(name, []):
-                    other_turn = turn[number] * side * sides[other][name]
-                    if not turn[other]:
-                        block[other], turn[other] = root, other_turn
+                    other_sign = sign[number] * side * sides[other][name]
+                    if not sign[other]:
+                        block[other], sign[other] = root, other_sign
                         waiting.append(other)
-                    elif turn[other] != other_turn:
+                    elif sign[other] != other_sign:
                         contradicted.add(root)
-    turn[np.isin(block, list(contradicted))] = 0
+    sign[np.isin(block, list(contradicted))] = 0
 
-    phasing = Phasing.of_blocks(haplotype * turn[label], block[label], quality, smallest=1)
+    phasing = Phasing.of_blocks(haplotype * sign[label], block[label], quality, smallest=1)
     roots = block[label[phasing.first_sites()]].tolist()
     return phasing, tuple(decoded(next(iter(sides[root]))) for root in roots)
 

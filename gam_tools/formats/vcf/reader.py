@@ -83,7 +83,9 @@ def read_variants(
     for contig, runs in itertools.groupby(reader.runs(threads), key=lambda run: run.contig):
         records = joined_tables([run.records for run in runs])
         limits.check_contig(vcf.source, contig, len(records))
-        inside = np.ones(len(records), bool) if regions is None else regions.cover(contig, records.pos)
+        inside = np.ones(len(records), bool)
+        if regions is not None:
+            inside = regions.cover(contig, records.pos)
         is_plain = records.span > 0
         other_hets += int(np.count_nonzero(inside & ~is_plain))
         if is_plain.any():
@@ -169,8 +171,8 @@ class _Reader:
         is_chosen = [self.regions is None or bool(self.regions.on(contig)) for contig in contigs]
         rows = rows_where(np.repeat(is_chosen, np.diff(bounds)))
         index = np.arange(batch.first_index, batch.first_index + len(pos), dtype=np.int32)
-        chosen_columns = [column[rows] for column in columns]
-        records = self._het_records(batch.line_numbers[rows], index[rows], pos[rows], chosen_columns)
+        chosen = [column[rows] for column in columns]
+        records = self._het_records(batch.line_numbers[rows], index[rows], pos[rows], chosen)
         record_bounds = records.index.searchsorted((batch.first_index + bounds).astype(np.int32))
         runs = []
         for at, contig in enumerate(contigs):
