@@ -1,6 +1,7 @@
-"""Reads of converted DNA, as from bisulfite, EM-seq or methyl-Hi-C, in which a C of the original strand may read T.
+"""Reads of converted DNA, as from bisulfite, EM-seq or methyl-Hi-C.
 
-On the reference's strand that is C to T for reads of the top strand, and G to A for those of the bottom strand.
+A C of the original strand may read T. On the reference's strand that is C to T for reads of the
+top strand, and G to A for those of the bottom strand.
 """
 
 from collections import Counter
@@ -23,29 +24,36 @@ _STRAND_BY_TAG = {
     **{"YZ:A:+": _TOP, "YZ:A:-": _BOTTOM},  # HISAT-3N with --base-change C,T
     **{"ZB:Z:CT": _TOP, "ZB:Z:GA": _BOTTOM},  # Novoalign
     **{"XO:Z:+FW": _TOP, "XO:Z:+FR": _TOP, "XO:Z:-FW": _BOTTOM, "XO:Z:-FR": _BOTTOM},  # BS-Seeker2
-    **dict.fromkeys(["XO:Z:+RC", "XO:Z:-RC", "XO:Z:+RF", "XO:Z:-RF"], _EITHER),  # the same, of undirected libraries
+    # BS-Seeker2, of undirected libraries
+    **dict.fromkeys(["XO:Z:+RC", "XO:Z:-RC", "XO:Z:+RF", "XO:Z:-RF"], _EITHER),
 }
 _TAGS, _STRANDS = tuple(_STRAND_BY_TAG), np.array([*_STRAND_BY_TAG.values(), 0], np.uint8)
 
 _READS_SAMPLED = 64  # of each batch
-_FEWEST_READS, _FEWEST_MISMATCHES = 20, 5
-# About 6% of a human's alleles read as a third base after conversion: a C at a C/A or C/G site, or the complement.
+_FEWEST_READS, _FEWEST_MISMATCHES = 20, 5  # fewer could be chance
+# About 6% of a human's alleles read as a third base after conversion: a C at a C/A or C/G site, or
+# the complement.
 _LEAST_MISMATCH_SHARE = 0.02
 
 
 def converted_strands(reads: Batch) -> tuple[Ints, Counter[str]]:
-    """For each read, the codes of the bases that conversion makes on its strand; 0 unless a tag tells of it.
+    """For each read, the codes of the bases that conversion makes on its strand; 0 without a tag.
 
-    Also counts how many of some untagged reads look converted: no mismatch shows that if all sites are transitions.
+    Also counts the untagged reads of a sample that look converted, since no mismatch shows
+    conversion if all sites are transitions.
     """
     strand = _STRANDS[reads.first_of_tags(_TAGS)]
     untagged = reads.offset[strand == 0]
     sample = untagged[:: len(untagged) // _READS_SAMPLED + 1].copy()
-    return strand, Counter(sampled_reads=len(sample), depleted_reads=kernel.count_depleted(reads.data, sample))
+    depleted = kernel.count_depleted(reads.data, sample)
+    return strand, Counter(sampled_reads=len(sample), depleted_reads=depleted)
 
 
 def is_biased(strand: Ints, site: Ints, bases: Ints) -> Bools:
-    """Whether conversion on each strand hides an allele of each site. `bases` starts with the codes of REF and ALT."""
+    """Whether conversion on each strand hides an allele of each site.
+
+    A row of `bases` starts with the codes of REF and ALT.
+    """
     if not strand.any():
         return np.zeros(len(strand), bool)
     hidden = (strand & _TOP > 0) * _C | (strand & _BOTTOM > 0) * _G
@@ -55,9 +63,11 @@ def is_biased(strand: Ints, site: Ints, bases: Ints) -> Bools:
 def looks_converted(counts: Counter[str]) -> bool:
     """Whether reads were converted although no tag says so.
 
-    Of the third bases over sites, `counts` has those that conversion would explain, and the `other_bases`.
+    Of the third bases over sites, `counts` has those that conversion would explain, and the
+    `other_bases`.
     """
-    mismatches, bases = counts["as_if_converted"], counts["calls"] + counts["low_quality"] + counts["neither"]
-    if mismatches >= max(_FEWEST_MISMATCHES, _LEAST_MISMATCH_SHARE * bases, 2 * counts["other_bases"]):
+    bases = counts["calls"] + counts["low_quality"] + counts["neither"]
+    beyond_chance = max(_FEWEST_MISMATCHES, 2 * counts["other_bases"])
+    if counts["as_if_converted"] >= max(beyond_chance, _LEAST_MISMATCH_SHARE * bases):
         return True
     return _FEWEST_READS <= counts["sampled_reads"] < 2 * counts["depleted_reads"]

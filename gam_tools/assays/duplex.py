@@ -1,4 +1,7 @@
-"""Nanopore's duplex reads. Dorado names one TEMPLATE;COMPLEMENT, and also writes those two reads, its parents."""
+"""Nanopore's duplex reads.
+
+Dorado names one TEMPLATE;COMPLEMENT, and also writes those two reads, its parents.
+"""
 
 from dataclasses import dataclass
 
@@ -39,7 +42,9 @@ class Duplexes:
         return np.where(self.parent[at] == keys, self.name[at], names)
 
     def merged(self, rows: Rows) -> Rows:
-        """The duplex read has weighed both strands already, so its parents count only at the sites that it lacks."""
+        """Parents count only at the sites that their duplex read lacks: it has weighed both."""
         names = self.renamed(rows["name"])
-        is_parent, call = names != rows["name"], hashes(names) + rows["site"].astype(np.uint64)
-        return selected(rows | {"name": names}, ~(is_parent & np.isin(call, call[~is_parent])))
+        is_parent = names != rows["name"]
+        read_and_site = hashes(names) + rows["site"].astype(np.uint64)
+        is_repeated = is_parent & np.isin(read_and_site, read_and_site[~is_parent])
+        return selected(rows | {"name": names}, ~is_repeated)

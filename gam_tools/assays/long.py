@@ -1,4 +1,4 @@
-"""Long reads: a molecule is a read, with those of its supplementary alignments that lie nearby, or across an inversion.
+"""Long reads. A molecule is a read with its supplementary alignments nearby or across an inversion.
 
 The two strands of one molecule, where each was read by itself, count as one read.
 """
@@ -39,8 +39,12 @@ class Long(ReadExtractor):
 
 
 def _crosses_inversion(alignments: Alignments, later: Ints) -> Bools:
-    """Whether each of these and the alignment before it meet end to end, or start to start, where other reads do."""
-    starts, ends = (np.column_stack([edge[later - 1], edge[later]]) for edge in (alignments.start, alignments.end))
+    """Whether each of these joins the alignment before it at a junction that other reads show.
+
+    Across the end of an inversion, two alignments meet end to end, or start to start.
+    """
+    both = np.column_stack([later - 1, later])
+    starts, ends = alignments.start[both], alignments.end[both]
     crosses = np.zeros(len(later), bool)
     for joined, free in ((starts, ends), (ends, starts)):
         _, junction = np.unique(joined // _JUNCTION_BASES, axis=0, return_inverse=True)

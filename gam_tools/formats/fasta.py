@@ -13,7 +13,10 @@ from gam_tools.streams.text import text_chunks
 
 
 class Reference:
-    """A FASTA, indexed when first needed. Nothing is written beside it, since its folder may be shared or read-only."""
+    """A FASTA, indexed when first needed.
+
+    Nothing is written beside it, since its folder may be shared or read-only.
+    """
 
     def __init__(self, path: Path) -> None:
         self.source = Source(path)
@@ -46,7 +49,8 @@ class Reference:
                 try:
                     yield fasta.fetch(contig).encode().upper()
                 except (OSError, ValueError) as error:
-                    raise DataError(self, f"{contig} is truncated, or the .fai index is of another file") from error
+                    cause = f"{contig} is truncated, or the .fai index is of another file"
+                    raise DataError(self, cause) from error
 
 
 def _indexed(source: Source) -> Path:
@@ -55,7 +59,8 @@ def _indexed(source: Source) -> Path:
     suffix = f"-{os.getpid()}.fa"  # forked workers count their scratch files alike
     needed = [".fai", ".gzi"] if is_bgzf(start) else [".fai"]
     if start.startswith(b">") or is_bgzf(start):
-        if all(Path(f"{source.path}{index}").is_file() for index in needed) and _opens(source.path):
+        has_index = all(Path(f"{source.path}{index}").is_file() for index in needed)
+        if has_index and _opens(source.path):
             return source.path
         link = scratch_path(suffix)
         link.symlink_to(source.path)

@@ -1,26 +1,37 @@
-# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
+# cython: initializedcheck=False
 """The sites under each read, and the base that its CIGAR puts over them."""
 
 import numpy as np
 
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
+from gam_tools.kernels.cigar cimport Cursor, advanced
 from gam_tools.kernels.record cimport (
-    ANY_BASE, BASE_A, BASE_C, BASE_G, BASE_T, Record, base_at, consumes_read, consumes_reference, operation,
-    operation_length, record_at, unconverted,
+    ANY_BASE, BASE_A, BASE_C, BASE_G, BASE_T, Record, base_at, consumes_read, operation, record_at,
+    unconverted,
 )
+
+cdef extern from * nogil:
+    void prefetch "__builtin_prefetch"(const void* address)
 
 cdef enum:
     REF, ALT, CONVERTED, AS_IF_CONVERTED, OTHER_BASE, NO_BASE  # as in assays/calling.py
 
 cdef enum:
-    BASES_JUDGED = 100  # of a read, for its composition
+    BASES_JUDGED = 100  # of a read, for its composition: most of a short read
     DEPLETION = 8  # how many times rarer than its complement a converted base is, at least
+    A_AND_T_PERCENT = 10  # the least of each; conversion leaves both, unlike a simple repeat
 
 
-def overlaps(const int32_t[::1] contig, const int64_t[::1] start, const int64_t[::1] end,
-             const int64_t[::1] first_site, const int64_t[::1] pos):
-    """Each pair of a read and a site that lies under it, by read and then by site. Contig -1 has no sites."""
+def overlaps(
+    const int32_t[::1] contig,
+    const int64_t[::1] start,
+    const int64_t[::1] end,
+    const int64_t[::1] first_site,
+    const int64_t[::1] pos,
+):
+    """Each pair of a read and a site under it, by read and then by site. Contig -1 has no sites."""
     cdef Py_ssize_t reads = contig.shape[0], row
     cdef int64_t[::1] low = np.zeros(reads, np.int64), high = np.zeros(reads, np.int64)
     cdef int64_t at = 0, stop, total = 0
@@ -28,7 +39,8 @@ def overlaps(const int32_t[::1] contig, const int64_t[::1] start, const int64_t[
         for row in range(reads):
             if contig[row] >= 0:
                 stop = first_site[contig[row] + 1]
-                low[row] = high[row] = at = _first_from(pos, start[row], first_site[contig[row]], stop, at)
+                at = _first_from(pos, start[row], first_site[contig[row]], stop, at)
+                low[row] = high[row] = at
                 while high[row] < stop and pos[high[row]] < end[row]:
                     high[row] += 1
                 total += high[row] - low[row]
@@ -43,9 +55,10 @@ def overlaps(const int32_t[::1] contig, const int64_t[::1] start, const int64_t[
     return pairs
 
 
-cdef inline int64_t _first_from(const int64_t[::1] pos, int64_t wanted, int64_t low, int64_t high,
-                                int64_t guess) noexcept nogil:
-    """The first site at or after a position. In a sorted file it is mostly the one found for the read before."""
+cdef inline int64_t _first_from(
+    const int64_t[::1] pos, int64_t wanted, int64_t low, int64_t high, int64_t guess
+) noexcept nogil:
+    """The first site at or after a position. In a sorted file it is mostly the last read's."""
     cdef int64_t middle
     if low < guess < high and pos[guess - 1] < wanted <= pos[guess]:
         return guess
@@ -58,37 +71,73 @@ cdef inline int64_t _first_from(const int64_t[::1] pos, int64_t wanted, int64_t 
     return low
 
 
-def aligned_alleles(bytes text, const int64_t[::1] offset, const int64_t[::1] read, const int64_t[::1] site,
-                    const int64_t[::1] pos, const uint8_t[:, ::1] bases, const uint8_t[::1] strand):
-    """The allele and base quality of each pair from `overlaps`.
-
-    `bases` has each site's REF, ALT and reference base, and `strand` the bases that conversion makes in each read.
-    """
+def locate(
+    bytes text,
+    const int64_t[::1] offset,
+    const int64_t[::1] read,
+    const int64_t[::1] site,
+    const int64_t[::1] pos,
+):
+    """For each pair from `overlaps`, the fields of a Cursor at the operation over the site."""
     cdef const uint8_t* data = text
-    found = np.full(read.shape[0], NO_BASE, np.uint8), np.zeros(read.shape[0], np.uint8)
-    cdef uint8_t[::1] allele = found[0], quality = found[1]
-    cdef int64_t pair, index = 0, on_reference = 0, on_read = 0, length, at
-    cdef int kind = 0
-    cdef uint8_t base
+    result = np.empty((read.shape[0], 3), np.int64)
+    cdef int64_t[:, ::1] cursors = result
+    cdef int64_t pair, at
     cdef Record record
+    cdef Cursor cursor
     with nogil:
         for pair in range(read.shape[0]):
             if pair == 0 or read[pair] != read[pair - 1]:
                 record = record_at(data + offset[read[pair]])
-                index, on_reference, on_read = 0, record.start, 0
-            while index < record.operations:
-                kind, length = operation(&record, index), operation_length(&record, index)
-                if consumes_reference(kind) and pos[site[pair]] < on_reference + length:
-                    break
-                on_reference += length * consumes_reference(kind)
-                on_read += length * consumes_read(kind)
-                index += 1
-            at = on_read + pos[site[pair]] - on_reference
-            if index < record.operations and consumes_read(kind) and 0 <= at < record.bases:
-                base, quality[pair] = base_at(&record, at) or bases[site[pair], 2], record.quality[at]
-                if base and base != ANY_BASE:
-                    allele[pair] = _allele(base, bases[site[pair], 0], bases[site[pair], 1], strand[read[pair]])
-    return found
+                cursor = Cursor(0, record.start, 0)
+            cursor = advanced(&record, cursor, pos[site[pair]])
+            (<Cursor*>&cursors[pair, 0])[0] = cursor
+            # The base is wanted next, and most of the time would go in waiting for memory.
+            at = min(cursor.on_read + pos[site[pair]] - cursor.on_reference, record.bases)
+            prefetch(record.sequence + at // 2)
+            prefetch(record.quality + at)
+    return result
+
+
+def aligned_alleles(
+    bytes text,
+    const int64_t[::1] offset,
+    const int64_t[::1] read,
+    const int64_t[::1] site,
+    const int64_t[::1] pos,
+    const int64_t[:, ::1] cursors,
+    const uint8_t[:, ::1] bases,
+    const uint8_t[::1] strand,
+):
+    """The allele and base quality of each pair from `overlaps`.
+
+    Args:
+        cursors: From `locate`.
+        bases: Each site's REF, ALT and reference base.
+        strand: The bases that conversion makes in each read.
+    """
+    cdef const uint8_t* data = text
+    result = np.full(read.shape[0], NO_BASE, np.uint8), np.zeros(read.shape[0], np.uint8)
+    cdef uint8_t[::1] allele = result[0], quality = result[1]
+    cdef int64_t pair, at
+    cdef uint8_t base, ref, alt
+    cdef Record record
+    cdef Cursor cursor
+    with nogil:
+        for pair in range(read.shape[0]):
+            if pair == 0 or read[pair] != read[pair - 1]:
+                record = record_at(data + offset[read[pair]])
+            cursor = (<const Cursor*>&cursors[pair, 0])[0]
+            at = cursor.on_read + pos[site[pair]] - cursor.on_reference
+            if cursor.index == record.operations or not 0 <= at < record.bases:
+                continue
+            if not consumes_read(operation(&record, cursor.index)):
+                continue
+            base, quality[pair] = base_at(&record, at) or bases[site[pair], 2], record.quality[at]
+            if base and base != ANY_BASE:
+                ref, alt = bases[site[pair], 0], bases[site[pair], 1]
+                allele[pair] = _allele(base, ref, alt, strand[read[pair]])
+    return result
 
 
 cdef inline uint8_t _allele(uint8_t base, uint8_t ref, uint8_t alt, uint8_t strand) noexcept nogil:
@@ -102,7 +151,7 @@ cdef inline uint8_t _allele(uint8_t base, uint8_t ref, uint8_t alt, uint8_t stra
 
 
 def count_depleted(bytes text, const int64_t[::1] offset):
-    """How many reads all but lack C, or else G, outside CpG, where methylation shields them from conversion."""
+    """How many reads all but lack C, or else G. CpG is left out, since methylation protects it."""
     cdef const uint8_t* data = text
     cdef int64_t row, depleted = 0
     cdef Record record
@@ -122,5 +171,5 @@ cdef bint _is_depleted(const Record* record) noexcept nogil:
         c += (base == BASE_C) - (previous == BASE_C and base == BASE_G)
         g += base == BASE_G and previous != BASE_C
         previous = base
-    # Conversion leaves both A and T, unlike the repeats that also lack a base.
-    return max(c, g) > DEPLETION * max(<double>min(c, g), 0.5) and min(a, t) * 10 >= size
+    cdef bint lacks_c_or_g = max(c, g) > DEPLETION * max(<double>min(c, g), 0.5)
+    return lacks_c_or_g and 100 * min(a, t) >= A_AND_T_PERCENT * size

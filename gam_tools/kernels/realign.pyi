@@ -1,15 +1,24 @@
+import numpy as np
+from numpy.typing import NDArray
+
 from gam_tools.model.arrays import Floats, Ints
 
-def error_rates(text: bytes, offset: Ints) -> Floats: ...
-def log_ratios(
+LONGEST_HAPLOTYPE: int
+RATES: np.dtype[np.void]
+WINDOW: np.dtype[np.void]
+
+def error_rates(text: bytes, offset: Ints) -> NDArray[np.void]: ...
+def likelihoods(
     text: bytes,
     offset: Ints,
     end: Ints,
-    rates: Floats,
+    rates: NDArray[np.void],
+    strand: Ints,
     read: Ints,
     site: Ints,
-    window: Ints,
+    cursors: Ints,
+    windows: NDArray[np.void],
     letters: Ints,
     slack: int,
-    strand: Ints | None = None,
+    portable: bool = False,
 ) -> Floats: ...
