@@ -264,6 +264,6 @@ def test_gigabytes_past_a_limit_are_refused_under_a_memory_cap(write, command, c
 
 def test_help_has_the_main_options_first_and_the_others_under_headings():
     text = run("gam-phase", "--help").text
-    order = ["Main options:", "-o, --output FILE", "--assay ASSAY", "More files to write:"]
+    order = ["Main options:", "-o, --output FILE", "--assay NAME", "More files to write:"]
     order += ["Parents:", "--father", "Population panel:", "--panel FILE", "General:", "--help"]
     assert sorted(order, key=text.index) == order

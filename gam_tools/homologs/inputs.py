@@ -22,12 +22,12 @@ class ReadOptions:
     """
     Attributes:
         sample: The sample to use, if the VCF has several.
-        include_filtered: Use records that fail FILTER too.
-        reference: The genome as FASTA, which CRAM needs.
-        min_mapq: Ignore alignments of a lower mapping quality.
-        min_base_quality: Ignore alleles of a lower quality.
-        by_parent: Another program phased the VCF as paternal|maternal, in each contig's largest
-            phase set.
+        include_filtered: Also use variants that fail the VCF's FILTER.
+        reference: The genome as FASTA, which CRAM input needs.
+        min_mapq: Ignore alignments whose mapping quality is below this.
+        min_base_quality: Ignore alleles whose base quality is below this.
+        by_parent: Take GT as paternal|maternal in each contig's largest phase set. For a VCF that
+            another program phased by parent.
     """
 
     sample: str | None = None

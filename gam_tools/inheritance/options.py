@@ -10,11 +10,12 @@ from gam_tools.errors import UsageError
 class ParentOptions:
     """
     Attributes:
-        father: The father's sample, or the paternal strain's. With either parent, GT is
-            paternal|maternal.
-        mother: The mother's sample, or the maternal strain's.
-        ped: A pedigree in PLINK's PED or FAM layout, which names the sample's parents.
-        parents: The VCF or BCF that holds the parents. Default: --vcf.
+        father: The sample name of the father, or of the paternal strain. If either parent is given,
+            GT is written as paternal|maternal.
+        mother: The sample name of the mother, or of the maternal strain.
+        ped: A pedigree in PLINK's PED or FAM layout, to name the parents in place of --father and
+            --mother.
+        parents: The VCF or BCF with the parents' genotypes, if they are not in --vcf.
         parents_absent_as_ref: Take the parents as 0/0 at a site that their VCF does not list,
             rather than unknown.
     """

@@ -11,12 +11,12 @@ _MOST_HAPLOTYPES = 1000  # time and memory grow with the square
 class PanelOptions:
     """
     Attributes:
-        absent_as_ref: Take a panel site that the VCF does not list as homozygous for REF. Right for
-            a whole-genome VCF of all variant sites; wrong for one of heterozygous sites only, or of
-            an exome.
+        absent_as_ref: Take the individual as 0/0 at a panel site that --vcf does not list. That is
+            right for a whole-genome VCF of all variants, but wrong for an exome or a VCF of
+            heterozygous sites only.
         panel_exclude: Samples of the panel to leave out, such as the individual and close
             relatives.
-        panel_haplotypes: How many of the nearest panel haplotypes to use in each region.
+        panel_haplotypes: How many of the most similar panel haplotypes to use in each region.
     """
 
     absent_as_ref: bool = False

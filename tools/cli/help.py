@@ -63,9 +63,11 @@ def _label(parameter: Parameter) -> str:
         return "--no-" + parameter.flag[2:] if parameter.default else parameter.flag
     if typing.get_origin(parameter.kind) is tuple:
         return f"{parameter.flag} A,B,..."
+    if parameter.choices:
+        return f"{parameter.flag} NAME"
     if parameter.name.endswith("dir"):
         return f"{parameter.flag} DIR"
-    return f"{parameter.flag} {_PLACEHOLDERS.get(parameter.kind, parameter.name.upper())}"
+    return f"{parameter.flag} {_PLACEHOLDERS.get(parameter.kind, parameter.kind.__name__.upper())}"
 
 
 def _meaning(parameter: Parameter) -> str:
