@@ -1,72 +1,162 @@
-"""gam-extract: its speed against samtools, and its alleles against bcftools mpileup, extractHAIRS and WhatsHap."""
+"""Extraction: its speed against samtools, and its alleles against other programs'."""
 
 import csv
 import re
-import statistics
-import subprocess
-import tempfile
 from collections import Counter
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
-from harness import measure, peer, print_table, shared, simulated, tool
+from contig_copies import write_copies
+from harness import (
+    Row,
+    cached,
+    main,
+    optional,
+    peer,
+    print_table,
+    real,
+    run,
+    scratch_folder,
+    side_by_side,
+    simulated,
+    tool,
+)
+from short_reads import write_short_reads
 
-REPEATS = 9
-Row = list[object]
+# Long enough that start-up hardly counts. A tenth of it shows how the costs grow.
+MEGABASES = 60
+# With this coverage, four copies of the chromosome have 90 million reads.
+LARGE_CHROMOSOME = "--length 137000000 --coverage 0.0021"
 
 
-def run(*command: object) -> str:
-    return subprocess.run([str(word) for word in command], check=True, capture_output=True, text=True).stdout
+def joined(gam: Path) -> Path:
+    """A set's BAMs in one file, so that samtools starts only once."""
+    samtools, bams = peer("samtools"), sorted(gam.glob("bams/*.bam"))
+
+    def join(folder: Path) -> None:
+        run(samtools, "cat", "-o", folder / "reads.bam", *bams)
+
+    return cached("joined", join, gam.name) / "reads.bam"
 
 
-def speed(work: Path, set_name: str) -> Iterator[Row]:
-    mouse = simulated(set_name)
-    loop = 'for bam in "$2"/*.bam; do "$1" view -c "$bam"; done'
-    ours = [tool("gam-extract"), mouse / "bams", "--vcf", mouse / "variants.vcf", "--output", work / "mouse.npz"]
-    commands = [["sh", "-c", loop, "sh", peer("samtools"), mouse / "bams"], ours, [*ours, "--threads", 2]]
-    rounds = [[measure(*command) for command in commands] for _ in range(REPEATS)]  # in turn, as a machine drifts
-    samtools, one, two = map(statistics.median_low, zip(*rounds, strict=True))
-    for name, cost in (("samtools view -c", samtools), ("gam-extract", one), ("gam-extract --threads 2", two)):
-        speedup = f"{one.seconds / two.seconds:.2f}" if cost is two else ""
-        times = (f"{cost.seconds:.1f}", f"{cost.cpu_seconds:.1f}", f"{cost.seconds / samtools.seconds:.2f}")
-        yield [f"`{set_name}`", f"`{name}`", *times, speedup, "" if cost is samtools else f"{cost.megabytes:.0f}"]
+def large_gam() -> Path:
+    chromosome = simulated("mouse", LARGE_CHROMOSOME, bams=True)
+    write = partial(write_copies, chromosome, copies=4)
+    return cached("mouse-4x137Mb", write, chromosome.name)
+
+
+def short_reads(assay: str, megabases: int) -> Path:
+    def write(folder: Path) -> None:
+        write_short_reads(folder, assay, megabases * 1_000_000)
+
+    return cached(f"{assay}-{megabases}Mb", write)
+
+
+def as_cram(reads: Path) -> Path:
+    def convert(folder: Path) -> None:
+        options = ("-O", "cram,version=3.0", "-T", reads / "reference.fa")
+        run(peer("samtools"), "view", *options, "-o", folder / "reads.cram", reads / "reads.bam")
+
+    return cached("cram", convert, reads.name) / "reads.cram"
+
+
+def timed(name: str, reading: Row, inputs: Row, tools: list[str], repeats: int) -> Iterator[Row]:
+    """Our tools on some inputs, beside `samtools view -c` with the words in `reading`."""
+    with scratch_folder() as work:
+        outputs = {"gam-extract": work / "observations.npz", "gam-phase": work / "phased.vcf"}
+        commands = [[tool(program), *inputs, "--output", outputs[program]] for program in tools]
+        counting = [peer("samtools"), "view", "-c", *reading]
+        samtools, *costs = side_by_side([counting, *commands], repeats)
+    for program, cost in zip(tools, costs, strict=True):
+        seconds = f"{samtools.cpu_seconds:.1f}", f"{cost.cpu_seconds:.1f}"
+        ratio = f"{cost.cpu_seconds / samtools.cpu_seconds:.2f}"
+        yield [name, f"`{program}`", *seconds, ratio, f"{cost.megabytes:.0f}"]
+
+
+def speed_rows(sets: str, repeats: int) -> Iterator[Row]:
+    peer("samtools")  # before any data is made
+    gam_sets = {
+        "large": ("GAM, 4 x 137 Mb", large_gam),
+        "mouse": ("GAM, `mouse`", lambda: simulated("mouse", bams=True)),
+    }
+    for key, (name, make) in gam_sets.items():
+        if key in sets:
+            gam = make()
+            inputs = (gam / "bams", "--vcf", gam / "variants.vcf")
+            yield from timed(name, [joined(gam)], inputs, ["gam-extract", "gam-phase"], repeats)
+    for assay, name in (("hic", "Hi-C"), ("linked", "Linked reads")):
+        for megabases in (MEGABASES // 10, MEGABASES) if assay in sets else ():
+            reads = short_reads(assay, megabases)
+            bam, options = reads / "reads.bam", ("--vcf", reads / "variants.vcf", "--assay", assay)
+            label = f"{name}, {megabases} Mb"
+            yield from timed(label, [bam], [bam, *options], ["gam-extract"], repeats)
+    if "cram" in sets:
+        reads = short_reads("hic", MEGABASES)
+        cram, fasta = as_cram(reads), reads / "reference.fa"
+        # Without an expression, samtools would count the records and not decode them.
+        reading = ("-e", "flag >= 0", "-T", fasta, cram)
+        inputs = (cram, "--reference", fasta, "--vcf", reads / "variants.vcf", "--assay", "hic")
+        yield from timed(f"Hi-C, {MEGABASES} Mb, CRAM", reading, inputs, ["gam-extract"], repeats)
+
+
+def speed(sets: str = "large mouse hic linked cram", repeats: int = 2) -> None:
+    """CPU time on one thread. All data is simulated.
+
+    Args:
+        sets: The sets to run, separated by spaces.
+        repeats: Runs of each command, of which the fastest counts.
+    """
+    columns = ("Simulated set", "Tool", "samtools, s", "Tool, s", "Times samtools", "Peak MB")
+    print_table(columns, speed_rows(sets, repeats))
+
+
+def extracted(*words: object, format: str = "tsv") -> str:
+    return run(tool("gam-extract"), *words, "--format", format)
 
 
 def simulated_rows() -> Row:
-    small = simulated("small")
-    ours = set(
-        run(tool("gam-extract"), small / "bams", "--vcf", small / "variants.vcf", "--format", "tsv").splitlines()[1:]
-    )
-    theirs = set((small / "observations.tsv").read_text().splitlines()[1:])
-    return ["`small` (simulated)", "the simulator's rows", *compared(dict.fromkeys(ours), dict.fromkeys(theirs))]
+    small = simulated("small", bams=True)
+    ours = extracted(small / "bams", "--vcf", small / "variants.vcf")
+    theirs = (small / "observations.tsv").read_text()
+    rows = (dict.fromkeys(table.splitlines()[1:]) for table in (ours, theirs))
+    return ["`small` (simulated)", "the simulator's rows", *compared(*rows)]
 
 
 def compared(ours: dict, theirs: dict) -> Row:
-    same = sum(ours[key] == theirs[key] for key in ours.keys() & theirs.keys())
-    return [same, len(ours.keys() & theirs.keys()) - same, len(ours.keys() - theirs), len(theirs.keys() - ours)]
+    both = ours.keys() & theirs.keys()
+    same = sum(ours[key] == theirs[key] for key in both)
+    return [same, len(both) - same, len(ours) - len(both), len(theirs) - len(both)]
+
+
+def vcf_records(text: str) -> list[list[str]]:
+    return [line.split("\t") for line in text.splitlines() if not line.startswith("#")]
 
 
 def pileup_counts() -> Row:
-    bam, vcf = shared("data/paired/paired.bam"), shared("data/paired/variants.VCF")
-    table = run(tool("gam-extract"), bam, "--vcf", vcf, "--format", "tsv")
-    rows = list(csv.DictReader(table.splitlines(), delimiter="\t"))
-    ours = {row["pos"]: (int(row["ref_count"]), int(row["alt_count"])) for row in rows if len(row["ref"]) == 1}
-    records = [line.split("\t") for line in vcf.read_text().splitlines() if not line.startswith("#")]
-    snvs = {one[1]: one[3:5] for one in records if one[9][:3] in ("0/1", "1/0") and len(one[3] + one[4]) == 2}
-    targets = ",".join(f"{records[0][0]}:{pos}" for pos in snvs)
-    filters = ("--no-reference", "-A", "-B", "-I", "-q", 20, "-Q", 13, "-d", 10_000, "-a", "AD", "--ignore-RG")
+    bam, vcf = real("paired/paired.bam"), real("paired/variants.VCF")
+    ours = {}
+    for row in csv.DictReader(extracted(bam, "--vcf", vcf).splitlines(), delimiter="\t"):
+        if len(row["ref"]) == 1:
+            ours[row["pos"]] = (int(row["ref_count"]), int(row["alt_count"]))
+    snvs = {
+        f"{contig}:{pos}": (ref, alt)
+        for contig, pos, _, ref, alt, *_, call in vcf_records(vcf.read_text())
+        if call[:3] in ("0/1", "1/0") and len(ref + alt) == 2
+    }
+    options = ["--no-reference", "-A", "-B", "-I", "-q", "20", "-Q", "13", "-d", "10000", "-a", "AD", "--ignore-RG"]
+    pileup = run(peer("bcftools"), "mpileup", *options, "-t", ",".join(snvs), bam)
     theirs = {}
-    for line in run(peer("bcftools"), "mpileup", *filters, "-t", targets, bam).splitlines():
-        if not line.startswith("#"):
-            _, pos, _, ref, alts, *_, call = line.split("\t")
-            depth = dict(zip([ref, *alts.split(",")], map(int, call.split(":")[-1].split(",")), strict=True))
-            if any(counts := tuple(depth.get(allele, 0) for allele in snvs[pos])):
-                theirs[pos] = counts
-    return ["`data/paired`", "bcftools mpileup, counts per site", *compared(ours, theirs)]
+    for contig, pos, _, ref, alts, *_, call in vcf_records(pileup):
+        depths = map(int, call.split(":")[-1].split(","))
+        depth = dict(zip([ref, *alts.split(",")], depths, strict=True))
+        if any(counts := tuple(depth.get(allele, 0) for allele in snvs[f"{contig}:{pos}"])):
+            theirs[pos] = counts
+    return ["`paired`", "bcftools mpileup, counts per site", *compared(ours, theirs)]
 
 
-def fragment_alleles(text: str, molecule_of: Callable[[list[str]], str]) -> dict[tuple[str, int], str]:
-    """From fragments in the new format, by molecule and variant; only molecules that show two variants."""
+def fragment_alleles(text: str, molecule_of: Callable[[list[str]], str]) -> dict:
+    """By molecule and variant, from fragments in the new format that show two variants."""
     alleles = {}
     for words in map(str.split, text.splitlines()):
         for start, letters in zip(words[5:-1:2], words[6:-1:2], strict=True):
@@ -76,56 +166,56 @@ def fragment_alleles(text: str, molecule_of: Callable[[list[str]], str]) -> dict
     return {key: letter for key, letter in alleles.items() if sizes[key[0]] > 1}
 
 
-def hairs_alleles(work: Path, assay: str, vcf_name: str, *options: object) -> Row:
-    """extractHAIRS wants plain text and stops at a half-missing call, so both tools get such calls as 0/0."""
-    bam, vcf = shared(f"data/{assay}/{assay}.bam"), work / f"{assay}.vcf"
-    vcf.write_text(
-        re.sub(r"\t([01][/|]\.|\.[/|][01.])", "\t0/0", run("gzip", "-cdf", shared(f"data/{assay}/{vcf_name}")))
-    )
-    ours = run(tool("gam-extract"), bam, "--vcf", vcf, "--assay", assay, "--format", "fragments")
-    theirs = run(peer("extractHAIRS"), "--bam", bam, "--VCF", vcf, "--nf", 1, *options)
-    alleles = (
-        fragment_alleles(ours, lambda words: words[1].removeprefix(f"{assay}:")),
-        fragment_alleles(
-            theirs, lambda words: words[3] if words[2] == "2" and words[3] != "NULL" else words[1].removesuffix("_MP")
-        ),
-    )
-    return [f"`data/{assay}`", "extractHAIRS, alleles per molecule", *compared(*alleles)]
+def hairs_molecule(words: list[str]) -> str:
+    _, name, data_type, barcode, *_ = words
+    return barcode if data_type == "2" and barcode != "NULL" else name.removesuffix("_MP")
+
+
+def hairs_alleles(assay: str, vcf_name: str, *options: object) -> Row:
+    """extractHAIRS wants plain text and stops at a half-missing call, so those become 0/0."""
+    bam, text = real(f"{assay}/{assay}.bam"), run("gzip", "-cdf", real(f"{assay}/{vcf_name}"))
+    with scratch_folder() as work:
+        vcf = work / "variants.vcf"
+        vcf.write_text(re.sub(r"\t([01][/|]\.|\.[/|][01.])", "\t0/0", text))
+        theirs = run(peer("extractHAIRS"), "--bam", bam, "--VCF", vcf, "--nf", 1, *options)
+        ours = extracted(bam, "--vcf", vcf, "--assay", assay, format="fragments")
+    our_alleles = fragment_alleles(ours, lambda words: words[1].removeprefix(f"{assay}:"))
+    counts = compared(our_alleles, fragment_alleles(theirs, hairs_molecule))
+    return [f"`{assay}`", "extractHAIRS, alleles per molecule", *counts]
+
+
+def relative_phase(vcf: str) -> dict[str, bool]:
+    calls = {record[1]: record[9][:3] for record in vcf_records(vcf) if "|" in record[9]}
+    return {pos: call == calls[min(calls)] for pos, call in calls.items()}
 
 
 def whatshap_phase(*options: str) -> Row:
-    folder = shared("data/pacbio")
-    inputs = (folder / "pacbio.bam", "--vcf", folder / "variants.vcf", "--reference", folder / "reference.fasta")
-    phases = []
-    for text in (run(tool("gam-phase"), *inputs, "--assay", "long", *options), (folder / "whatshap.vcf").read_text()):
-        records = [line.split("\t") for line in text.splitlines() if not line.startswith("#")]
-        calls = {record[1]: record[9][:3] for record in records if "|" in record[9]}
-        phases.append({pos: call == calls[min(calls)] for pos, call in calls.items()})
-    return [
-        " ".join(["`data/pacbio`", *(f"`{word}`" for word in options)]),
-        "WhatsHap, phase per site",
-        *compared(*phases),
-    ]
+    folder = real("pacbio")
+    inputs = (folder / "pacbio.bam", "--vcf", folder / "variants.vcf", "--assay", "long")
+    ours = run(tool("gam-phase"), *inputs, "--reference", folder / "reference.fasta", *options)
+    theirs = (folder / "whatshap.vcf").read_text()
+    name = " ".join(f"`{word}`" for word in ("pacbio", *options))
+    counts = compared(relative_phase(ours), relative_phase(theirs))
+    return [name, "WhatsHap, phase per site", *counts]
 
 
-def agreement(work: Path) -> Iterator[Row]:
+def agreement_rows() -> Iterator[Row]:
     yield simulated_rows()
-    yield pileup_counts()
-    yield hairs_alleles(work, "paired", "variants.VCF")
-    yield hairs_alleles(work, "linked", "variants.vcf.gz", "--10X", 1)
-    yield whatshap_phase()
-    yield whatshap_phase("--indels")
+    with optional("bcftools"):
+        yield pileup_counts()
+    with optional("extractHAIRS"):
+        yield hairs_alleles("paired", "variants.VCF")
+        yield hairs_alleles("linked", "variants.vcf.gz", "--10X", 1)
+    with optional("WhatsHap"):
+        yield whatshap_phase()
+        yield whatshap_phase("--indels")
 
 
-def main() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        print_table(
-            ("Input", "Compared with", "Same", "Different", "Only ours", "Only theirs"), agreement(Path(folder))
-        )
-        print()
-        columns = ("Simulated set", "Program", "Seconds", "CPU seconds", "Times samtools", "Speed-up", "Peak MB")
-        print_table(columns, (row for name in ("mouse", "mouse-x4") for row in speed(Path(folder), name)))
+def agreement() -> None:
+    """Our alleles against the simulator's, and against other programs' on real reads."""
+    columns = ("Input", "Compared with", "Same", "Different", "Only ours", "Only theirs")
+    print_table(columns, agreement_rows())
 
 
 if __name__ == "__main__":
-    main()
+    main(speed, agreement)
