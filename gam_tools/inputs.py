@@ -1,4 +1,4 @@
-"""From the paths that a user gives, folders and sheets among them, to files that each have a name."""
+"""From the files, folders and sheets that a user gives, to files that each have a name."""
 
 import os
 import re
@@ -22,8 +22,11 @@ from gam_tools.streams.folder import INDEX_SUFFIXES, FileKind, is_folder, source
 from gam_tools.streams.source import STDIN, Source, refuse_repeats
 from gam_tools.streams.text import decoded
 
-_ALIGNMENTS = FileKind("BAM, SAM or CRAM file", re.compile(r"(?i)\.(bam|cram|sam)(\.b?gz)?$"), alignment_format)
-_KNOWN_SUFFIXES = re.compile(r"(?i)(?<=.)(\.(bam|cram|sam|frags|npz|tsv|csv|txt|dat|b?gz|bz2|xz))+$")
+_ALIGNMENT_SUFFIX = re.compile(r"(?i)\.(bam|cram|sam)(\.b?gz)?$")
+_ALIGNMENTS = FileKind("BAM, SAM or CRAM file", _ALIGNMENT_SUFFIX, alignment_format)
+_KNOWN_SUFFIXES = re.compile(
+    r"(?i)(?<=.)(\.(bam|cram|sam|frags|npz|tsv|csv|txt|dat|b?gz|bz2|xz))+$"
+)
 
 
 class Kind(Enum):
@@ -43,39 +46,36 @@ class Input(Library):
 
 
 @dataclass(frozen=True)
-class _Found:
+class _Listed:
     source: Source
     kind: Kind
     row: SheetRow | None = None
-    name: str | None = None
+    name: str | None = None  # if a sheet gives one
+
+    def as_input(self, name: str, assay: Assay | None) -> Input:
+        if self.row is None:
+            return Input(self.source, name, assay, kind=self.kind)
+        assay = assay if self.row.assay is None else self.row.assay
+        return Input(self.source, name, assay, self.row.strand_regions, self.kind)
 
 
 def list_inputs(paths: Sequence[Path], assay: Assay | None = None) -> list[Input]:
     """No path means standard input. `assay` is for the files to which no sheet gives one."""
-    found = [one for path in paths or [STDIN] for one in _expanded(path)]
-    refuse_repeats(one.source for one in found)
-    return [
-        Input(
-            one.source,
-            name,
-            assay if one.row is None or one.row.assay is None else one.row.assay,
-            one.row.strand_regions if one.row else None,
-            one.kind,
-        )
-        for one, name in zip(found, _names(found), strict=True)
-    ]
+    files = [file for path in paths or [STDIN] for file in _expanded(path)]
+    refuse_repeats(file.source for file in files)
+    return [file.as_input(name, assay) for file, name in zip(files, _names(files), strict=True)]
 
 
-def _expanded(path: Path, row: SheetRow | None = None) -> Iterator[_Found]:
+def _expanded(path: Path, row: SheetRow | None = None) -> Iterator[_Listed]:
     name = row.name if row else None
     if is_folder(path):
         for source in sources_at(path, _ALIGNMENTS):
-            yield _Found(source, Kind.ALIGNMENTS, row, name and f"{name}/{_stem(source)}")
+            yield _Listed(source, Kind.ALIGNMENTS, row, name and f"{name}/{_stem(source)}")
         return
     source = Source(path)
     kind = _kind(source)
     if kind is not Kind.SHEET:
-        yield _Found(source, kind, row, name)
+        yield _Listed(source, kind, row, name)
     elif row:
         raise DataError(source, "is a sheet, which another sheet cannot list")
     else:
@@ -110,24 +110,29 @@ def _kind(source: Source) -> Kind:
     )
 
 
-def _names(found: Sequence[_Found]) -> list[str]:
-    """Each file's name less its suffixes, with as much more of its path as it takes to tell it from the others."""
-    names = [one.name or _stem(one.source) for one in found]
-    longer = {at: _longer_names(one.source) for at, one in enumerate(found) if not one.name}
+def _names(files: Sequence[_Listed]) -> list[str]:
+    """Each file's name less its suffixes, with as much of its path as makes it unique."""
+    names = [file.name or _stem(file.source) for file in files]
+    longer = {at: _longer_names(file.source) for at, file in enumerate(files) if not file.name}
     while True:
         uses = Counter(names)
-        changes = {at: name for at in longer if uses[names[at]] > 1 and (name := next(longer[at], None))}
+        shared = [at for at in longer if uses[names[at]] > 1]
+        changes = {at: name for at in shared if (name := next(longer[at], None))}
         if not changes:
             return names
         names = [changes.get(at, name) for at, name in enumerate(names)]
 
 
 def _stem(source: Source) -> str:
-    return "stdin" if source.name == "standard input" else _KNOWN_SUFFIXES.sub("", _text(Path(source.name).name))
+    if source.name == "standard input":
+        return "stdin"
+    return _KNOWN_SUFFIXES.sub("", _text(Path(source.name).name))
 
 
 def _longer_names(source: Source) -> Iterator[str]:
-    _, *folders, file = map(_text, Path(os.path.normpath(Path(source.name).absolute())).parts)
+    """With more and more folders; then the same with the file's suffixes."""
+    path = Path(os.path.normpath(Path(source.name).absolute()))
+    _, *folders, file = map(_text, path.parts)
     for ending in (_stem(source), file):
         for depth in range(ending != file, len(folders) + 1):
             yield "/".join([*folders[len(folders) - depth :], ending])

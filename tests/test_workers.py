@@ -1,60 +1,76 @@
-import os
 import signal
+import subprocess
+import sys
+import threading
 import time
 
 import pytest
 
-from gam_tools.errors import DataError, GamError
-from gam_tools.workers import unordered_results
+from gam_tools.errors import DataError
+from gam_tools.workers import run_jobs
 
 
-def is_running(process):
-    try:
-        os.kill(process, 0)
-    except ProcessLookupError:
-        return False
-    return True
+@pytest.mark.parametrize("threads", [1, 3])
+def test_every_job_runs_to_its_end(threads):
+    steps = []
+
+    def job(size):
+        for _ in range(size):
+            yield
+            steps.append(size)
+
+    run_jobs([job(size) for size in range(7)], threads, "job")
+    assert sorted(steps) == [size for size in range(7) for _ in range(size)]
 
 
-@pytest.mark.parametrize("workers", [1, 3])
-def test_every_result_of_every_item_arrives(workers):
-    results = unordered_results(lambda item: [(item, os.getpid())] * item, range(7), workers)
-    items, processes = zip(*results, strict=True)
-    assert sorted(items) == [item for item in range(7) for _ in range(item)]
-    assert len(set(processes)) == workers
+def fail():
+    raise DataError("x.bam", "is bad", 3)
 
 
-def test_many_items_are_each_taken_once_and_their_results_may_be_merged():
-    sums = list(unordered_results(lambda item: [item], range(20_000), 4, lambda results: [sum(results)]))
-    assert sum(sums) == sum(range(20_000))
-    assert len(sums) < 20_000
+def interrupt():
+    signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
 
 
-def test_an_error_in_a_worker_is_raised_as_it_was():
-    def work(item):
-        raise DataError("x.bam", "is bad", 3)
+@pytest.mark.parametrize(("act", "error"), [(fail, DataError), (interrupt, KeyboardInterrupt)])
+def test_a_failure_or_an_interrupt_stops_the_other_jobs_and_leaves_no_thread(act, error):
+    before, started, ended = set(threading.enumerate()), [], []
 
-    with pytest.raises(DataError) as raised:
-        list(unordered_results(work, [1, 2], 2))
-    assert str(raised.value) == "x.bam, line 3: is bad"
+    def endless(number):
+        started.append(number)
+        try:
+            while True:
+                time.sleep(0.01)
+                yield
+        finally:
+            ended.append(number)
+
+    def spoiler():
+        while len(started) < 2:
+            time.sleep(0.01)
+        time.sleep(0.2)
+        act()
+        yield
+
+    with pytest.raises(error):
+        run_jobs([endless(0), endless(1), spoiler(), *map(endless, range(2, 50))], 3, "job")
+    assert sorted(ended) == sorted(started)
+    assert len(started) < 10
+    assert set(threading.enumerate()) <= before
 
 
-def sleeper(item):
-    yield os.getpid()
-    time.sleep(60)
-
-
-def test_a_killed_worker_ends_the_run_and_the_other_workers():
-    results = unordered_results(sleeper, [1, 2], 2)
-    one, other = next(results), next(results)
-    os.kill(one, signal.SIGKILL)
-    with pytest.raises(GamError, match="was killed"):
-        next(results)
-    assert not is_running(other)
-
-
-def test_workers_end_when_their_results_are_no_longer_wanted():
-    results = unordered_results(sleeper, [1, 2], 2)
-    processes = next(results), next(results)
-    results.close()
-    assert not any(map(is_running, processes))
+def test_a_script_without_a_main_guard_may_use_threads_where_spawn_is_the_default(
+    simulated, tmp_path
+):
+    script = tmp_path / "script.py"
+    script.write_text(
+        "import multiprocessing, os, sys\n"
+        "multiprocessing.set_start_method('spawn')\n"
+        "del os.fork\n"
+        "import gam_tools\n"
+        "print('started')\n"
+        "gam_tools.phase(*sys.argv[1:], threads=2)\n"
+    )
+    paths = (simulated / "bams", simulated / "variants.vcf", tmp_path / "phased.vcf")
+    done = subprocess.run([sys.executable, script, *paths], capture_output=True, text=True)
+    assert (done.returncode, done.stdout) == (0, "started\n"), done.stderr
+    assert "0|1" in (tmp_path / "phased.vcf").read_text()

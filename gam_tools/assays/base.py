@@ -1,4 +1,4 @@
-"""What every assay does: keep some rows of each batch of reads, and later make a contig's molecules of them."""
+"""What every assay does: keep rows for each batch of reads, and later make molecules of them."""
 
 from abc import ABC, abstractmethod
 from collections import Counter
@@ -24,7 +24,7 @@ from gam_tools.streams.source import Source
 
 @dataclass(frozen=True)
 class Library:
-    """An input file with its name: that of its NuP or cell, or what goes before the names of its molecules."""
+    """An input file with a name, which is that of its NuP or cell, or begins its molecules'."""
 
     source: Source
     name: str
@@ -33,9 +33,10 @@ class Library:
 
 
 def library_names(libraries: Sequence[Library], options: ExtractOptions) -> list[str]:
-    """Files of one name are one library, and so are the two files of Hi-C mates that were aligned apart."""
-    shared = shared_names({one.name: one.source for one in libraries if one.assay is Assay.HIC}, options.reference)
-    return [shared.get(one.name, one.name) for one in libraries]
+    """Files of one name are one library, and so are two files of Hi-C mates aligned apart."""
+    hic = {library.name: library.source for library in libraries if library.assay is Assay.HIC}
+    shared = shared_names(hic, options.reference)
+    return [shared.get(library.name, library.name) for library in libraries]
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,11 +55,11 @@ INVALID_BARCODE = "invalid_barcode"
 
 
 class Extractor(ABC):
-    """One is made for all libraries of an assay. Only `survey` may change it: `rows` runs in other processes.
+    """One is made for all libraries of an assay. Threads share it, so only `survey` may change it.
 
     Attributes:
         noisy: Whether the reads have so many false gaps that every allele is worth realigning.
-        needs_survey: Whether a library's molecules can be told only after a `survey` of all libraries.
+        needs_survey: Whether molecules can be named only after a `survey` of all libraries.
         missing_tag: What a read lacks if it is counted as UNTAGGED.
         why_empty: The likely cause if reads show alleles and yet no molecule is left.
     """
@@ -69,11 +70,14 @@ class Extractor(ABC):
     missing_tag = ""
     why_empty = "no molecule covers two sites; is --assay right?"
 
-    def __init__(self, libraries: Sequence[Library], variants: Variants, options: ExtractOptions) -> None:
+    def __init__(
+        self, libraries: Sequence[Library], variants: Variants, options: ExtractOptions
+    ) -> None:
         self.libraries, self.variants, self.options = libraries, variants, options
         names = library_names(libraries, options)
         place = {name: number for number, name in enumerate(dict.fromkeys(names))}
-        self._numbers = {library.name: place[name] for library, name in zip(libraries, names, strict=True)}
+        named = zip(libraries, names, strict=True)
+        self._numbers = {library.name: place[name] for library, name in named}
         self.names: Texts = np.array([name.encode() for name in place], "S")
 
     def library_column(self, library: Library, rows: int) -> Ints:
@@ -85,7 +89,7 @@ class Extractor(ABC):
         """Columns of equal length, `contig` among them."""
 
     def survey(self, spill: Spill, threads: int) -> None:  # noqa: B027
-        """Learn what takes the rows of all libraries to see."""
+        """Learn what only the rows of all libraries together can show."""
 
     def named(self, contig: int, rows: Rows) -> Rows:
         """A contig's rows, with whatever they lacked before the survey."""
@@ -99,15 +103,20 @@ class Extractor(ABC):
 def consensus(keys: Sequence[Ints], is_alt: Bools, quality: Ints, least: int) -> tuple[Ints, Ints]:
     """One call for each set of rows with equal keys, as a row that shows it and its quality.
 
-    Calls that agree count as the best of them, since copies of one molecule share errors. Where they disagree, the
-    better allele stays, with the difference as its quality, if that reaches `least`.
+    Calls that agree count as the best of them, since copies of one molecule share errors. Where
+    they disagree, the better allele stays if it leads by `least`, and that lead is its quality.
     """
-    order = np.lexsort((~quality, *keys))
-    first = np.flatnonzero(starts_of_runs(*(key[order] for key in keys)))
-    if len(first) == len(order):
-        return order, quality[order]
-    best_alt = np.maximum.reduceat((quality * is_alt)[order], first).astype(np.int16)
-    best_ref = np.maximum.reduceat((quality * ~is_alt)[order], first)
-    margin = np.abs(best_alt - best_ref).astype(np.uint8)
-    keep = (np.minimum(best_alt, best_ref) == 0) | (margin >= max(least, 1))
-    return order[first[keep]], margin[keep]
+    order = np.lexsort(keys)
+    is_first = starts_of_runs(*(key[order] for key in keys))
+    is_alt, quality = is_alt[order], quality[order]
+    if is_first.all():
+        return order, quality
+    first, call = np.flatnonzero(is_first), np.cumsum(is_first) - 1
+    best_alt = np.maximum.reduceat(quality * is_alt, first)
+    best_ref = np.maximum.reduceat(quality * ~is_alt, first)
+    better, worse = np.maximum(best_alt, best_ref), np.minimum(best_alt, best_ref)
+    best_rows = np.flatnonzero(quality == better[call])
+    best_row = best_rows[starts_of_runs(call[best_rows])]
+    margin = (better - worse).astype(np.uint8)
+    keep = (worse == 0) | (margin >= max(least, 1))
+    return order[best_row[keep]], margin[keep]

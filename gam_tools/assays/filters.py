@@ -1,7 +1,5 @@
 """Which alignments count."""
 
-from collections import Counter
-
 import numpy as np
 
 from gam_tools.formats.alignments.batch import Batch, Flag
@@ -16,16 +14,21 @@ _FLAGGED = {
 }
 REASONS = (*_FLAGGED, LOW_MAPQ)
 _ANY_FLAGGED = sum(_FLAGGED.values())
-_FIRST_REASON = np.select(  # by flag
-    [np.arange(_ANY_FLAGGED + 1) & flag > 0 for flag in _FLAGGED.values()], [*range(len(_FLAGGED))], len(_FLAGGED)
-)
+_HAS_FLAG = [np.arange(_ANY_FLAGGED + 1) & flag > 0 for flag in _FLAGGED.values()]
+_FIRST_REASON = np.select(_HAS_FLAG, [*range(len(_FLAGGED))], REASONS.index(LOW_MAPQ))  # by flags
 
 
 def usable_reads(batch: Batch, min_mapq: int) -> Bools:
     return (batch.flag & _ANY_FLAGGED == 0) & (batch.mapq >= min_mapq) & (batch.contig >= 0)
 
 
-def reasons(ignored: Batch) -> Counter[str]:
-    """Why records are not usable. Each counts under its first reason."""
-    reason = _FIRST_REASON.take(ignored.flag & _ANY_FLAGGED) * (ignored.contig >= 0)
-    return Counter(dict(zip(REASONS, np.bincount(reason, minlength=len(REASONS)).tolist(), strict=True)))
+def filtered(batch: Batch, min_mapq: int) -> tuple[Batch, dict[str, int]]:
+    """The usable reads, and how many others there are. Each counts under its first reason."""
+    is_usable = usable_reads(batch, min_mapq)
+    ignored = np.flatnonzero(~is_usable)
+    if not len(ignored):
+        return batch, {}
+    reason = _FIRST_REASON.take(batch.flag.take(ignored) & _ANY_FLAGGED)
+    reason[batch.contig.take(ignored) < 0] = REASONS.index(UNMAPPED)
+    counts = np.bincount(reason, minlength=len(REASONS)).tolist()
+    return batch[is_usable], dict(zip(REASONS, counts, strict=True))

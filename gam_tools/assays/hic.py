@@ -1,4 +1,4 @@
-"""Hi-C and Pore-C: a molecule is both mates with their chimeric pieces, or the monomers of one long read.
+"""Hi-C and Pore-C: a molecule is both mates with their chimeric pieces, or a read's monomers.
 
 It may change haplotype at each ligation.
 """
@@ -12,11 +12,15 @@ from gam_tools.formats.alignments.batch import Batch
 from gam_tools.model.arrays import Bools, Ints, Texts
 from gam_tools.model.assay import Assay
 
-_SAME_FRAGMENT = 1_000  # a chimeric piece this near the other mate is the same stretch of DNA, read from both ends
+# A chimeric piece this near the other mate is the same stretch of DNA, read from both ends.
+_SAME_FRAGMENT = 1_000
 
 
 def ligation_names(reads: Batch) -> Texts:
-    """A Pore-C monomer is named READ:START:END, with READ in MI. Any other MI may be a mere number, and is ignored."""
+    """A Pore-C monomer is named READ:START:END, with READ in MI.
+
+    Any other MI may be a mere number, and is ignored.
+    """
     names, read = reads.pair_names(), reads.tag("MI")
     if (read == b"").all():
         return names
@@ -26,7 +30,7 @@ def ligation_names(reads: Batch) -> Texts:
 
 class HiC(Paired):
     assay = Assay.HIC
-    max_insert = 40_000_000
+    max_insert = 40_000_000  # HapCUT2's default; pairs further apart often join the two homologs
 
     def molecule_names(self, library: Library, reads: Batch, contig: Ints) -> Texts:
         return ligation_names(reads)
@@ -38,6 +42,7 @@ class HiC(Paired):
         first, molecule = np.flatnonzero(molecules.first), np.cumsum(molecules.first) - 1
         gaps = molecules.gaps()
         widest = np.maximum.reduceat(gaps, first)
-        junctions = np.cumsum((gaps >= 0) & ((gaps > _SAME_FRAGMENT) | (gaps == widest[molecule])))
+        is_junction = (gaps > _SAME_FRAGMENT) | ((gaps >= 0) & (gaps == widest[molecule]))
+        junctions = np.cumsum(is_junction)
         span = np.maximum.reduceat(molecules.end, first) - molecules.start[first]
         return junctions - junctions[first][molecule], np.where(widest >= 0, span, 0)

@@ -1,6 +1,7 @@
 """Warnings that names or barcodes join too few reads, or too many."""
 
 import logging
+import threading
 
 import numpy as np
 
@@ -15,17 +16,20 @@ from gam_tools.storage.spill import Rows, joined, selected
 
 log = logging.getLogger(__name__)
 
-_SAMPLE_SIZE = 20_000
+_SAMPLE_SIZE = 20_000  # reads; enough to see a barcode that has _COMMON_SHARE of them
 _FEWEST_EXPECTED = 6  # joined reads; with fewer, a sound library may well have none
 _HARDLY_ANY = 0.05  # of those expected; even in poor Hi-C, a fifth of the pairs lie on one contig
-_CONCATEMER_SHARE = 1 / 3  # of supplementary alignments, which Hi-C with reads of 150 bases stays under
-_COMMON_SHARE = 0.001  # of a 30-fold genome, that is a read every 5 kb, which chains whole chromosomes
-_COMMON_RATIO = 10  # to a typical barcode's reads
+_CONCATEMER_SHARE = 1 / 3  # of supplementary alignments; Hi-C with reads of 150 bases has fewer
+_COMMON_SHARE = 0.001  # at 30-fold depth that is a read every 5 kb, which joins whole chromosomes
+_COMMON_RATIO = 10  # to a typical barcode's reads, which chance does not reach
 _MOST_PLACEHOLDERS = 10  # so many of the commonest barcodes have no say in what is typical
 
 
 def joinable_reads(extractor: Extractor, batch: CalledReads, rows: Rows) -> Rows | None:
-    """What a `JoinCheck` needs of each read with an allele. `rows` are the extractor's, and start with the calls."""
+    """What a `JoinCheck` needs of each read with an allele.
+
+    `rows` are the extractor's, and start with the calls.
+    """
     if not (isinstance(extractor, ReadExtractor) and extractor.why_unjoined):
         return None
     first_call = np.flatnonzero(starts_of_runs(batch.calls.read))
@@ -35,12 +39,12 @@ def joinable_reads(extractor: Extractor, batch: CalledReads, rows: Rows) -> Rows
     joinable |= {"key": hashes(names), "is_supplementary": reads.has(Flag.SUPPLEMENTARY)}
     if isinstance(extractor, Linked):
         joinable |= {"pair": hashes(reads.pair_names()), "barcode": names}
-        names[joinable["pair"] == joinable["key"]] = b""  # a read without a barcode has its own name
+        names[joinable["pair"] == joinable["key"]] = b""  # these were named for want of a barcode
     return joinable
 
 
 class _Sample:
-    """The rows with the lowest hashes in one column, which do not depend on the order in which rows come."""
+    """The rows with the lowest hashes in one column, whatever the order in which rows come."""
 
     def __init__(self, column: str) -> None:
         self._column, self._highest = column, np.iinfo(np.uint64).max
@@ -67,17 +71,21 @@ class _Sample:
 
 
 class JoinCheck:
-    """Takes the rows of `joinable_reads`, and keeps a sample of them."""
+    """Takes the rows of `joinable_reads` from any thread, and keeps a sample of them."""
 
     def __init__(self, extractor: Extractor) -> None:
         self._extractor, self._reads = extractor, 0
         self._molecules, self._barcodes = _Sample("key"), _Sample("pair")
+        self._lock = threading.Lock()
 
-    def add(self, rows: Rows) -> None:
-        self._reads += len(rows["key"])
-        self._molecules.add(rows)
-        if "barcode" in rows:
-            self._barcodes.add({name: rows[name] for name in ("pair", "barcode")})
+    def add(self, rows: Rows | None) -> None:
+        if rows is None:
+            return
+        with self._lock:
+            self._reads += len(rows["key"])
+            self._molecules.add(rows)
+            if "barcode" in rows:
+                self._barcodes.add({name: rows[name] for name in ("pair", "barcode")})
 
     def warn(self, source: object, usable_reads: int) -> None:
         if not (self._reads and isinstance(extractor := self._extractor, ReadExtractor)):
@@ -95,7 +103,7 @@ class JoinCheck:
 
 
 def _unjoined_libraries(extractor: ReadExtractor, rows: Rows, share_with_alleles: float) -> Ints:
-    """A read's mate shows an allele about as often as any read does, which tells how many joins to expect."""
+    """A mate shows an allele about as often as any read, which gives the joins to expect."""
     libraries = len(extractor.names)
     alignments = np.bincount(rows["library"], minlength=libraries)
     rows = selected(rows, ~rows["is_supplementary"])
@@ -117,13 +125,15 @@ def _warn_of_common_barcodes(source: object, rows: Rows) -> None:
     order = np.argsort(-counts, kind="stable")
     texts, counts = texts[order], counts[order]
     others = counts[min(_MOST_PLACEHOLDERS, (len(counts) + 1) // 2) :]
-    typical = np.median(np.repeat(others, others)) if len(others) else 0  # the size of a typical read's barcode
+    reads_of_barcode = np.repeat(others, others)  # for each read
+    typical = np.median(reads_of_barcode) if len(others) else 0
     reads = len(rows["barcode"])
     is_common = counts >= max(_COMMON_SHARE * reads, _COMMON_RATIO * max(typical, 2))
     if is_common.any():
         log.warning(
-            "%s: %.1f%% of the reads over sites have the barcode %s, too many for one partition; if that stands "
-            "for no barcode, remove it or add VX:i:0, or it joins unrelated molecules",
+            "%s: %.1f%% of the reads over sites have the barcode %s, too many for one partition; "
+            "if that stands for no barcode, remove it or add VX:i:0, or it joins unrelated "
+            "molecules",
             source,
             100 * counts[is_common].sum() / reads,
             examples(map(quoted, texts[is_common].tolist()), 3),

@@ -1,27 +1,32 @@
 """Linked reads: a molecule is the reads of one barcode that lie near each other."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from gam_tools.assays.base import INVALID_BARCODE, UNTAGGED, CalledReads, Library
 from gam_tools.assays.reads import NO_SITE, Alignments, ReadExtractor
 from gam_tools.formats.alignments.batch import Batch
 from gam_tools.formats.barcodes import is_placeholder
-from gam_tools.kernels.bam import hashes
 from gam_tools.model.arrays import Bools, Ints, Texts, starts_of_runs
 from gam_tools.model.assay import Assay
 from gam_tools.storage.spill import Rows, joined
 
 
-def _barcodes(reads: Batch) -> tuple[Texts, Bools]:
-    """BX, or else MI; and whether it is a placeholder or has VX:i:0. It is empty then, as where a read has neither."""
-    barcode = reads.tag("BX")
-    if len(lacking := np.flatnonzero(barcode == b"")):
-        molecule = reads[lacking].tag("MI")
-        barcode = barcode.astype(np.result_type(barcode, molecule), copy=False)
-        barcode[lacking] = molecule
-    is_invalid = is_placeholder(barcode) | (reads.tag("VX") == b"0")
-    barcode[is_invalid] = b""
-    return barcode, is_invalid
+class _Barcodes(NamedTuple):
+    """Those of a batch. Many reads share one, so each is judged once."""
+
+    text: Texts  # BX, or else MI; empty if there is neither or it is invalid
+    is_invalid: Bools  # a placeholder, or marked by VX:i:0
+    of_read: Ints
+
+    @classmethod
+    def of(cls, reads: Batch) -> "_Barcodes":
+        (barcode, molecule, validity), of_read = reads.distinct_tags("BX", "MI", "VX")
+        text = np.where(barcode == b"", molecule, barcode)
+        is_invalid = is_placeholder(text) | (validity == b"0")
+        text[is_invalid] = b""
+        return cls(text, is_invalid, of_read)
 
 
 class Linked(ReadExtractor):
@@ -35,30 +40,38 @@ class Linked(ReadExtractor):
         return alignments.gaps() > self.options.molecule_gap
 
     def molecule_names(self, library: Library, reads: Batch, contig: Ints) -> Texts:
-        barcode, _ = _barcodes(reads)
-        return np.where(barcode == b"", reads.pair_names(), barcode) if (barcode == b"").any() else barcode
+        barcodes = _Barcodes.of(reads)
+        names = barcodes.text[barcodes.of_read]
+        if (barcodes.text == b"").any():
+            return np.where(names == b"", reads.pair_names(), names)
+        return names
 
     def rows(self, batch: CalledReads) -> Rows:
-        barcode, is_invalid = _barcodes(batch.reads)
-        batch.counts[INVALID_BARCODE] += int(np.count_nonzero(is_invalid))
-        batch.counts[UNTAGGED] += int(np.count_nonzero((barcode == b"") & ~is_invalid))
-        return joined([super().rows(batch), self._stretches(batch, barcode)])
+        barcodes = _Barcodes.of(batch.reads)
+        reads = np.bincount(barcodes.of_read, minlength=len(barcodes.text))
+        is_untagged = (barcodes.text == b"") & ~barcodes.is_invalid
+        batch.counts[INVALID_BARCODE] += int(reads[barcodes.is_invalid].sum())
+        batch.counts[UNTAGGED] += int(reads[is_untagged].sum())
+        return joined([super().rows(batch), self._stretches(batch, barcodes)])
 
-    def _stretches(self, batch: CalledReads, barcode: Texts) -> Rows:
-        """Where each barcode has reads. Most cover no site, yet they are what holds a molecule together."""
-        reads, key = batch.reads, hashes(barcode)
-        order = np.flatnonzero((barcode != b"") & (batch.contig >= 0))
-        place = batch.contig[order].astype(np.int64) << 32 | reads.start[order]
-        order = order[np.lexsort((place, key[order]))]
-        alignments = Alignments(starts_of_runs(batch.contig[order], key[order]), reads.start[order], reads.end[order])
-        first = np.flatnonzero(alignments.first | self.breaks(alignments))
+    def _stretches(self, batch: CalledReads, barcodes: _Barcodes) -> Rows:
+        """Where each barcode has reads. Most cover no site, yet they hold a molecule together."""
+        has_barcode = (barcodes.text != b"").take(barcodes.of_read)
+        read = np.flatnonzero(has_barcode & (batch.contig >= 0))
+        place = batch.contig.astype(np.int64) << 32 | batch.reads.start
+        barcode = barcodes.of_read.astype(np.min_scalar_type(len(barcodes.text)))  # sorts faster
+        read = read[np.lexsort((place[read], barcode[read]))]
+        contig, barcode = batch.contig[read], barcode[read]
+        is_first = starts_of_runs(contig, barcode)
+        alignments = Alignments(is_first, batch.reads.start[read], batch.reads.end[read])
+        first = np.flatnonzero(is_first | self.breaks(alignments))
         return {
-            "contig": batch.contig[order[first]],
+            "contig": contig[first],
             "site": np.full(len(first), NO_SITE, np.int32),
             "is_alt": np.zeros(len(first), bool),
             "quality": np.zeros(len(first), np.uint8),
             "library": self.library_column(batch.library, len(first)),
-            "name": barcode[order[first]],
+            "name": barcodes.text[barcode[first]],
             "start": alignments.start[first].astype(np.int32),
             "end": np.maximum.reduceat(alignments.end, first).astype(np.int32),
         }

@@ -11,26 +11,27 @@ from gam_tools.formats.alignments.file import AlignmentFile
 from gam_tools.formats.fasta import Reference
 from gam_tools.streams.source import Source
 
-_LAST_MARKS = [  # a bare number may also be that of a replicate, so R1 or R2 goes first
+_MATE_PATTERNS = [  # a bare number may also be that of a replicate, so R1 or R2 goes first
     re.compile(r"(?i)(.*)(?:^|[._-])(?:R|read|mate)([12])((?:[._-].*)?)"),
     re.compile(r"(.*)[._-]([12])((?:[._-].*)?)"),
 ]
 
 
 def shared_names(source_of: Mapping[str, Source], reference: Path | None) -> dict[str, str]:
-    """One name for each two that differ only in the number of a mate, if each file holds one mate of its reads."""
+    """One name for two that differ only in a mate's number, if each file holds only one mate."""
     by_stem: dict[str, dict[str, str]] = {}
     for name in source_of:
-        if mark := next(filter(None, (pattern.fullmatch(name) for pattern in _LAST_MARKS)), None):
-            by_stem.setdefault(mark[1] + mark[3], {})[mark[2]] = name
+        matches = (pattern.fullmatch(name) for pattern in _MATE_PATTERNS)
+        if match := next(filter(None, matches), None):
+            before, mate, after = match.groups()
+            by_stem.setdefault(before + after, {})[mate] = name
     fasta = Reference(reference) if reference else None
-    return {
-        name: stem or mates["1"]
-        for stem, mates in by_stem.items()
-        if len(mates) == 2 and stem not in source_of
-        if all(_holds_one_mate(AlignmentFile(source_of[name], fasta)) for name in mates.values())
-        for name in mates.values()
-    }
+    shared: dict[str, str] = {}
+    for stem, mates in by_stem.items():
+        files = (AlignmentFile(source_of[name], fasta) for name in mates.values())
+        if len(mates) == 2 and stem not in source_of and all(map(_holds_one_mate, files)):
+            shared |= dict.fromkeys(mates.values(), stem or mates["1"])
+    return shared
 
 
 def _holds_one_mate(file: AlignmentFile) -> bool:
@@ -38,5 +39,6 @@ def _holds_one_mate(file: AlignmentFile) -> bool:
     records = next(file.batches(), None)
     if records is None or records.has(Flag.PAIRED).any():
         return False
-    names = records[~(records.has(Flag.SECONDARY) | records.has(Flag.SUPPLEMENTARY))].pair_names()
+    is_primary = ~(records.has(Flag.SECONDARY) | records.has(Flag.SUPPLEMENTARY))
+    names = records[is_primary].pair_names()
     return len(np.unique(names)) == len(names)

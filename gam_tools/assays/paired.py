@@ -9,15 +9,16 @@ from gam_tools.model.assay import Assay
 
 class Paired(ReadExtractor):
     assay = Assay.PAIRED
-    max_insert = 1_000
+    max_insert = 1_000  # beyond the fragments of an ordinary Illumina library
     why_unjoined = (
-        "mates must share a name and lie within --max-insert, and if they are in two files, a sheet must give both "
-        "one name"
+        "mates must share a name and lie within --max-insert, and if they are in two files, a "
+        "sheet must give both one name"
     )
 
     def breaks(self, alignments: Alignments) -> Bools:
         longest = self.max_insert if self.options.max_insert is None else self.options.max_insert
-        return (alignments.gaps() >= 0) & (alignments.end - np.roll(alignments.start, 1) > longest)
+        span = alignments.end - np.roll(alignments.start, 1)
+        return (alignments.gaps() >= 0) & (span > longest)
 
     @property
     def reach(self) -> int:

@@ -1,4 +1,4 @@
-"""The phase that a VCF already has: each phase set is one molecule, which reads off its first haplotype."""
+"""The phase that a VCF already has: each phase set is a molecule of its first haplotype."""
 
 import logging
 
@@ -13,20 +13,23 @@ from gam_tools.model.variants import Variants
 
 log = logging.getLogger(__name__)
 
-_UNSTATED_QUALITY = 40
+_UNSTATED_QUALITY = 40  # a phase without PQ is trusted more than any one read
 _LOWEST_QUALITY, _HIGHEST_QUALITY = 3, 93  # a toss of a coin; the most that a fragment file holds
 
 
 def warn_of_local_phase(variants: Variants) -> None:
-    """Some callers write `|` between the parts of one complex variant, and no PS to say where that ends."""
-    contigs = [own for own in variants.contigs.values() if "." in own.phase_sets]
-    bare = sum(int(own.phasing.block_sizes()[own.phase_sets.index(".")]) for own in contigs)
-    if 0 < 2 * bare < sum(len(own.sites) for own in contigs):
+    """Some callers write `|` within one complex variant, and no PS to say where that ends."""
+    sites = without_ps = 0
+    for contig in variants.contigs.values():
+        if "." in contig.phase_sets:
+            sites += len(contig.sites)
+            without_ps += int(contig.phasing.block_sizes()[contig.phase_sets.index(".")])
+    if 0 < 2 * without_ps < sites:
         log.warning(
-            "%s: its %s calls with | and no PS are taken as one block per contig; if a variant caller wrote them, "
-            "they are not, and will spoil the result",
+            "%s: its %s calls with | and no PS are taken as one block per contig; if a variant "
+            "caller wrote them, they are not, and will spoil the result",
             variants.name,
-            f"{bare:,}",
+            f"{without_ps:,}",
         )
 
 
@@ -40,7 +43,7 @@ def phase_set_observations(variants: Variants) -> Dataset[Observations]:
 
 
 def _molecules(variants: Variants, name: str) -> Observations:
-    """A set that is paternal|maternal stands for the parents, so that the result is phased by parent too."""
+    """A paternal|maternal set stands for the parents, so the result is phased by parent too."""
     contig = variants.contigs[name]
     phasing = contig.phasing
     phase_sets = Molecules.named([f"PS:{label}" for label in contig.phase_sets], Assay.PHASED)
@@ -48,7 +51,8 @@ def _molecules(variants: Variants, name: str) -> Observations:
     site = np.flatnonzero(phasing.phased & contig.usable)
     site = site[np.bincount(phasing.block[site])[phasing.block[site]] > 1]
     is_alt = phasing.haplotype[site] < 0
-    quality = np.clip(np.nan_to_num(phasing.quality[site], nan=_UNSTATED_QUALITY), _LOWEST_QUALITY, _HIGHEST_QUALITY)
+    quality = np.nan_to_num(phasing.quality[site], nan=_UNSTATED_QUALITY)
+    quality = np.clip(quality, _LOWEST_QUALITY, _HIGHEST_QUALITY)
     return Observations.from_rows(
         contig.sites,
         joined_tables([phase_sets, Molecules.named([PATERNAL_MOLECULE], Assay.INHERITED)]),

@@ -1,5 +1,6 @@
-# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-"""Finding, checking and reading the records in unpacked BAM bytes."""
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
+# cython: initializedcheck=False
+"""Finding, checking and reading the records in uncompressed BAM."""
 
 import numpy as np
 
@@ -8,53 +9,84 @@ from libc.stdio cimport snprintf
 from libc.string cimport memchr, memcmp, memcpy
 
 from gam_tools.kernels.record cimport (
-    FIXED_BYTES, Record, consumes_read, consumes_reference, find_tag, int32_at, operation, operation_length,
+    BASES_AT, CONTIG_AT, FIXED_BYTES, FLAG_AT, MAPQ_AT, NAME_BYTES_AT, OPERATIONS_AT, Record,
+    __builtin_prefetch, consumes_read, consumes_reference, int32_at, operation, operation_length,
     record_at, tag_end, uint16_at, uint32_at,
 )
 
 cdef enum:
     UNMAPPED = 4
-    NUMBER_TEXT_BYTES = 12
+    LEAST_RECORD_BYTES = FIXED_BYTES + 1  # a name has its closing zero at least
+    NUMBER_TEXT_BYTES = 12  # -2147483648 and a zero
     MOST_TEXT_BYTES = 1000  # every row is as wide as the longest, so a text is cut here
+    CACHE_LINE_BYTES = 64
+    PREFETCH_BYTES = 2048  # some records ahead, so that they arrive before they are needed
+    PREFETCH_ROWS = 6  # about as many
 
 
 def scan(bytes text, int64_t first, int32_t contig_count):
-    """The columns of the whole records from `first` on, where the last ends, and whether a damaged one follows."""
+    """Check the whole records from `first` on.
+
+    Returns the fields of a `Batch` after its data, where the last sound record ends, and whether a
+    damaged one follows.
+    """
     cdef const uint8_t* data = text
-    cdef int64_t size = len(text), at = first, count = 0, row = 0, span
-    cdef bint damaged = False
-    with nogil:
-        while at + FIXED_BYTES <= size:
-            damaged = not _has_room(data + at) or not -1 <= int32_at(data + at + 4) < contig_count
-            if damaged or at + 4 + uint32_at(data + at) > size:
-                break
-            at += 4 + <int64_t>uint32_at(data + at)
-            count += 1
-    columns = [np.empty(count, kind) for kind in (np.int64, np.int32, np.int64, np.int64, np.uint16, np.uint8)]
+    cdef int64_t size = len(text), at = first, row = 0, span
+    kinds = (np.int64, np.int32, np.int64, np.int64, np.uint16, np.uint8)
+    columns = [np.empty((size - first) // LEAST_RECORD_BYTES, kind) for kind in kinds]
     cdef int64_t[::1] offset = columns[0], start = columns[2], end = columns[3]
     cdef int32_t[::1] contig = columns[1]
     cdef uint16_t[::1] flag = columns[4]
     cdef uint8_t[::1] mapq = columns[5]
+    cdef bint is_damaged = False, has_nameless = False
     cdef Record record
-    at = first
     with nogil:
-        while row < count:
+        while at + FIXED_BYTES <= size:
+            is_damaged = not _has_sound_fields(data + at, contig_count)
+            if is_damaged or at + 4 + uint32_at(data + at) > size:
+                break
             record = record_at(data + at)
-            offset[row], contig[row], start[row] = at, int32_at(data + at + 4), record.start
-            mapq[row], flag[row] = data[at + 13], uint16_at(data + at + 18)
+            _prefetch(data, at + PREFETCH_BYTES, min(record.end - data + PREFETCH_BYTES, size))
+            offset[row], start[row] = at, record.start
+            contig[row] = int32_at(data + at + CONTIG_AT)
+            flag[row], mapq[row] = uint16_at(data + at + FLAG_AT), data[at + MAPQ_AT]
             span = 0 if flag[row] & UNMAPPED else _span(&record)
-            if span < 0:
-                damaged = True
+            is_damaged = span < 0
+            if is_damaged:
                 break
             end[row] = record.start + span
+            has_nameless |= _is_nameless(data + at)
             at, row = record.end - data, row + 1
-    return [column[:row] for column in columns], at, damaged
+    return [*(column[:row] for column in columns), has_nameless], at, is_damaged
 
 
-cdef inline bint _has_room(const uint8_t* at) noexcept nogil:
-    cdef int64_t bases = uint32_at(at + 20)
-    cdef int64_t needed = FIXED_BYTES - 4 + at[12] + 4 * uint16_at(at + 16) + (bases + 1) // 2 + bases
-    return at[12] > 0 and needed <= int32_at(at)
+cdef inline void _prefetch(const uint8_t* data, int64_t start, int64_t end) noexcept nogil:
+    """A record's place is known only from the one before, so the processor cannot look ahead."""
+    end = min(end, start + PREFETCH_BYTES)
+    while start < end:
+        __builtin_prefetch(data + start)
+        start += CACHE_LINE_BYTES
+
+
+cdef inline void _prefetch_tags(
+    const uint8_t* data, const int64_t* offset, Py_ssize_t row, Py_ssize_t rows
+) noexcept nogil:
+    """The start of a later record, and then the end of a nearer one, whose size has arrived."""
+    cdef const uint8_t* at
+    if row + 2 * PREFETCH_ROWS < rows:
+        __builtin_prefetch(data + offset[row + 2 * PREFETCH_ROWS])
+        at = data + offset[row + PREFETCH_ROWS]
+        __builtin_prefetch(at + uint32_at(at))
+        __builtin_prefetch(at + max(int32_at(at) - CACHE_LINE_BYTES, 0))
+
+
+cdef inline bint _has_sound_fields(const uint8_t* at, int32_t contig_count) noexcept nogil:
+    """Whether the contig exists, and the name, CIGAR, bases and qualities fit in the record."""
+    cdef int64_t name_bytes = at[NAME_BYTES_AT], bases = uint32_at(at + BASES_AT)
+    cdef int64_t cigar_bytes = 4 * uint16_at(at + OPERATIONS_AT)
+    cdef int64_t needed = FIXED_BYTES - 4 + name_bytes + cigar_bytes + (bases + 1) // 2 + bases
+    cdef int32_t contig = int32_at(at + CONTIG_AT)
+    return name_bytes > 0 and needed <= int32_at(at) and -1 <= contig < contig_count
 
 
 cdef inline int64_t _span(const Record* record) noexcept nogil:
@@ -66,74 +98,144 @@ cdef inline int64_t _span(const Record* record) noexcept nogil:
     return span if bases == record.bases or record.bases == 0 or record.operations == 0 else -1
 
 
+cdef inline bint _is_nameless(const uint8_t* at) noexcept nogil:
+    """Whether the name is * or empty."""
+    return at[NAME_BYTES_AT] == 1 or (at[NAME_BYTES_AT] == 2 and at[FIXED_BYTES] == b"*")
+
+
 def names(bytes text, const int64_t[::1] offset):
     cdef const uint8_t* data = text
+    cdef const uint8_t* at
     cdef Py_ssize_t rows = offset.shape[0], row, width = 1
     with nogil:
         for row in range(rows):
-            width = max(width, data[offset[row] + 12] - 1)
-    found = np.zeros((rows, width), np.uint8)
-    cdef uint8_t[:, ::1] letters = found
+            width = max(width, data[offset[row] + NAME_BYTES_AT] - 1)
+    texts = np.zeros((rows, width), np.uint8)
+    cdef uint8_t[:, ::1] letters = texts
     with nogil:
         for row in range(rows):
-            memcpy(&letters[row, 0], data + offset[row] + FIXED_BYTES, data[offset[row] + 12] - 1)
-    return found.view(f"S{width}")[:, 0]
+            at = data + offset[row]
+            memcpy(&letters[row, 0], at + FIXED_BYTES, at[NAME_BYTES_AT] - 1)
+    return texts.view(f"S{width}")[:, 0]
 
 
-def tag_values(bytes text, const int64_t[::1] offset, uint8_t first, uint8_t second):
-    """Text and whole numbers as text; empty for any other type."""
+def nameless(bytes text, const int64_t[::1] offset):
+    """The rows of the nameless records, and a hash of each one's alignment, bases and qualities."""
     cdef const uint8_t* data = text
-    cdef Py_ssize_t rows = offset.shape[0], row, width = 1
-    cdef int64_t[::1] place = np.zeros(rows, np.int64), size = np.zeros(rows, np.int64)
-    cdef const uint8_t* tag
-    cdef Record record
+    columns = np.empty(offset.shape[0], np.int64), np.empty(offset.shape[0], np.uint64)
+    cdef int64_t[::1] place = columns[0]
+    cdef uint64_t[::1] hashed = columns[1]
+    cdef const uint8_t* at
+    cdef Py_ssize_t row, count = 0
     with nogil:
-        for row in range(rows):
-            record = record_at(data + offset[row])
-            tag = find_tag(&record, first, second)
-            if tag != NULL and tag[2] in b"ZHAcCsSiI":
-                place[row], size[row] = tag - data, tag_end(tag, record.end) - tag - 3 - (tag[2] in b"ZH")
-                size[row] = min(size[row], <int64_t>MOST_TEXT_BYTES)
-                width = max(width, size[row] if tag[2] in b"ZHA" else <int64_t>NUMBER_TEXT_BYTES)
-    found = np.zeros((rows, width), np.uint8)
-    cdef uint8_t[:, ::1] letters = found
-    with nogil:
-        for row in range(rows):
-            tag = data + place[row]
-            if size[row] and tag[2] in b"ZHA":
-                memcpy(&letters[row, 0], tag + 3, size[row])
-            elif size[row]:
-                snprintf(<char*>&letters[row, 0], NUMBER_TEXT_BYTES, "%lld", _number(tag[2], tag + 3))
-    return found.view(f"S{width}")[:, 0]
+        for row in range(offset.shape[0]):
+            at = data + offset[row]
+            if _is_nameless(at):
+                place[count], hashed[count] = row, _hash(at + 4, record_at(at).tags - at - 4)
+                count += 1
+    return columns[0][:count], columns[1][:count]
 
 
-def first_of_tags(bytes text, const int64_t[::1] offset, const uint8_t[:, ::1] wanted):
-    """Which of some tags each record has first, or -1. A row of `wanted` is a tag as BAM holds it, and then zeros."""
+def find_tags(bytes text, const int64_t[::1] offset, bytes wanted):
+    """Where some tags start and end, or 0, by tag and record. `wanted` has two letters for each."""
     cdef const uint8_t* data = text
-    found = np.full(offset.shape[0], -1, np.int16)
-    cdef int16_t[::1] which = found
-    cdef uint8_t[:, ::1] types = np.zeros((256, 256), np.uint8)  # by a tag's two letters, a union of its wanted types
-    cdef Py_ssize_t row, one
+    cdef const uint8_t* letters = wanted
+    cdef Py_ssize_t row, number, count = len(wanted) // 2
+    starts, ends = np.zeros((2, count, offset.shape[0]), np.int64)
+    cdef int64_t[:, ::1] start = starts, end = ends
     cdef const uint8_t* tag
     cdef const uint8_t* following
     cdef Record record
     with nogil:
-        for one in range(wanted.shape[0]):
-            types[wanted[one, 0], wanted[one, 1]] |= wanted[one, 2]
         for row in range(offset.shape[0]):
+            _prefetch_tags(data, &offset[0], row, offset.shape[0])
+            record = record_at(data + offset[row])
+            tag, following = record.tags, tag_end(record.tags, record.end)
+            while following != NULL:
+                for number in range(count):
+                    if uint16_at(tag) == uint16_at(letters + 2 * number) and not end[number, row]:
+                        start[number, row], end[number, row] = tag - data, following - data
+                tag, following = following, tag_end(following, record.end)
+    return starts, ends
+
+
+def tag_values(bytes text, const int64_t[::1] start, const int64_t[::1] end):
+    """Of tags from `find_tags`, texts and whole numbers as text; empty for any other type."""
+    cdef const uint8_t* data = text
+    cdef const uint8_t* tag
+    cdef Py_ssize_t rows = start.shape[0], row, size, width = 1
+    with nogil:
+        for row in range(rows):
+            width = max(width, _text_size(data + start[row], end[row] - start[row]))
+    texts = np.zeros((rows, width), np.uint8)
+    cdef uint8_t[:, ::1] letters = texts
+    with nogil:
+        for row in range(rows):
+            tag = data + start[row]
+            size = _text_size(tag, end[row] - start[row])
+            if size and tag[2] in b"ZHA":
+                memcpy(&letters[row, 0], tag + 3, size)
+            elif size:
+                snprintf(<char*>&letters[row, 0], size, "%lld", _number(tag[2], tag + 3))
+    return texts.view(f"S{width}")[:, 0]
+
+
+cdef inline int64_t _text_size(const uint8_t* tag, int64_t tag_bytes) noexcept nogil:
+    if not tag_bytes:
+        return 0
+    if tag[2] in b"ZH":  # less the name, the type and the closing zero
+        return min(tag_bytes - 4, <int64_t>MOST_TEXT_BYTES)
+    if tag[2] in b"cCsSiI":
+        return NUMBER_TEXT_BYTES
+    return tag[2] == b"A"
+
+
+cdef inline long long _number(uint8_t kind, const uint8_t* at) noexcept nogil:
+    if kind == b"c":
+        return <int8_t>at[0]
+    if kind == b"C":
+        return at[0]
+    if kind == b"s":
+        return <int16_t>uint16_at(at)
+    if kind == b"S":
+        return uint16_at(at)
+    if kind == b"i":
+        return int32_at(at)
+    return uint32_at(at)
+
+
+def first_of_tags(bytes text, const int64_t[::1] offset, const uint8_t[:, ::1] wanted):
+    """Which of some tags each record has first, or -1.
+
+    A row of `wanted` is a tag with its value as BAM holds it, and then zeros.
+    """
+    cdef const uint8_t* data = text
+    numbers = np.full(offset.shape[0], -1, np.int16)
+    cdef int16_t[::1] which = numbers
+    # By a tag's two letters, the bits of its wanted types. This rules out most tags at once.
+    cdef uint8_t[:, ::1] types = np.zeros((256, 256), np.uint8)
+    cdef Py_ssize_t row, number
+    cdef const uint8_t* tag
+    cdef const uint8_t* following
+    cdef Record record
+    with nogil:
+        for number in range(wanted.shape[0]):
+            types[wanted[number, 0], wanted[number, 1]] |= wanted[number, 2]
+        for row in range(offset.shape[0]):
+            _prefetch_tags(data, &offset[0], row, offset.shape[0])
             record = record_at(data + offset[row])
             tag, following = record.tags, tag_end(record.tags, record.end)
             while following != NULL and which[row] < 0:
                 if types[tag[0], tag[1]] & tag[2] == tag[2] and following - tag <= wanted.shape[1]:
-                    for one in range(wanted.shape[0]):
-                        if memcmp(tag, &wanted[one, 0], following - tag) == 0:
-                            which[row] = one
+                    for number in range(wanted.shape[0]):
+                        if memcmp(tag, &wanted[number, 0], following - tag) == 0:
+                            which[row] = number
                 tag, following = following, tag_end(following, record.end)
-    return found
+    return numbers
 
 
 def aligned_blocks(bytes text, const int64_t[::1] offset):
-    """The stretches of the reference between each record's deletions and skips: their record, start and end."""
+    """The stretches between each record's deletions and skips: their record, start and end."""
     cdef const uint8_t* data = text
     cdef int64_t row, index, at, length, room = 0, count = 0
     cdef int kind
@@ -158,37 +260,6 @@ def aligned_blocks(bytes text, const int64_t[::1] offset):
     return tuple(columns[:, :count])
 
 
-cdef inline long long _number(uint8_t kind, const uint8_t* at) noexcept nogil:
-    if kind == b"c":
-        return <int8_t>at[0]
-    if kind == b"C":
-        return at[0]
-    if kind == b"s":
-        return <int16_t>uint16_at(at)
-    if kind == b"S":
-        return uint16_at(at)
-    if kind == b"i":
-        return int32_at(at)
-    return uint32_at(at)
-
-
-def nameless(bytes text, const int64_t[::1] offset):
-    """The places of the records whose name is * or empty, and a hash of each one's alignment, bases and qualities."""
-    cdef const uint8_t* data = text
-    found = np.empty(offset.shape[0], np.int64), np.empty(offset.shape[0], np.uint64)
-    cdef int64_t[::1] place = found[0]
-    cdef uint64_t[::1] hashed = found[1]
-    cdef const uint8_t* at
-    cdef Py_ssize_t row, count = 0
-    with nogil:
-        for row in range(offset.shape[0]):
-            at = data + offset[row]
-            if at[12] == 1 or (at[12] == 2 and at[FIXED_BYTES] == b"*"):
-                place[count], hashed[count] = row, _hash(at + 4, record_at(at).tags - at - 4)
-                count += 1
-    return found[0][:count], found[1][:count]
-
-
 cdef inline uint64_t _hash(const uint8_t* letters, Py_ssize_t size) noexcept nogil:
     """64-bit FNV-1a."""
     cdef uint64_t state = 14695981039346656037ULL
@@ -199,17 +270,20 @@ cdef inline uint64_t _hash(const uint8_t* letters, Py_ssize_t size) noexcept nog
 
 
 def hashes(texts):
-    """Of each text, whatever the array's width."""
-    cdef const uint8_t[:, ::1] letters = np.ascontiguousarray(texts).view(np.uint8).reshape(-1, texts.itemsize)
-    found = np.empty(len(texts), np.uint64)
-    cdef uint64_t[::1] hashed = found
-    cdef Py_ssize_t row, width = letters.shape[1]
+    """A hash of each text, which does not depend on the array's width."""
+    cdef Py_ssize_t row, width = texts.itemsize
+    rows = np.ascontiguousarray(texts).view(np.uint8).reshape(-1, width)
+    cdef const uint8_t[:, ::1] letters = rows
+    result = np.empty(len(texts), np.uint64)
+    cdef uint64_t[::1] hashed = result
+    cdef const uint8_t* start
     cdef const uint8_t* end
     with nogil:
         for row in range(letters.shape[0]):
-            if row and memcmp(&letters[row, 0], &letters[row - 1, 0], width) == 0:  # as for the calls of one read
+            start = &letters[row, 0]
+            if row and memcmp(start, start - width, width) == 0:  # as for the calls of one read
                 hashed[row] = hashed[row - 1]
                 continue
-            end = <const uint8_t*>memchr(&letters[row, 0], 0, width)
-            hashed[row] = _hash(&letters[row, 0], width if end == NULL else end - &letters[row, 0])
-    return found
+            end = <const uint8_t*>memchr(start, 0, width)
+            hashed[row] = _hash(start, width if end == NULL else end - start)
+    return result

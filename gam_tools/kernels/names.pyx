@@ -1,5 +1,9 @@
-# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-"""What the names and barcodes of reads say about their molecules. docs/assays.md lists the forms."""
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
+# cython: initializedcheck=False
+"""What the names and barcodes of reads say about their molecules.
+
+docs/assays.md lists the forms.
+"""
 
 import numpy as np
 
@@ -20,6 +24,10 @@ cdef inline Text _row(const uint8_t[:, ::1] letters, Py_ssize_t row) noexcept no
     return Text(start, end)
 
 
+cdef inline bint _contains(Text text, char letter) noexcept nogil:
+    return memchr(text.start, letter, text.end - text.start) != NULL
+
+
 cdef inline bint _is_digit(char letter) noexcept nogil:
     return c"0" <= letter <= c"9"
 
@@ -27,7 +35,8 @@ cdef inline bint _is_digit(char letter) noexcept nogil:
 cdef const char* _after(const char* at, const char* end, const char* pattern) noexcept nogil:
     """Where a pattern that starts at `at` ends; NULL if it does not fit, or if `at` is NULL.
 
-    # stands for a number, ? for any one letter, and * for all that comes before the pattern's next letter.
+    In the pattern, # stands for a number, ? for any one letter, and * for all that comes before
+    the next letter.
     """
     cdef const char* start
     while at != NULL and pattern[0]:
@@ -49,24 +58,29 @@ cdef const char* _after(const char* at, const char* end, const char* pattern) no
     return at
 
 
+cdef inline bint _fits(Text text, const char* pattern) noexcept nogil:
+    return _after(text.start, text.end, pattern) == text.end
+
+
 cdef inline bint _ends_with(Text text, const char* pattern, Py_ssize_t size) noexcept nogil:
     return text.end - text.start > size and _after(text.end - size, text.end, pattern) == text.end
 
 
 cdef const char* _without_comment(Text name) noexcept nogil:
-    """Bismark joins Illumina's comment, which starts with the number of the mate, to the name: READ_1:N:0:ACGT."""
+    """Bismark adds Illumina's comment, which numbers the mate, to the name: READ_1:N:0:ACGT."""
     cdef const char* at = _after(name.start, name.end, "*_")
+    cdef bint is_comment
     while at != NULL:
-        if at > name.start + 1 and (_after(at, name.end, "#:N:#") or _after(at, name.end, "#:Y:#")):
+        is_comment = _after(at, name.end, "#:N:#") or _after(at, name.end, "#:Y:#")
+        if is_comment and at > name.start + 1:
             return at - 1
         at = _after(at, name.end, "*_")
     return name.end
 
 
 cdef const char* _after_cluster(Text name) noexcept nogil:
-    """The end of an Illumina cluster's coordinates if a mate's number follows, as in _1, .2 or _R1; else NULL."""
-    cdef Py_ssize_t size = name.end - name.start
-    if not (memchr(name.start, c"_", size) or memchr(name.start, c".", size) or memchr(name.start, c"-", size)):
+    """The end of an Illumina cluster's coordinates if _1, .2, _R1 or the like follows; or NULL."""
+    if not (_contains(name, c"_") or _contains(name, c".") or _contains(name, c"-")):
         return NULL  # as for most names, and far quicker
     cdef const char* cluster = _after(name.start, name.end, "*:#:*:#:#:#:#")
     if cluster == NULL:
@@ -78,7 +92,7 @@ cdef const char* _after_cluster(Text name) noexcept nogil:
 
 
 cdef const char* _template_end(Text name) noexcept nogil:
-    """Only an identifier that is known to be whole loses what follows it: read.1 and read.2 may be unrelated."""
+    """Only a known kind of identifier loses its ending, as read.1 and read.2 may be unrelated."""
     cdef const char* read
     if name.end > name.start and name.start[0] in b"SED":
         read = _after(name.start, name.end, "?RR#.#")  # a run and a spot of the SRA, ENA or DDBJ
@@ -125,10 +139,10 @@ cdef bint _has_zero(Text barcode) noexcept nogil:
 
 
 cdef bint _has_unread_base(Text barcode) noexcept nogil:
-    cdef Py_ssize_t at, size = barcode.end - barcode.start
-    if memchr(barcode.start, c"N", size) == NULL:
+    cdef Py_ssize_t at
+    if not _contains(barcode, c"N"):
         return False
-    for at in range(size):
+    for at in range(barcode.end - barcode.start):
         if barcode.start[at] not in b"ACGTN-+_":
             return False
     return True
@@ -136,20 +150,21 @@ cdef bint _has_unread_base(Text barcode) noexcept nogil:
 
 cdef bint _is_invalid(Text barcode) noexcept nogil:
     cdef const char* dash = _after(barcode.start, barcode.end, "*-")
-    if _after(dash, barcode.end, "#") == barcode.end:  # 10x's GEM group, which EMA adds to any barcode
+    if _fits(Text(dash, barcode.end), "#"):  # 10x's GEM group, which EMA adds to any barcode
         barcode.end = dash - 1
     if barcode.start == barcode.end:
         return False
-    if _after(barcode.start, barcode.end, "#_#_#") == barcode.end:  # stLFR
+    if _fits(barcode, "#_#_#"):  # stLFR
         return _has_zero(barcode)
-    if barcode.start[0] in b"ABCD" and _after(barcode.start, barcode.end, "?#?#?#?#") == barcode.end:  # haplotagging
+    if barcode.start[0] in b"ABCD" and _fits(barcode, "?#?#?#?#"):  # haplotagging
         return _has_zero(barcode)
     return _has_unread_base(barcode)
 
 
 def invalid_barcodes(barcodes):
     """Whether a segment or a base of each was not read."""
-    cdef const uint8_t[:, ::1] letters = np.ascontiguousarray(barcodes).view(np.uint8).reshape(-1, barcodes.itemsize)
+    rows = np.ascontiguousarray(barcodes).view(np.uint8).reshape(-1, barcodes.itemsize)
+    cdef const uint8_t[:, ::1] letters = rows
     result = np.empty(len(barcodes), np.uint8)
     cdef uint8_t[::1] is_invalid = result
     cdef Py_ssize_t row

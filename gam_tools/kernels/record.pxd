@@ -1,11 +1,27 @@
-"""The layout of a BAM record, from section 4.2 of the SAM specification. Only `bam.scan` may meet an unchecked one."""
+"""The layout of a BAM record, from section 4.2 of the SAM specification.
 
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
+Only `bam.scan` may meet a record that has not been checked.
+"""
+
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memchr
 
+cdef extern from *:  # of GCC and Clang, on any processor
+    unsigned __builtin_ctzll(unsigned long long bits) noexcept nogil
+    void __builtin_prefetch(const void* address) noexcept nogil
+
+
+cdef enum:  # where the fields lie, counted from the four bytes of size that begin a record
+    CONTIG_AT = 4
+    START_AT = 8
+    NAME_BYTES_AT = 12
+    MAPQ_AT = 13
+    OPERATIONS_AT = 16
+    FLAG_AT = 18
+    BASES_AT = 20
+    FIXED_BYTES = 36  # the name follows
 
 cdef enum:
-    FIXED_BYTES = 36  # with the leading size
     SOFT_CLIP = 4
     INSERTION = 1
     DELETION = 2
@@ -16,6 +32,7 @@ cdef enum:
     BASE_T = 8
     ANY_BASE = 15
     NO_QUALITY = 255
+    SHORT_TEXT_WORDS = 3  # of eight bytes; a barcode fits in them
 
 
 cdef struct Record:
@@ -41,6 +58,12 @@ cdef inline int32_t int32_at(const uint8_t* at) noexcept nogil:
     return <int32_t>uint32_at(at)
 
 
+cdef inline uint8_t* put_uint32(uint8_t* at, uint32_t value) noexcept nogil:
+    """Returns where the next field goes."""
+    at[0], at[1], at[2], at[3] = value & 255, value >> 8 & 255, value >> 16 & 255, value >> 24
+    return at + 4
+
+
 cdef inline int operation(const Record* record, int64_t index) noexcept nogil:
     return record.cigar[4 * index] & 15
 
@@ -63,7 +86,10 @@ cdef inline uint8_t base_at(const Record* record, int64_t index) noexcept nogil:
 
 
 cdef inline uint8_t unconverted(uint8_t base, uint8_t strand) noexcept nogil:
-    """The base of which conversion could have made this one, or 0. `strand` has the bits of the bases that it makes."""
+    """The base that conversion could have changed into this one, or 0.
+
+    `strand` has the bits of the bases that conversion makes.
+    """
     if not base & strand:
         return 0
     return BASE_C if base == BASE_T else BASE_G if base == BASE_A else 0
@@ -77,16 +103,31 @@ cdef inline int number_bytes(uint8_t kind) noexcept nogil:
     return 4 if kind in b"iIf" else 8 if kind == b"d" else 0
 
 
+cdef inline const uint8_t* _after_zero(const uint8_t* at, const uint8_t* end) noexcept nogil:
+    """NULL if there is none. Most texts are short, and end sooner than memchr could be called."""
+    cdef uint64_t word, zeros, low_bits = 0x0101010101010101ULL
+    for _ in range(SHORT_TEXT_WORDS):
+        if end - at < 8:
+            break
+        word = uint32_at(at) | <uint64_t>uint32_at(at + 4) << 32
+        zeros = (word - low_bits) & ~word & (low_bits << 7)  # its lowest bit marks the first zero
+        if zeros:
+            return at + __builtin_ctzll(zeros) // 8 + 1
+        at += 8
+    at = <const uint8_t*>memchr(at, 0, end - at)
+    if at == NULL:
+        return NULL
+    return at + 1
+
+
 cdef inline const uint8_t* tag_end(const uint8_t* tag, const uint8_t* end) noexcept nogil:
     """NULL if no whole tag starts here."""
     cdef int64_t size = 3, room = end - tag
-    cdef const uint8_t* last
     if room < 4:
         return NULL
     if tag[2] in b"ZH":
-        last = <const uint8_t*>memchr(tag + 3, 0, room - 3)
-        size = room + 1 if last == NULL else last + 1 - tag
-    elif tag[2] == b"B" and room >= 8 and number_bytes(tag[3]):
+        return _after_zero(tag + 3, end)
+    if tag[2] == b"B" and room >= 8 and number_bytes(tag[3]):
         size = 8 + <int64_t>number_bytes(tag[3]) * uint32_at(tag + 4)
     elif number_bytes(tag[2]):
         size += number_bytes(tag[2])
@@ -105,18 +146,25 @@ cdef inline const uint8_t* find_tag(const Record* record, uint8_t first, uint8_t
     return NULL
 
 
+cdef inline void _use_long_cigar(Record* record) noexcept nogil:
+    """A CIGAR of over 65,535 operations lies in the CG tag, behind one that clips all bases."""
+    if operation(record, 0) != SOFT_CLIP or operation_length(record, 0) != record.bases:
+        return
+    cdef const uint8_t* tag = find_tag(record, b"C", b"G")
+    if tag != NULL and tag[2] == b"B" and tag[3] in b"iI":
+        record.operations, record.cigar = uint32_at(tag + 4), tag + 8
+
+
 cdef inline Record record_at(const uint8_t* at) noexcept nogil:
     cdef Record record
-    cdef const uint8_t* tag
-    record.start, record.operations, record.bases = int32_at(at + 8), uint16_at(at + 16), uint32_at(at + 20)
-    record.cigar = at + FIXED_BYTES + at[12]
+    record.start = int32_at(at + START_AT)
+    record.operations = uint16_at(at + OPERATIONS_AT)
+    record.bases = uint32_at(at + BASES_AT)
+    record.cigar = at + FIXED_BYTES + at[NAME_BYTES_AT]
     record.sequence = record.cigar + 4 * record.operations
     record.quality = record.sequence + (record.bases + 1) // 2
     record.tags = record.quality + record.bases
     record.end = at + 4 + uint32_at(at)
-    # A CIGAR of over 65,535 operations lies in the CG tag, behind a placeholder that clips the whole read.
-    if record.operations == 2 and operation(&record, 0) == SOFT_CLIP and operation_length(&record, 0) == record.bases:
-        tag = find_tag(&record, b"C", b"G")
-        if tag != NULL and tag[2] == b"B" and tag[3] in b"iI":
-            record.operations, record.cigar = uint32_at(tag + 4), tag + 8
+    if record.operations == 2:
+        _use_long_cigar(&record)
     return record

@@ -1,4 +1,5 @@
-# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
+# cython: initializedcheck=False
 """BAM records with new haplotype tags."""
 
 import numpy as np
@@ -6,14 +7,10 @@ import numpy as np
 from libc.stdint cimport int64_t, uint8_t, uint32_t
 from libc.string cimport memcpy
 
-from gam_tools.kernels.record cimport Record, record_at, tag_end, uint32_at
+from gam_tools.kernels.record cimport Record, put_uint32, record_at, tag_end, uint32_at
 
 cdef enum:
     NEW_TAG_BYTES = 11  # HP:C and PS:I
-
-
-cdef inline void put_uint32(uint8_t* at, uint32_t value) noexcept nogil:
-    at[0], at[1], at[2], at[3] = value & 255, value >> 8 & 255, value >> 16 & 255, value >> 24
 
 
 cdef inline bint is_phase_tag(const uint8_t* tag) noexcept nogil:
@@ -21,7 +18,9 @@ cdef inline bint is_phase_tag(const uint8_t* tag) noexcept nogil:
     return (tag[0] == b"H" and tag[1] == b"P") or (tag[0] == b"P" and tag[1] in b"SC")
 
 
-cdef int64_t copy_record(const uint8_t* source, uint8_t haplotype, uint32_t phase_set, uint8_t* target) noexcept nogil:
+cdef int64_t copy_record(
+    const uint8_t* source, uint8_t haplotype, uint32_t phase_set, uint8_t* target
+) noexcept nogil:
     """The bytes written, or 0 if a tag is damaged."""
     cdef Record record = record_at(source)
     cdef const uint8_t* tag = record.tags
@@ -45,8 +44,15 @@ cdef int64_t copy_record(const uint8_t* source, uint8_t haplotype, uint32_t phas
     return written
 
 
-def retagged(bytes text, const int64_t[::1] offset, const uint8_t[::1] haplotype, const uint32_t[::1] phase_set):
+def retagged(
+    bytes text,
+    const int64_t[::1] offset,
+    const uint8_t[::1] haplotype,
+    const uint32_t[::1] phase_set,
+):
+    """The records end to end, or None if a tag is damaged."""
     cdef const uint8_t* data = text
+    cdef const uint8_t* source
     cdef int64_t read, room = 1, size = 1, written = 0
     for read in range(offset.shape[0]):
         room += 4 + <int64_t>uint32_at(data + offset[read]) + NEW_TAG_BYTES
@@ -54,7 +60,8 @@ def retagged(bytes text, const int64_t[::1] offset, const uint8_t[::1] haplotype
     cdef uint8_t[::1] target = result
     with nogil:
         for read in range(offset.shape[0]):
-            size = copy_record(data + offset[read], haplotype[read], phase_set[read], &target[written])
+            source = data + offset[read]
+            size = copy_record(source, haplotype[read], phase_set[read], &target[written])
             if not size:
                 break
             written += size

@@ -1,6 +1,5 @@
 """Observations from any mix of inputs."""
 
-import itertools
 import logging
 from collections.abc import Sequence
 from dataclasses import replace
@@ -34,44 +33,55 @@ def extract_observations(
     allow_empty: bool = False,
     inherited: Dataset[Observations] | None = None,
 ) -> Dataset[Observations]:
-    """Every input is read at once, but a contig's molecules are put together only when it is loaded."""
-    listed = list_inputs(inputs, ASSAY_BY_LABEL[options.assay] if options.assay else None)
-    name = examples((one.source for one in listed), 2)
-    alignments = [one for one in listed if one.kind is Kind.ALIGNMENTS]
-    options.warn_of_unused((one.assay for one in alignments), any(one.kind is Kind.FRAGMENTS for one in listed))
+    """Every input is read now, but a contig's molecules are put together when it is loaded."""
+    files = list_inputs(inputs, ASSAY_BY_LABEL[options.assay] if options.assay else None)
+    alignments = [file for file in files if file.kind is Kind.ALIGNMENTS]
+    has_fragments = any(file.kind is Kind.FRAGMENTS for file in files)
+    options.warn_of_unused((file.assay for file in alignments), has_fragments)
     datasets = [Dataset[Observations].in_memory(variants.name, variants.provenance(), {})]
-    datasets += [
-        dataset
-        for one in listed
-        if one.kind is not Kind.ALIGNMENTS
-        for dataset in _made_earlier(one, variants, options)
-    ]
+    for file in files:
+        if file.kind is not Kind.ALIGNMENTS:
+            datasets += _made_earlier(file, variants, options, threads)
     earlier = shared_provenance(datasets)
-    provenance = replace(datasets[0].provenance, settings=earlier.settings, commands=earlier.commands)
+    provenance = replace(
+        datasets[0].provenance, settings=earlier.settings, commands=earlier.commands
+    )
     why_empty = f"no observation is at a usable heterozygous site of {variants.name}"
     if alignments:
         reading = AlignmentPass(variants, options)
         datasets += reading.read(alignments, threads)
         log.info("%s", reading.summary())
         why_empty = reading.why_empty()
-    found = replace(_pooled(datasets), name=name, provenance=provenance)
+    name = examples((file.source for file in files), 2)
+    observed = replace(_pooled(datasets), name=name, provenance=provenance)
     if not allow_empty:
-        found = _not_empty(found, threads, why_empty)
-    stated = [inherited] if inherited else []
+        observed = _not_empty(observed, threads, why_empty)
+    parts = [observed, inherited] if inherited else [observed]
     if options.use_phase:
-        phase_sets = phase_set_observations(variants)
-        if not phase_sets.contigs and not allow_empty:
-            log.warning("%s has no phased call of %s for --use-phase to build on", variants.name, variants.sample)
-        stated.append(phase_sets)
-    return replace(_pooled([found, *stated]), provenance=shared_provenance([found, *stated]))
+        parts.append(_phase_sets(variants, allow_empty))
+    return replace(_pooled(parts), provenance=shared_provenance(parts))
 
 
-def _made_earlier(one: Input, variants: Variants, options: ExtractOptions) -> list[Dataset[Observations]]:
-    if one.kind is Kind.FRAGMENTS:
-        return [read_fragments(one.source, variants, one.assay, one.name, molecule_gap=options.molecule_gap)]
-    if one.kind is Kind.ARCHIVE:
-        return on_known_sites(respelled_for(variants, OBSERVATIONS.read(one.source)), variants)
-    return on_known_sites(read_observation_table(one.source, one.assay), variants)
+def _made_earlier(
+    file: Input, variants: Variants, options: ExtractOptions, threads: int
+) -> list[Dataset[Observations]]:
+    source, gap = file.source, options.molecule_gap
+    if file.kind is Kind.FRAGMENTS:
+        return [read_fragments(source, variants, file.assay, file.name, molecule_gap=gap)]
+    if file.kind is Kind.ARCHIVE:
+        return on_known_sites(respelled_for(variants, OBSERVATIONS.read(source)), variants)
+    return on_known_sites(read_observation_table(source, file.assay), variants)
+
+
+def _phase_sets(variants: Variants, allow_empty: bool) -> Dataset[Observations]:
+    phase_sets = phase_set_observations(variants)
+    if not phase_sets.contigs and not allow_empty:
+        log.warning(
+            "%s has no phased call of %s for --use-phase to build on",
+            variants.name,
+            variants.sample,
+        )
+    return phase_sets
 
 
 def _pooled(datasets: Sequence[Dataset[Observations]]) -> Dataset[Observations]:
@@ -85,11 +95,17 @@ def _pooled(datasets: Sequence[Dataset[Observations]]) -> Dataset[Observations]:
 
 def _not_empty(dataset: Dataset[Observations], threads: int, cause: str) -> Dataset[Observations]:
     """Loads contigs until one has an observation, and keeps that one for its first use."""
-    loaded = ((contig, dataset.load(contig, threads)) for contig in dataset.contigs)
-    ready = dict(itertools.islice(((contig, found) for contig, found in loaded if len(found)), 1))
-    if not ready:
+    for contig in dataset.contigs:
+        if len(observations := dataset.load(contig, threads)):
+            ready = {contig: observations}
+            break
+    else:
         raise DataError(dataset.name, cause)
-    return replace(dataset, load=lambda contig, threads: ready.pop(contig, None) or dataset.load(contig, threads))
+
+    def load(contig: str, threads: int) -> Observations:
+        return ready.pop(contig, None) or dataset.load(contig, threads)
+
+    return replace(dataset, load=load)
 
 
 class Counted:
@@ -99,12 +115,14 @@ class Counted:
         self._sizes: dict[str, tuple[int, int]] = {}
 
         def load(contig: str, threads: int) -> Observations:
-            found = dataset.load(contig, threads)
-            self._sizes[contig] = len(found), len(found.sites)
-            return found
+            observations = dataset.load(contig, threads)
+            self._sizes[contig] = len(observations), len(observations.sites)
+            return observations
 
         self.dataset = replace(dataset, load=load)
 
     def summary(self) -> str:
-        observations, sites = (sum(sizes[at] for sizes in self._sizes.values()) for at in (0, 1))
-        return f"found {observations:,} observations at {sites:,} sites; contigs: {len(self._sizes):,}"
+        observations = sum(count for count, _ in self._sizes.values())
+        sites = sum(count for _, count in self._sizes.values())
+        contigs = len(self._sizes)
+        return f"found {observations:,} observations at {sites:,} sites; contigs: {contigs:,}"

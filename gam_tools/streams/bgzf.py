@@ -1,4 +1,4 @@
-"""BGZF: its marks, and output to any stream. pysam's writer takes only a file name, so it cannot feed a pipe."""
+"""BGZF: its markers, and output to any stream, where pysam's writer takes only a file's name."""
 
 import io
 import os
@@ -11,8 +11,8 @@ import deflate
 
 from gam_tools.errors import DataError
 
-_BLOCK_BYTES = 0xFF00
-_LEVEL = 4
+_BLOCK_BYTES = 0xFF00  # as in htslib: content that does not compress still fits in a block
+_LEVEL = 4  # higher levels take much longer, for files that are only a little smaller
 _HEADER = bytes.fromhex("1f8b08040000000000ff060042430200")
 END_OF_FILE = _HEADER + bytes.fromhex("1b0003000000000000000000")
 
@@ -31,11 +31,14 @@ def require_end_of_file(file: BinaryIO, source: object) -> None:
 def bgzf_block(data: bytes) -> bytes:
     """One block, as section 4.1 of the SAM specification lays it out."""
     packed = deflate.deflate_compress(data, _LEVEL)
-    return _HEADER + struct.pack("<H", len(packed) + 25) + packed + struct.pack("<II", deflate.crc32(data), len(data))
+    trailer = struct.pack("<II", deflate.crc32(data), len(data))
+    size = len(_HEADER) + 2 + len(packed) + len(trailer)
+    return _HEADER + struct.pack("<H", size - 1) + packed + trailer
 
 
 def bgzf_blocks(data: bytes) -> bytes:
-    return b"".join(bgzf_block(data[at : at + _BLOCK_BYTES]) for at in range(0, len(data), _BLOCK_BYTES))
+    starts = range(0, len(data), _BLOCK_BYTES)
+    return b"".join(bgzf_block(data[start : start + _BLOCK_BYTES]) for start in starts)
 
 
 class _Writer(io.RawIOBase):
@@ -51,8 +54,7 @@ class _Writer(io.RawIOBase):
         return len(data)
 
     def emit(self, size: int) -> None:
-        for at in range(0, size, _BLOCK_BYTES):
-            self.stream.write(bgzf_block(bytes(self.pending[at : at + _BLOCK_BYTES])))
+        self.stream.write(bgzf_blocks(bytes(self.pending[:size])))
         del self.pending[:size]
 
 

@@ -1,71 +1,110 @@
-"""Unpacking BGZF. Each block stands alone, so threads can share one file and reading can start at any block.
+"""Inflating BGZF. Each block stands alone, so threads can share a file and start at any block.
 
 libdeflate does the work, three times as fast as the zlib in pysam's wheels.
 """
 
-import struct
-from collections.abc import Iterator, Sequence
-from typing import BinaryIO
+import itertools
+import os
+from collections.abc import Iterator
+from typing import BinaryIO, NamedTuple
 
 import deflate
+import numpy as np
 
 from gam_tools.errors import DataError
+from gam_tools.kernels import bgzf as kernel
+from gam_tools.model.arrays import Ints
 from gam_tools.parallel import ordered_map
-from gam_tools.streams.bgzf import END_OF_FILE, require_end_of_file
+from gam_tools.streams.bgzf import require_end_of_file
 from gam_tools.streams.source import Source
 
-_MAGIC = END_OF_FILE[:4]
-_HEADER = struct.Struct("<16xH")  # ends in the block's size less one
-_TRAILER = struct.Struct("<I")  # the size of its content
-_BLOCKS_PER_CHUNK = 64
-_USUAL_BLOCK_BYTES, _MOST_BLOCK_BYTES = 1 << 14, 1 << 16
+CHUNK_BYTES = 1 << 22  # Python's cost for a chunk is then small, and it still fits in the cache
+_MOST_BLOCK_BYTES = 1 << 16
+_BLOCKS_PER_CHUNK = CHUNK_BYTES // _MOST_BLOCK_BYTES
+_USUAL_BLOCK_BYTES = 1 << 14  # as stored
+_MARGIN_BYTES = 1 << 18  # room for the start of a record of 150,000 bases
 
-VirtualRange = tuple[int, int]  # a virtual offset is a block's place in the file << 16 | a place in its content
-
-
-def unpacked_chunks(source: Source, first_blocks: int = _BLOCKS_PER_CHUNK) -> Iterator[bytes]:
-    return map(b"".join, unpacked_blocks(source, first_blocks=first_blocks))
+# A virtual offset is a block's place in the file << 16 | a place in the block's content.
+VirtualRange = tuple[int, int]
+END_OF_ANY_FILE = 1 << 78
 
 
-def unpacked_blocks(
-    source: Source, threads: int = 1, part: VirtualRange | None = None, first_blocks: int = _BLOCKS_PER_CHUNK
-) -> Iterator[Sequence[bytes | bytearray]]:
-    """The content of a BGZF file, or of a part of it, in runs of blocks that start at `first_blocks` and grow."""
-    first, stop = part or (0, 1 << 80)
+class Chunk(NamedTuple):
+    """A piece of uncompressed BAM, which may begin and end within a record."""
 
-    def unpack(blocks: list[tuple[int, memoryview]]) -> Sequence[bytes | bytearray]:
-        try:
-            contents = [deflate.gzip_decompress(block) for _, block in blocks]
-        except (deflate.DeflateError, ValueError) as error:
-            raise DataError(source, f"is damaged after byte {blocks[0][0]:,}") from error
-        if blocks[-1][0] == stop >> 16:
-            del contents[-1][stop & 0xFFFF :]
-        if blocks[0][0] == first >> 16:
-            del contents[0][: first & 0xFFFF]
-        return contents
+    data: bytes
+    start: int = 0  # what comes before is a margin
+    following: int = 0  # the virtual offset of the next chunk, in a BGZF file
+
+    @property
+    def content(self) -> bytes:
+        return self.data[self.start :]
+
+    def after(self, text: bytes) -> "Chunk":
+        """The content with a text before it. The margin is used up to spare copying the content."""
+        if len(text) > self.start:
+            return Chunk(b"".join([text, memoryview(self.data)[self.start :]]))
+        kernel.fill_margin(self.data, self.start, text)
+        return Chunk(self.data, self.start - len(text))
+
+
+class _Run(NamedTuple):
+    """Consecutive blocks, as stored."""
+
+    place: int  # in the file
+    packed: bytes
+    bounds: Ints  # of the blocks in `packed`
+
+
+def inflated_chunks(
+    source: Source,
+    part: VirtualRange = (0, END_OF_ANY_FILE),
+    threads: int = 1,
+    first_blocks: int = _BLOCKS_PER_CHUNK,
+) -> Iterator[Chunk]:
+    """The content of a BGZF file. The first chunk has `first_blocks`, and the later ones grow."""
+    (first_block, skipped), (last_block, kept) = (divmod(offset, 1 << 16) for offset in part)
+    inflate = kernel.inflated if kernel.CAN_INFLATE else inflated_by_block
+
+    def chunk_of(run: _Run) -> Chunk:
+        data = inflate(run.packed, run.bounds, _MARGIN_BYTES)
+        if data is None:
+            raise DataError(source, f"is damaged after byte {run.place:,}")
+        last_start, end = run.bounds[-2:].tolist()
+        if run.place + last_start == last_block:
+            last_size = int.from_bytes(run.packed[end - 4 : end], "little")
+            data = data[: len(data) - last_size + kept]
+        start = _MARGIN_BYTES + (skipped if run.place == first_block else 0)
+        return Chunk(data, min(start, len(data)), (run.place + end) << 16)
 
     with source.path.open("rb", buffering=0) as file:
         require_end_of_file(file, source)
-        yield from ordered_map(unpack, _block_runs(file, source, first >> 16, stop >> 16, first_blocks), threads)
+        runs = _runs(file, source, first_block, last_block, first_blocks)
+        yield from ordered_map(chunk_of, runs, threads)
 
 
-def _block_runs(
-    file: BinaryIO, source: Source, at: int, last: int, most: int
-) -> Iterator[list[tuple[int, memoryview]]]:
-    """Whole blocks with their places, from the one at `at` to the one at `last` or the end."""
-    while at <= last:
-        file.seek(at)
-        data = memoryview(file.read(max(most * _USUAL_BLOCK_BYTES, _MOST_BLOCK_BYTES)))
-        if not data:
+def inflated_by_block(packed: bytes, bounds: Ints, margin: int) -> bytes | None:
+    """Like `kernel.inflated`, for a build of the `deflate` package that hides libdeflate."""
+    blocks = (packed[start:end] for start, end in itertools.pairwise(bounds.tolist()))
+    try:
+        # Given no size, it would take a block that claims to be empty on trust.
+        contents = [deflate.gzip_decompress(block, _MOST_BLOCK_BYTES) for block in blocks]
+    except (deflate.DeflateError, ValueError):
+        return None
+    return b"".join([bytes(margin), *contents])
+
+
+def _runs(file: BinaryIO, source: Source, place: int, last: int, blocks: int) -> Iterator[_Run]:
+    """From the block at `place` to the one at `last`, or to the end of the file."""
+    block_bytes = _USUAL_BLOCK_BYTES
+    while place <= last:
+        packed = os.pread(file.fileno(), (blocks - 1) * block_bytes + _MOST_BLOCK_BYTES, place)
+        if not packed:
             return
-        blocks: list[tuple[int, memoryview]] = []
-        while at <= last and len(blocks) < most and data[:4] == _MAGIC and len(data) > _HEADER.size:
-            size = _HEADER.unpack_from(data)[0] + 1
-            if not _HEADER.size < size <= len(data) or _TRAILER.unpack_from(data, size - 4)[0] > _MOST_BLOCK_BYTES:
-                break
-            blocks.append((at, data[:size]))
-            at, data = at + size, data[size:]
-        if not blocks:
-            raise DataError(source, f"is truncated or damaged at byte {at:,}")
-        yield blocks
-        most = min(2 * most, _BLOCKS_PER_CHUNK)
+        bounds = kernel.block_bounds(packed, blocks, last - place)
+        if len(bounds) == 1:
+            raise DataError(source, f"is truncated or damaged at byte {place:,}")
+        yield _Run(place, packed, np.array(bounds, np.int64))
+        place += bounds[-1]
+        block_bytes = bounds[-1] // (len(bounds) - 1)
+        blocks = min(2 * blocks, _BLOCKS_PER_CHUNK)

@@ -2,12 +2,12 @@
 
 import itertools
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
 from gam_tools.errors import DataError
 from gam_tools.formats.alignments.batch import Batch
-from gam_tools.formats.alignments.blocks import unpacked_blocks, unpacked_chunks
-from gam_tools.formats.alignments.header import BAM_MAGIC, Header, read_header
+from gam_tools.formats.alignments.blocks import CHUNK_BYTES, END_OF_ANY_FILE, Chunk, inflated_chunks
+from gam_tools.formats.alignments.header import BAM_MAGIC, read_header
 from gam_tools.formats.alignments.index import indexed_parts
 from gam_tools.formats.fasta import Reference
 from gam_tools.kernels import bam as kernel
@@ -15,8 +15,7 @@ from gam_tools.model.regions import Regions
 from gam_tools.streams.bgzf import is_bgzf
 from gam_tools.streams.source import Source
 
-_CHUNK_BYTES = 1 << 22
-_MOST_RECORD_BYTES = 1 << 28
+_MOST_RECORD_BYTES = 1 << 28  # far above the longest read, so a larger size is damage
 _SAM_START = re.compile(
     rb"(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)?\s*"
     rb"(?:@(?:HD|SQ|RG|PG|CO)\t|[^\t\n]+\t\d+\t[^\t\n]+\t\d+\t\d+\t(?:\*|\d+[MIDNSHP=X]))"
@@ -38,61 +37,69 @@ class AlignmentFile:
 
     Attributes:
         format: BAM, CRAM or SAM.
+        computes_tags: Whether to work out the MD and NM tags that a CRAM does not store.
     """
 
-    def __init__(self, source: Source, reference: Reference | None = None) -> None:
-        self.source, self.reference = source, reference
+    def __init__(
+        self, source: Source, reference: Reference | None = None, computes_tags: bool = True
+    ) -> None:
+        self.source, self.reference, self.computes_tags = source, reference, computes_tags
         try:
             with source.path.open("rb", buffering=0) as raw:
                 is_blocked = is_bgzf(raw.read(16))
         except OSError as error:
             raise DataError(source, f"cannot be read: {error.strerror}") from error
-        blocks = unpacked_chunks(source, first_blocks=1) if is_blocked else iter(())
-        start = next(blocks, b"")
-        self._is_ordinary_bam = start.startswith(BAM_MAGIC)
-        self.format = "BAM" if self._is_ordinary_bam else alignment_format(source)
+        chunks = inflated_chunks(source, first_blocks=1) if is_blocked else iter(())
+        first = next(chunks, Chunk(b""))
+        self._is_bgzf_bam = first.data.startswith(BAM_MAGIC, first.start)
+        self.format = "BAM" if self._is_bgzf_bam else alignment_format(source)
         if self.format is None:
             raise DataError(source, "is not a BAM, SAM or CRAM file")
-        chunks = itertools.chain([start], blocks) if self._is_ordinary_bam else map(b"".join, self._runs(1))
-        self.header: Header = read_header(chunks, source)[0]
+        chunks = itertools.chain([first], chunks) if self._is_bgzf_bam else self._transcoded()
+        self.header, self._after_header = read_header(chunks, source)
 
     def batches(self, threads: int = 1, regions: Regions | None = None) -> Iterator[Batch]:
-        """Every record, in the file's order. With `regions`, an indexed file may leave out those that lie elsewhere."""
-        parts = indexed_parts(self.source, self.header, regions) if regions and self._is_ordinary_bam else None
-        if parts is None:
-            runs = self._runs(threads, regions)
-            _, data, first = read_header(map(b"".join, runs), self.source)
-            yield from self._records(itertools.chain([[data]], runs), first, "")
-        for part in parts or []:
-            yield from self._records(unpacked_blocks(self.source, threads, part), 0, ", or its index is outdated")
-
-    def _runs(self, threads: int, regions: Regions | None = None) -> Iterator[Sequence[bytes | bytearray]]:
-        """Unpacked BAM, in pieces that are joined only once the end of the last record can go before them."""
-        if self._is_ordinary_bam:
-            return unpacked_blocks(self.source, threads)
-        return ([chunk] for chunk in self._transcoded(regions))
-
-    def _transcoded(self, regions: Regions | None) -> Iterator[bytes]:
-        if self.format == "BAM":
-            with self.source.open() as content:
-                yield from iter(lambda: content.read(_CHUNK_BYTES), b"")
+        """Every record, in the file's order. An index may spare those outside the `regions`."""
+        if not self._is_bgzf_bam:
+            chunks = self._transcoded(threads, regions)
+            _, after_header = read_header(chunks, self.source)
+            yield from self._batches(after_header.content, chunks)
+        elif regions and (parts := indexed_parts(self.source, self.header, regions)) is not None:
+            for part in parts:
+                chunks = inflated_chunks(self.source, part, threads)
+                yield from self._batches(b"", chunks, ", or its index is outdated")
         else:
-            from gam_tools.formats.alignments.transcode import cram_chunks, sam_chunks
+            part = (self._after_header.following, END_OF_ANY_FILE)
+            chunks = inflated_chunks(self.source, part, threads)
+            yield from self._batches(self._after_header.content, chunks)
 
-            yield from (
-                sam_chunks(self.source) if self.format == "SAM" else cram_chunks(self.source, self.reference, regions)
+    def _transcoded(self, threads: int = 1, regions: Regions | None = None) -> Iterator[Chunk]:
+        """The file as uncompressed BAM. The imports wait until here, since pysam loads slowly."""
+        if self.format == "SAM":
+            from gam_tools.formats.alignments.sam import sam_chunks
+
+            yield from sam_chunks(self.source)
+        elif self.format == "CRAM":
+            from gam_tools.formats.alignments.cram import cram_chunks
+
+            yield from cram_chunks(
+                self.source, self.reference, regions, threads, self.computes_tags
             )
+        else:
+            with self.source.open() as content:
+                yield from map(Chunk, iter(lambda: content.read(CHUNK_BYTES), b""))
 
-    def _records(self, runs: Iterable[Sequence[bytes | bytearray]], first: int, other_cause: str) -> Iterator[Batch]:
-        rest, count = b"", 0
-        for run in runs:
-            data = b"".join([rest, *run] if rest else run)
-            columns, end, damaged = kernel.scan(data, first, self.header.contig_count)
-            batch, rest, first = Batch(data, *columns), data[end:], 0
+    def _batches(self, rest: bytes, chunks: Iterable[Chunk], hint: str = "") -> Iterator[Batch]:
+        """`rest` comes before the chunks. `hint` is added to a message about damage."""
+        count = 0
+        for chunk in itertools.chain(chunks, [Chunk(b"")]):  # `rest` may hold all the records
+            data, start, _ = chunk.after(rest)
+            columns, end, is_damaged = kernel.scan(data, start, self.header.contig_count)
+            batch, rest = Batch(data, *columns), data[end:]
             count += len(batch)
-            if damaged or len(rest) > _MOST_RECORD_BYTES:
-                raise DataError(self.source, f"is damaged at record {count + 1:,}{other_cause}")
+            if is_damaged or len(rest) > _MOST_RECORD_BYTES:
+                raise DataError(self.source, f"is damaged at record {count + 1:,}{hint}")
             if len(batch):
                 yield batch
         if rest:
-            raise DataError(self.source, f"is truncated within record {count + 1:,}{other_cause}")
+            raise DataError(self.source, f"is truncated within record {count + 1:,}{hint}")

@@ -2,33 +2,40 @@
 
 import re
 import struct
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from gam_tools.errors import DataError
+from gam_tools.formats.alignments.blocks import Chunk
 from gam_tools.limits import MAX_HEADER_BYTES
 from gam_tools.streams.text import decoded
 
 BAM_MAGIC = b"BAM\1"
-_latest = [bytes(4)]  # the contigs last read: a thousand NuPs repeat them, and they may outnumber the reads
+# The contigs last read. A thousand NuPs repeat them, and they may outnumber the reads.
+_latest_contigs = [bytes(4)]
 
 
 @dataclass(frozen=True, eq=False)
 class Header:
     text: bytes  # the lines that SAM would show
-    packed_contigs: bytes  # their number, names and lengths as BAM holds them, which compares quickly
+    packed_contigs: bytes  # their number, names and lengths as in BAM, which compares quickly
+
+    @classmethod
+    def of(cls, text: bytes, contigs: Sequence[tuple[bytes, int]]) -> "Header":
+        """From the lines, and each contig's name and length."""
+        packed = [_sized(name + b"\0") + struct.pack("<I", length) for name, length in contigs]
+        return cls(text, struct.pack("<I", len(contigs)) + b"".join(packed))
 
     @cached_property
     def contigs(self) -> list[tuple[str, int]]:
         """Names and lengths, in the order in which records number them."""
-        contigs, at = [], 4
-        while at < len(self.packed_contigs):
-            end = at + 4 + _number(self.packed_contigs, at)
-            contigs.append(
-                (decoded(self.packed_contigs[at + 4 : end].rstrip(b"\0")), _number(self.packed_contigs, end))
-            )
-            at = end + 4
+        packed, contigs, start = self.packed_contigs, [], 4
+        while start < len(packed):
+            name_end = start + 4 + _number(packed, start)
+            name = decoded(packed[start + 4 : name_end].rstrip(b"\0"))
+            contigs.append((name, _number(packed, name_end)))
+            start = name_end + 4
         return contigs
 
     @property
@@ -36,47 +43,52 @@ class Header:
         return _number(self.packed_contigs, 0)
 
     def values(self, kind: bytes, field: bytes) -> list[bytes]:
-        """Of one field, in all lines of one kind that have it."""
+        """The values of one field, in all lines of one kind that have it."""
         return re.findall(rb"\n@%s(?=\t).*?\t%s:([^\t\r\n]*)" % (kind, field), b"\n" + self.text)
 
     def samples(self) -> list[str]:
-        """Those that the read groups name."""
+        """The samples that the read groups name."""
         return sorted(set(map(decoded, self.values(b"RG", b"SM"))))
 
     def read_groups(self) -> list[bytes]:
         return [name for name in self.values(b"RG", b"ID") if name]
 
     def packed(self) -> bytes:
-        return BAM_MAGIC + struct.pack("<I", len(self.text)) + self.text + self.packed_contigs
+        return BAM_MAGIC + _sized(self.text) + self.packed_contigs
 
 
-def read_header(chunks: Iterator[bytes], source: object) -> tuple[Header, bytes, int]:
-    """The header at the start of unpacked BAM, all that was taken from `chunks`, and where in that it ends."""
-    data = b""
+def read_header(chunks: Iterator[Chunk], source: object) -> tuple[Header, Chunk]:
+    """The header at the start of uncompressed BAM, and the rest of the chunk in which it ends."""
+    data, following = b"", 0
 
     def reach(size: int) -> None:
-        nonlocal data
+        nonlocal data, following
         while len(data) < size:
             if size > MAX_HEADER_BYTES or (chunk := next(chunks, None)) is None:
                 raise DataError(source, "is truncated or damaged within its header")
-            data += chunk
+            data, following = data + chunk.content, chunk.following
 
     reach(8)
-    first = 8 + _number(data, 4)
-    reach(first + 4)
-    end = first + 4
-    known = _latest[0]
-    while len(data) < first + len(known) and known.startswith(data[first:]):
+    text_end = 8 + _number(data, 4)
+    end = text_end + 4
+    reach(end)
+    latest = _latest_contigs[0]
+    while len(data) < text_end + len(latest) and latest.startswith(data[text_end:]):
         reach(len(data) + 1)
-    if data.startswith(known, first):
-        end = first + len(known)
+    if data.startswith(latest, text_end):
+        end = text_end + len(latest)
     else:
-        for _ in range(_number(data, first)):
+        for _ in range(_number(data, text_end)):
             reach(end + 4)
             end += 8 + _number(data, end)
         reach(end)
-        _latest[0] = data[first:end]
-    return Header(data[8:first].rstrip(b"\0"), data[first:end]), data, end
+        _latest_contigs[0] = data[text_end:end]
+    header = Header(data[8:text_end].rstrip(b"\0"), data[text_end:end])
+    return header, Chunk(data[end:], following=following)
+
+
+def _sized(text: bytes) -> bytes:
+    return struct.pack("<I", len(text)) + text
 
 
 def _number(data: bytes, at: int) -> int:

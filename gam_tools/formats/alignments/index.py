@@ -1,4 +1,7 @@
-"""The parts of a sorted BAM that its BAI or CSI index gives for some regions (SAM specification 5.2; CSIv1)."""
+"""The parts of a sorted BAM that its BAI or CSI index gives for some regions.
+
+The layouts are in section 5.2 of the SAM specification, and in CSIv1.
+"""
 
 import struct
 from collections.abc import Iterator
@@ -10,11 +13,12 @@ from gam_tools.formats.alignments.header import Header
 from gam_tools.model.regions import Regions
 from gam_tools.streams.source import Source
 
-_BAI_SHIFT, _BAI_DEPTH = 14, 5
+_BAI_SHIFT, _BAI_DEPTH = 14, 5  # bins of 2^14 bases, under five levels of wider ones
+_MOST_DEPTH = 10  # deeper bins could not be numbered in 32 bits
 
 
 def indexed_parts(source: Source, header: Header, regions: Regions) -> list[VirtualRange] | None:
-    """One part for each chosen contig that has reads there; None if there is no index that can be trusted."""
+    """A part for each chosen contig that has reads there; None if no index can be trusted."""
     path = index_path(source.path, ".csi", ".bai")
     if path is None:
         return None
@@ -37,29 +41,41 @@ def index_path(file: Path, *suffixes: str) -> Path | None:
 
 def _parts(index: bytes, header: Header, regions: Regions) -> Iterator[VirtualRange]:
     is_csi = index.startswith(b"CSI\1")
-    shift, depth, extra = struct.unpack_from("<III", index, 4) if is_csi else (_BAI_SHIFT, _BAI_DEPTH, 0)
-    at = 16 + extra if is_csi else 4
-    if not (is_csi or index.startswith(b"BAI\1")) or index[at : at + 4] != header.packed_contigs[:4] or depth > 10:
+    if is_csi:
+        shift, depth, extra_bytes = struct.unpack_from("<III", index, 4)
+        at = 16 + extra_bytes
+    else:
+        shift, depth, at = _BAI_SHIFT, _BAI_DEPTH, 4
+    is_sound = (is_csi or index.startswith(b"BAI\1")) and depth <= _MOST_DEPTH
+    if not is_sound or _count(index, at) != header.contig_count:
         raise ValueError("not the index of this file")
-    bin_layout = struct.Struct("<I8xI" if is_csi else "<II")
     at += 4
+    bin_layout = struct.Struct("<I8xI" if is_csi else "<II")
     for contig, _ in header.contigs:
-        wanted = [bins for first, last in regions.on(contig) for bins in _bins(first, last, shift, depth)]
+        wanted = [bins for span in regions.on(contig) for bins in _bins(*span, shift, depth)]
         offsets: list[int] = []
-        (bin_count,), at = struct.unpack_from("<I", index, at), at + 4
+        bin_count = _count(index, at)
+        at += 4
         for _ in range(bin_count):
-            (number, chunks), at = bin_layout.unpack_from(index, at), at + bin_layout.size
+            number, chunks = bin_layout.unpack_from(index, at)
+            at += bin_layout.size
             if wanted and any(number in bins for bins in wanted):
                 offsets += struct.unpack_from(f"<{2 * chunks}Q", index, at)
             at += 16 * chunks
-        if not is_csi:
-            at += 4 + 8 * struct.unpack_from("<I", index, at)[0]
+        if not is_csi:  # skip the linear index
+            at += 4 + 8 * _count(index, at)
         if offsets:
             yield min(offsets), max(offsets)
+
+
+def _count(index: bytes, at: int) -> int:
+    return struct.unpack_from("<I", index, at)[0]
 
 
 def _bins(first: int, last: int, shift: int, depth: int) -> Iterator[range]:
     """At each level of the binning, the bins that touch a 1-based range."""
     for level in range(depth + 1):
-        lowest, width = (8**level - 1) // 7, shift + 3 * (depth - level)
-        yield range(lowest + (max(first - 1, 0) >> width), lowest + min(last >> width, 8**level - 1) + 1)
+        level_start, bin_shift = (8**level - 1) // 7, shift + 3 * (depth - level)
+        first_bin = max(first - 1, 0) >> bin_shift
+        last_bin = min(last >> bin_shift, 8**level - 1)
+        yield range(level_start + first_bin, level_start + last_bin + 1)

@@ -26,32 +26,36 @@ from gam_tools.streams.output import is_stream, open_output, remove_when_done, s
 
 log = logging.getLogger(__name__)
 
-_BAI_LIMIT = 1 << 29
-_CRAM = "cram,version=3.0,store_md=1,store_nm=1"  # Java's htsjdk has been slow to read 3.1; tags stay as they were
+_BAI_LIMIT = 1 << 29  # a longer contig needs a CSI index
+# Java's htsjdk was late to support version 3.1. MD and NM are stored, so they stay as they were.
+_CRAM = "cram,version=3.0,store_md=1,store_nm=1"
 _PROGRAM = b"gam-haplotag"
 _samtools_lock = threading.Lock()  # samtools inside pysam keeps its state in globals
 
 
 def tagged_blocks(records: Batch, haplotype: Ints, phase_set: Ints, source: object) -> bytes:
-    """The records as BGZF, less any old HP, PS and PC, and with a new HP and PS where the haplotype is not 0."""
-    data = retagged(records.data, records.offset, haplotype.astype(np.uint8), phase_set.astype(np.uint32))
+    """The records as BGZF, less any HP, PS and PC; with new tags where `haplotype` is not 0."""
+    tags = haplotype.astype(np.uint8), phase_set.astype(np.uint32)
+    data = retagged(records.data, records.offset, *tags)
     if data is None:
         raise DataError(source, "is damaged: the tags of a record cannot be read")
     return bgzf_blocks(data)
 
 
 def with_program(header: Header, command: str | None) -> Header:
-    """The header with a @PG line for this run at the end of each chain of programs, as samtools adds them."""
+    """The header with a @PG line for this run after each last program, as samtools adds them."""
     lines = header.text.splitlines()
-    if not any(line.startswith(b"@SQ\t") for line in lines):  # BAM may list its contigs in binary alone
+    if not any(line.startswith(b"@SQ\t") for line in lines):  # BAM may list them in binary alone
         lines += [f"@SQ\tSN:{name}\tLN:{length}".encode() for name, length in header.contigs]
-    earlier, followed = header.values(b"PG", b"ID"), set(header.values(b"PG", b"PP"))
-    ends = [name for name in dict.fromkeys(earlier) if name not in followed] or earlier[-1:] or [b""]
-    names = itertools.chain([_PROGRAM], (b"%s.%d" % (_PROGRAM, number) for number in itertools.count(1)))
-    taken = {*earlier, *followed}
+    programs, followed = header.values(b"PG", b"ID"), set(header.values(b"PG", b"PP"))
+    last_programs = [name for name in dict.fromkeys(programs) if name not in followed]
+    numbered = (b"%s.%d" % (_PROGRAM, number) for number in itertools.count(1))
+    taken = {*programs, *followed}
+    free_names = (name for name in itertools.chain([_PROGRAM], numbered) if name not in taken)
     printable = "".join(letter if letter.isprintable() else " " for letter in command or "")
-    for end, name in zip(ends, (name for name in names if name not in taken), strict=False):
-        fields = {b"ID": name, b"PN": _PROGRAM, b"PP": end, b"VN": __version__.encode(), b"CL": printable.encode()}
+    for previous in last_programs or programs[-1:] or [b""]:
+        fields = {b"ID": next(free_names), b"PN": _PROGRAM, b"PP": previous}
+        fields |= {b"VN": __version__.encode(), b"CL": printable.encode()}
         lines.append(b"@PG" + b"".join(b"\t%s:%s" % field for field in fields.items() if field[1]))
     return replace(header, text=b"\n".join([*lines, b""]))
 
@@ -67,15 +71,17 @@ class BamWriter:
     def write(self, records: Batch, blocks: bytes) -> None:
         self._stream.write(blocks)
         if self.is_sorted and len(records):
-            unplaced = np.iinfo(np.int64).max
-            place = np.where(records.contig < 0, unplaced, records.contig.astype(np.int64) << 32 | records.start + 1)
+            place = records.contig.astype(np.int64) << 32 | records.start + 1
+            place[records.contig < 0] = np.iinfo(np.int64).max  # unplaced records come last
             self.is_sorted = bool(place[0] >= self._last_place and np.all(place[1:] >= place[:-1]))
             self._last_place = int(place[-1])
 
 
 @contextmanager
-def open_alignments(output: Path, header: Header, reference: Reference | None) -> Iterator[BamWriter]:
-    """CRAM if the name ends in .cram, and else BAM. A sorted file gets an index, unless it goes to a stream."""
+def open_alignments(
+    output: Path, header: Header, reference: Reference | None
+) -> Iterator[BamWriter]:
+    """CRAM if the name ends in .cram, and else BAM. A sorted file, unlike a stream, is indexed."""
     is_cram = output.suffix.lower() == ".cram"
     with _open_cram(output, header, reference) if is_cram else open_bam(output, header) as writer:
         yield writer
@@ -124,7 +130,9 @@ def _open_cram(output: Path, header: Header, reference: Reference | None) -> Ite
 
 def _cram_encoding(output: Path, header: Header, reference: Reference | None) -> list[str]:
     if reference is None:
-        log.info("%s will hold every base, since no --reference is given; with one it is smaller", output)
+        log.info(
+            "%s will hold every base, since no --reference is given; with one it is smaller", output
+        )
         return ["-O", f"{_CRAM},no_ref=1"]
     lengths = reference.lengths()
     if lacking := [name for name, length in header.contigs if lengths.get(name) != length]:
@@ -139,13 +147,14 @@ def _cram_encoding(output: Path, header: Header, reference: Reference | None) ->
 
 
 def _name_reference(output: Path, cram: str, reference: Reference) -> None:
-    """htslib notes the path that it was given, by which readers find the FASTA, and that was a temporary one."""
+    """Readers find the FASTA by the path that htslib noted, which was a temporary one."""
     import pysam
 
     header = scratch_path(".sam")
     with pysam.AlignmentFile(cram, check_sq=False) as file:
         text = str(file.header).encode(errors="surrogateescape")
-    header.write_bytes(text.replace(b"\tUR:%s" % bytes(reference.path), b"\tUR:%s" % bytes(reference.source.path)))
+    temporary, lasting = b"\tUR:%s" % reference.path, b"\tUR:%s" % reference.source.path
+    header.write_bytes(text.replace(temporary, lasting))
     with suppress(DataError):  # a far longer path may not fit; readers must then be given the FASTA
         _samtools(output, "reheader", "--no-PG", "--in-place", str(header), cram)
 
@@ -175,6 +184,5 @@ def _samtools(output: Path, command: str, *words: str) -> None:
         try:
             getattr(pysam, command)(*words, catch_stdout=False)
         except pysam.SamtoolsError as error:
-            raise DataError(
-                output, "cannot be written: a disk is full, or htslib rejects a record or the reference"
-            ) from error
+            causes = "a disk is full, or htslib rejects a record or the reference"
+            raise DataError(output, f"cannot be written: {causes}") from error
