@@ -83,7 +83,7 @@ def speed_rows(sets: str, repeats: int) -> Iterator[Row]:
     for key, (name, make) in gam_sets.items():
         if key in sets:
             gam = make()
-            inputs = (gam / "bams", "--vcf", gam / "variants.vcf")
+            inputs: Row = (gam / "bams", "--vcf", gam / "variants.vcf")
             yield from timed(name, [joined(gam)], inputs, ["gam-extract", "gam-phase"], repeats)
     for assay, name in (("hic", "Hi-C"), ("linked", "Linked reads")):
         for megabases in (MEGABASES // 10, MEGABASES) if assay in sets else ():
@@ -144,8 +144,8 @@ def pileup_counts() -> Row:
         for contig, pos, _, ref, alt, *_, call in vcf_records(vcf.read_text())
         if call[:3] in ("0/1", "1/0") and len(ref + alt) == 2
     }
-    options = ["--no-reference", "-A", "-B", "-I", "-q", "20", "-Q", "13", "-d", "10000", "-a", "AD", "--ignore-RG"]
-    pileup = run(peer("bcftools"), "mpileup", *options, "-t", ",".join(snvs), bam)
+    options = "--no-reference -A -B -I -q 20 -Q 13 -d 10000 -a AD --ignore-RG"
+    pileup = run(peer("bcftools"), "mpileup", *options.split(), "-t", ",".join(snvs), bam)
     theirs = {}
     for contig, pos, _, ref, alts, *_, call in vcf_records(pileup):
         depths = map(int, call.split(":")[-1].split(","))

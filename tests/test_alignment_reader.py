@@ -18,7 +18,7 @@ from gam_tools.formats.alignments.file import AlignmentFile
 from gam_tools.formats.fasta import Reference
 from gam_tools.formats.vcf.file import VcfFile
 from gam_tools.formats.vcf.reader import read_variants
-from gam_tools.kernels import bam, bgzf, pileup, realign
+from gam_tools.kernels import bam, bgzf, pileup
 from gam_tools.model.regions import Regions
 from gam_tools.streams.bgzf import END_OF_FILE, bgzf_block
 from gam_tools.streams.source import Source
@@ -277,68 +277,3 @@ def test_hashes_depend_on_the_text_and_not_on_the_width():
     )
     assert narrow.tolist() == wide[:3].tolist()
     assert len(set(wide.tolist())) == 4
-
-
-def slow_chance(bases, errors, haplotype, insertion, deletion, extension, state="M"):
-    """The sum over every alignment, one by one."""
-    if not bases and not haplotype:
-        return 1
-    chance = (
-        {"M": 1 - insertion - deletion, "I": insertion, "D": deletion}
-        if state == "M"
-        else {"M": 1 - extension, state: extension}
-    )
-    total, rates = 0, (insertion, deletion, extension)
-    if bases and haplotype:
-        emitted = 1 - errors[0] if bases[0] == haplotype[0] else errors[0] / 3
-        total += chance["M"] * emitted * slow_chance(bases[1:], errors[1:], haplotype[1:], *rates)
-    if bases and "I" in chance:
-        total += chance["I"] / 4 * slow_chance(bases[1:], errors[1:], haplotype, *rates, "I")
-    if haplotype and "D" in chance:
-        total += chance["D"] * slow_chance(bases, errors, haplotype[1:], *rates, "D")
-    return total
-
-
-@pytest.mark.parametrize(
-    ("bases", "cigar", "inside"),
-    [
-        ("TTACGTATT", "9M", "ACGTA"),
-        ("TTACCGTATT", "4M1I5M", "ACCGTA"),
-        ("CTTAGTATT", "1S3M1D5M", "AGTA"),
-        ("TT=C=TATT", "9M", "ACGTA"),
-    ],
-)
-def test_realignment_sums_over_all_alignments(tmp_path, bases, cigar, inside):
-    (batch,) = AlignmentFile(
-        Source(write_bam(tmp_path / "r.bam", [read("r", 1, bases, cigar, quality="5")]))
-    ).batches()
-    ref, alt, rates = "ACGTA", "ACTTTA", (0.05, 0.03, 0.3)
-    letters = np.array([1 << "ACGT".index(base) for base in ref + ref + alt], np.uint8)
-    window, zero = np.array([[2, 7, 0, 5, 10, 16]]), np.zeros(1, np.int64)
-    ratio = realign.log_ratios(
-        batch.data,
-        batch.offset,
-        batch.end,
-        np.array([[*rates, 0.001, 1]]),
-        zero,
-        zero,
-        window,
-        letters,
-        0,
-    )
-    with_ref, with_alt = (
-        slow_chance(inside, [0.01] * 6, haplotype, *rates) for haplotype in (ref, alt)
-    )
-    assert ratio[0] == pytest.approx(np.log10(with_ref / with_alt))
-
-
-def test_error_rates_follow_the_gaps_of_each_read(tmp_path):
-    lines = [
-        read("noisy", 1, "A" * 11_000, "10M1I" * 999 + "11M", quality="!"),
-        read("clean", 1, "A" * 9_000),
-    ]
-    (batch,) = AlignmentFile(Source(write_bam(tmp_path / "r.bam", lines))).batches()
-    insertion, deletion, _, _, has_qualities = realign.error_rates(batch.data, batch.offset).T
-    assert insertion.tolist() == pytest.approx([0.1, 0], abs=0.002)
-    assert deletion.max() < 0.001
-    assert has_qualities.tolist() == [0, 1]

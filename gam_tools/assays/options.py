@@ -61,14 +61,21 @@ class ExtractOptions:
     inversions: Output | None = None
 
     def __post_init__(self) -> None:
-        if self.assay not in (None, *get_args(AssayName)):
-            raise UsageError(f"there is no assay {self.assay!r}; choose from {', '.join(get_args(AssayName))}")
+        assays = get_args(AssayName)
+        if self.assay not in (None, *assays):
+            raise UsageError(f"there is no assay {self.assay!r}; choose from {', '.join(assays)}")
         if self.nup_tag is not None and not re.fullmatch("[A-Za-z][A-Za-z0-9]", self.nup_tag):
-            raise UsageError(f"--nup-tag takes the two letters of a SAM tag, such as RG or CB, not {self.nup_tag!r}")
-        if not (0 <= self.min_mapq <= 255 and 0 <= self.min_base_quality <= 93):
-            raise UsageError("--min-mapq must be from 0 to 255, and --min-base-quality from 0 to 93")
+            wanted = "the two letters of a SAM tag, such as RG or CB"
+            raise UsageError(f"--nup-tag takes {wanted}, not {self.nup_tag!r}")
+        if not (0 <= self.min_mapq <= 255 and 0 <= self.min_base_quality <= 93):  # as in SAM
+            raise UsageError(
+                "--min-mapq must be from 0 to 255, and --min-base-quality from 0 to 93"
+            )
 
     def warn_of_unused(self, assays: Iterable[Assay | None], has_fragments: bool = False) -> None:
-        """`assays` are those of the alignments. Fragments may have barcodes, which --molecule-gap splits."""
-        used_by = {name: users for name, users in USED_BY.items() if not (has_fragments and name == "molecule_gap")}
-        warn_of_unused(self, used_by, {(assay or Assay.GAM).label for assay in assays}, "alignments of the assay")
+        """`assays` are those of the alignments."""
+        used_by = dict(USED_BY)
+        if has_fragments:  # they may have barcodes, whose molecules --molecule-gap splits
+            del used_by["molecule_gap"]
+        labels = {(assay or Assay.GAM).label for assay in assays}
+        warn_of_unused(self, used_by, labels, "alignments of the assay")

@@ -102,7 +102,7 @@ class ReadExtractor(Extractor):
         first = row[is_first_call]
         prefixes = np.strings.add(self.names, b":")[rows["library"][order[first]]]
         names = np.strings.add(prefixes, rows["name"][order[first]])
-        name_number = np.cumsum(alignments.first)[first]
+        name_number = np.cumsum(alignments.first, dtype=np.int64)[first]
         names = _made_unique(names, name_number, sites.pos[site[first]])
 
         parts = self.parts(Alignments(starts_molecule, alignments.start, alignments.end))

@@ -24,11 +24,14 @@ EXTRACTORS: dict[Assay, type[Extractor]] = {
 }
 
 
-def make_extractors(libraries: Sequence[Library], variants: Variants, options: ExtractOptions) -> list[Extractor]:
+def make_extractors(
+    libraries: Sequence[Library], variants: Variants, options: ExtractOptions
+) -> list[Extractor]:
     """One for the libraries of each assay. A library that states none is GAM."""
     by_assay: dict[Assay, list[Library]] = {}
     for library in libraries:
         if (assay := library.assay or Assay.GAM) not in EXTRACTORS:
-            raise DataError(library.source, f"holds alignments, which cannot be of the assay {assay.label}")
+            cause = f"holds alignments, which cannot be of the assay {assay.label}"
+            raise DataError(library.source, cause)
         by_assay.setdefault(assay, []).append(library)
-    return [EXTRACTORS[assay](own, variants, options) for assay, own in by_assay.items()]
+    return [EXTRACTORS[assay](files, variants, options) for assay, files in by_assay.items()]

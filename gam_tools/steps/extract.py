@@ -70,7 +70,7 @@ def _made_earlier(
         return [read_fragments(source, variants, file.assay, file.name, molecule_gap=gap)]
     if file.kind is Kind.ARCHIVE:
         return on_known_sites(respelled_for(variants, OBSERVATIONS.read(source)), variants)
-    return on_known_sites(read_observation_table(source, file.assay), variants)
+    return on_known_sites(read_observation_table(source, file.assay, threads), variants)
 
 
 def _phase_sets(variants: Variants, allow_empty: bool) -> Dataset[Observations]:

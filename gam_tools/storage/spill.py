@@ -1,4 +1,4 @@
-"""Rows that arrive in any order and are wanted a contig at a time, with little of them in memory."""
+"""Rows that arrive in any order and are wanted a contig at a time, with few of them in memory."""
 
 import threading
 from collections.abc import Sequence
@@ -10,11 +10,13 @@ from gam_tools.storage.spool import Spool, Spooled
 
 Rows = dict[str, np.ndarray]  # columns of equal length
 
-_GROUP_BYTES = 64 << 20
+_GROUP_BYTES = 32 << 20  # sorting takes three times as much; smaller groups mean more seeks
 
 
 def joined(parts: Sequence[Rows]) -> Rows:
-    return parts[0] if len(parts) == 1 else {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    if len(parts) == 1:
+        return parts[0]
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
 
 def selected(rows: Rows, chosen: Ints | Bools) -> Rows:
@@ -29,8 +31,8 @@ class _Group:
         rows = dict(joined(parts))
         contig = rows.pop("contig")
         self.first: Ints = offsets(np.bincount(contig, minlength=contigs))
-        order = np.argsort(contig, kind="stable") if np.any(contig[1:] < contig[:-1]) else slice(None)
-        self._held = {name: column[order] for name, column in rows.items()}
+        is_sorted = np.all(contig[1:] >= contig[:-1])
+        self._held = rows if is_sorted else selected(rows, np.argsort(contig, kind="stable"))
         self._spool = spool
         self._spooled: dict[str, Spooled] = {}
 
@@ -44,11 +46,13 @@ class _Group:
     def rows(self, contig: int) -> Rows:
         start, stop = self.first[contig : contig + 2].tolist()
         rows = {name: column[start:stop] for name, column in self._held.items()}
-        return rows | {name: self._spool.get(column, start, stop) for name, column in self._spooled.items()}
+        for name, column in self._spooled.items():
+            rows[name] = self._spool.get(column, start, stop)
+        return rows
 
 
 class Spill:
-    """Threads `add` rows that have a `contig` column of numbers; after `finish`, they may ask for a contig's."""
+    """Threads `add` rows with a `contig` column of numbers, and may get them after `finish`."""
 
     def __init__(self, contigs: int) -> None:
         self._contigs, self._spool, self._lock = contigs, Spool(), threading.Lock()
@@ -77,4 +81,5 @@ class Spill:
         return np.flatnonzero(sum(np.diff(group.first) for group in self._groups)).tolist()
 
     def rows(self, contig: int) -> Rows:
-        return joined([group.rows(contig) for group in self._groups if group.first[contig] < group.first[contig + 1]])
+        holders = [group for group in self._groups if group.first[contig] < group.first[contig + 1]]
+        return joined([group.rows(contig) for group in holders])

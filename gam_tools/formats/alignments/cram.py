@@ -40,11 +40,13 @@ def cram_chunks(
     _stay_offline()
     _require_end_marker(source)
     index_file = index_path(source.path, ".crai") if regions else None
+    index = None
     with ExitStack() as stack:
         try:
             file = stack.enter_context(_opened(source.path, reference, threads, computes_tags))
             header = _header(file)
-            index = index_file and stack.enter_context(_index(file, source.path, index_file))
+            if index_file:
+                index = stack.enter_context(_index(file, source.path, index_file))
         except OSError as error:
             raise DataError(source, "is a damaged CRAM, or has a damaged index") from error
         yield Chunk(header.packed())
