@@ -8,7 +8,7 @@ from gam_tools.formats.vcf.file import VcfFile
 from gam_tools.model.dataset import shared_provenance
 from gam_tools.model.regions import Regions
 from gam_tools.report import write_report
-from gam_tools.report.facts import assignment_behind
+from gam_tools.report.assignment import assignment_behind
 from gam_tools.streams.output import STDOUT
 from gam_tools.streams.source import STDIN, Source, open_sources
 

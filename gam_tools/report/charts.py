@@ -1,4 +1,4 @@
-"""Small charts as inline SVG. They take their colours and fonts from the page, and their text can be searched."""
+"""Small charts as inline SVG, which take their colours and fonts from the page."""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 from gam_tools.report.markup import Markup, tag
 
-_WIDTH, _HEIGHT = 480, 256
-_LEFT, _RIGHT, _TOP, _BOTTOM = 46, 458, 36, 212
-_MOST_TICKS = 7
+_WIDTH, _HEIGHT = 480, 256  # in pixels; half of the page's width
+_LEFT, _RIGHT, _TOP, _BOTTOM = 46, 458, 36, 212  # the plot's edges, which leave room for labels
+_MOST_TICKS = 7  # more labels would overlap
+_HALF_BAR = 0.4  # of a category's width
 
 Point = tuple[float, float]
 
@@ -28,17 +29,21 @@ class Axis:
         return cls(title, low, high, [(tick, f"{tick}%") for tick in range(low, high + 1, step)])
 
     @classmethod
-    def logarithmic(cls, title: str, values: Sequence[float], label: Callable[[float], str]) -> "Axis":
+    def logarithmic(
+        cls, title: str, values: Sequence[float], label: Callable[[float], str]
+    ) -> "Axis":
         low = math.floor(math.log10(min(values)))
         high = max(low + 1, math.ceil(math.log10(max(values))))
         powers = range(low, high + 1, math.ceil((high - low + 1) / _MOST_TICKS))
-        return cls(title, 10**low, 10**high, [(10**power, label(10**power)) for power in powers], math.log10)
+        ticks = [(10**power, label(10**power)) for power in powers]
+        return cls(title, 10**low, 10**high, ticks, math.log10)
 
     @classmethod
     def of_categories(cls, title: str, labels: Sequence[str]) -> "Axis":
         return cls(title, -0.5, len(labels) - 0.5, list(enumerate(labels)))
 
-    def place(self, value: float, start: int, end: int) -> int:
+    def pixel(self, value: float, start: int, end: int) -> int:
+        """Where a value lies if the axis runs between these pixels."""
         low, high = self.scale(self.low), self.scale(self.high)
         return round(start + (end - start) * (self.scale(value) - low) / (high - low))
 
@@ -50,34 +55,43 @@ class Chart:
         self.x, self.y = x, y
         self.marks: list[Markup] = []
 
-    def _at(self, point: Point) -> tuple[int, int]:
-        return self.x.place(point[0], _LEFT, _RIGHT), self.y.place(point[1], _BOTTOM, _TOP)
+    def _x_pixel(self, value: float) -> int:
+        return self.x.pixel(value, _LEFT, _RIGHT)
+
+    def _y_pixel(self, value: float) -> int:
+        return self.y.pixel(value, _BOTTOM, _TOP)
+
+    def _pixels(self, points: Iterable[Point]) -> list[tuple[int, int]]:
+        return [(self._x_pixel(x), self._y_pixel(y)) for x, y in points]
 
     def line(self, points: Iterable[Point], colour: str) -> None:
-        self.marks.append(tag(f"polyline.line.{colour}", points=" ".join(f"{x},{y}" for x, y in map(self._at, points))))
+        corners = " ".join(f"{x},{y}" for x, y in self._pixels(points))
+        self.marks.append(tag(f"polyline.line.{colour}", points=corners))
 
     def dots(self, points: Iterable[Point], colour: str) -> None:
         """Dots that fall on one pixel are drawn once, which bounds the size."""
-        path = "".join(f"M{x} {y}h0" for x, y in sorted(set(map(self._at, points))))
+        path = "".join(f"M{x} {y}h0" for x, y in sorted(set(self._pixels(points))))
         self.marks.append(tag(f"path.dots.{colour}", d=path))
 
     def bar(self, point: Point, colour: str) -> None:
-        (left, top), (right, _) = self._at((point[0] - 0.4, point[1])), self._at((point[0] + 0.4, point[1]))
-        self.marks.append(tag(f"rect.bar.{colour}", x=left, y=top, width=right - left, height=_BOTTOM - top))
+        x, y = point
+        left, top = self._x_pixel(x - _HALF_BAR), self._y_pixel(y)
+        width, height = self._x_pixel(x + _HALF_BAR) - left, _BOTTOM - top
+        self.marks.append(tag(f"rect.bar.{colour}", x=left, y=top, width=width, height=height))
 
     def label(self, point: Point, text: str) -> None:
-        x, y = self._at(point)
-        self.marks.append(tag("text.value", text, x=x, y=y - 7))
+        """Text just above a point."""
+        x, y = point
+        self.marks.append(tag("text.value", text, x=self._x_pixel(x), y=self._y_pixel(y) - 7))
 
-    def drawn(self) -> Markup:
+    def svg(self) -> Markup:
         frame = [tag("text.title", self.y.title, x=0, y=11)]
         for value, text in self.y.ticks:
-            y = self.y.place(value, _BOTTOM, _TOP)
-            frame += [tag("path.grid", d=f"M{_LEFT} {y}H{_RIGHT}"), tag("text.left", text, x=_LEFT - 7, y=y + 4)]
+            y = self._y_pixel(value)
+            frame.append(tag("path.grid", d=f"M{_LEFT} {y}H{_RIGHT}"))
+            frame.append(tag("text.left", text, x=_LEFT - 7, y=y + 4))
         for value, text in self.x.ticks:
-            frame.append(tag("text.below", text, x=self.x.place(value, _LEFT, _RIGHT), y=_BOTTOM + 18))
+            frame.append(tag("text.below", text, x=self._x_pixel(value), y=_BOTTOM + 18))
         frame.append(tag("text.title.below", self.x.title, x=(_LEFT + _RIGHT) // 2, y=_HEIGHT - 4))
-        description = f"{self.y.title}, by {self.x.title}"
-        return tag(
-            "svg.chart", *frame, *self.marks, viewBox=f"0 0 {_WIDTH} {_HEIGHT}", role="img", aria_label=description
-        )
+        box, label = f"0 0 {_WIDTH} {_HEIGHT}", f"{self.y.title}, by {self.x.title}"
+        return tag("svg.chart", *frame, *self.marks, viewBox=box, role="img", aria_label=label)

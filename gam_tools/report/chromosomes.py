@@ -1,4 +1,4 @@
-"""The blocks along each chromosome, drawn in a fixed number of steps however many there are."""
+"""The blocks along each chromosome, drawn as a fixed number of bars however many there are."""
 
 import numpy as np
 
@@ -7,11 +7,21 @@ from gam_tools.model.arrays import Floats, Ints, best_of_each
 from gam_tools.model.phasing import Phasing
 from gam_tools.model.sites import Sites
 from gam_tools.report.facts import Facts
-from gam_tools.report.markup import Markup, bases_text, counted, joined, legend, percent_text, table, tag
+from gam_tools.report.markup import (
+    Markup,
+    bases_text,
+    counted,
+    joined,
+    legend,
+    percent_text,
+    table,
+    tag,
+    track,
+)
 
-_MOST_CONTIGS = 40
-_STEPS = 160  # along the longest contig
-_HEIGHT = 20
+_MOST_CONTIGS = 40  # enough for the chromosomes of most species, without their scaffolds
+_BARS = 160  # along the longest contig, which makes each a few pixels wide
+_HEIGHT = 20  # of a full bar, in the units of its SVG
 _LARGEST, _EVEN, _ODD, _MIXED = _COLOURS = ("blue", "amber", "teal", "violet")
 _LEGEND = legend(
     (_LARGEST, "largest block"),
@@ -22,62 +32,74 @@ _LEGEND = legend(
 
 
 def drawn_lengths(facts: Facts) -> dict[str, int]:
-    """Of the contigs with most sites, in the VCF's order."""
+    """The lengths of the contigs with most sites, in the VCF's order."""
     blocks, variants = facts.evaluation.blocks, facts.variants
     shown = set(sorted(blocks, key=lambda contig: -blocks[contig].sites)[:_MOST_CONTIGS])
-    return {
-        contig: max(variants.lengths.get(contig) or 1, int(variants.contigs[contig].sites.pos[-1]))
-        for contig in blocks
-        if contig in shown
-    }
+    lengths = {}
+    for contig in blocks:
+        if contig in shown:
+            last_site = int(variants.contigs[contig].sites.pos[-1])
+            lengths[contig] = max(variants.lengths.get(contig) or 1, last_site)
+    return lengths
 
 
 def chromosome_table(facts: Facts) -> Markup:
     lengths = drawn_lengths(facts)
-    step = max(lengths.values()) / _STEPS
-    rows = [
-        [contig, _track(*counted_sites(facts.variants, contig), length, step), *_cells(facts, contig)]
-        for contig, length in lengths.items()
-    ]
-    if rest := [contig for contig in facts.evaluation.blocks if contig not in lengths]:
-        rows.append([counted(len(rest), "other"), "", *_cells(facts, *rest)])
-    columns = ["Chromosome", f"0 to {bases_text(step * _STEPS)}", "Sites", "Phased", "Blocks", "In largest"]
-    columns += ["Switch errors", "Global agreement"] * facts.has_accuracy
+    longest = max(lengths.values())
+    rows = []
+    for contig, length in lengths.items():
+        sites, phasing = counted_sites(facts.variants, contig)
+        picture = _track(sites, phasing, length, bar_bases=longest / _BARS)
+        rows.append([contig, picture, *_cells(facts, contig)])
+    if others := [contig for contig in facts.evaluation.blocks if contig not in lengths]:
+        rows.append([counted(len(others), "other"), "", *_cells(facts, *others)])
+    extent = f"0 to {bases_text(longest)}"
+    columns = ["Chromosome", extent, "Sites", "Phased", "Blocks", "In largest"]
+    if facts.has_accuracy:
+        columns += ["Switch errors", "Global agreement"]
     return joined([tag("div.tracks", table(columns, rows)), _LEGEND])
 
 
 def _cells(facts: Facts, *contigs: str) -> list[str]:
     metrics = facts.evaluation.metrics(*contigs)
-    shares = ["largest_block_percent", *["switch_percent", "global_agreement_percent"] * facts.has_accuracy]
-    return [
+    cells = [
         f"{metrics['sites']:,}",
         percent_text(metrics["phased_percent"]),
         f"{metrics['blocks']:,}",
-        *(percent_text(metrics[name]) for name in shares),
+        percent_text(metrics["largest_block_percent"]),
     ]
+    if facts.has_accuracy:
+        cells.append(percent_text(metrics["switch_percent"]))
+        cells.append(percent_text(metrics["global_agreement_percent"]))
+    return cells
 
 
-def _track(sites: Sites, phasing: Phasing, length: int, step: float) -> Markup:
-    """A bar per step: its height is the share of sites phased there, and its colour tells their main block."""
-    at = np.minimum(sites.pos // step, _STEPS - 1).astype(np.int64)
+def _track(sites: Sites, phasing: Phasing, length: int, bar_bases: float) -> Markup:
+    """A bar's height is the share of its sites that are phased; its colour is their main block."""
+    site_bar = np.minimum(sites.pos // bar_bases, _BARS - 1).astype(np.int64)
     paths = dict.fromkeys(_COLOURS, "")
     if phasing.phased.any():
-        steps, colours, shares = _bars(at, phasing)
-        for x, colour, height in zip(steps.tolist(), colours, np.ceil(_HEIGHT * shares).astype(int), strict=True):
+        bars, colours, shares = _bars(site_bar, phasing)
+        heights = np.ceil(_HEIGHT * shares).astype(int)
+        for x, colour, height in zip(bars.tolist(), colours, heights, strict=True):
             paths[colour] += f"M{x} {_HEIGHT}h1v-{height}h-1"
-    marks = [tag(f"path.bar.{colour}", d=path) for colour, path in paths.items() if path]
-    ground = tag("rect.bar.grey", width=max(1, np.ceil(round(length / step, 6))), height=_HEIGHT)
-    return tag("svg.track", ground, *marks, viewBox=f"0 0 {_STEPS} {_HEIGHT}", preserveAspectRatio="none")
+    width = np.ceil(round(length / bar_bases, 6))  # so that rounding error adds no bar
+    marks = [tag("rect.bar.grey", width=max(1, width), height=_HEIGHT)]
+    marks += [tag(f"path.bar.{colour}", d=path) for colour, path in paths.items() if path]
+    return track("svg.track", marks, _BARS, _HEIGHT)
 
 
-def _bars(at: Ints, phasing: Phasing) -> tuple[Ints, list[str], Floats]:
-    """The steps that hold a phased site, with their colours and heights."""
-    keys, count = np.unique((at << 32 | phasing.block)[phasing.phased], return_counts=True)
-    main = best_of_each(keys >> 32, count)
-    steps, block = np.divmod(keys[main], 1 << 32)
-    phased = np.bincount(at[phasing.phased])[steps]
-    in_turn = np.where(np.unique(block, return_inverse=True)[1] % 2, _ODD, _EVEN)
-    colours = np.select(
-        [3 * count[main] < phased, block == phasing.block_sizes().argmax()], [_MIXED, _LARGEST], in_turn
-    )
-    return steps, colours.tolist(), phased / np.bincount(at)[steps]
+def _bars(site_bar: Ints, phasing: Phasing) -> tuple[Ints, list[str], Floats]:
+    """The bars that hold a phased site, their colours, and their shares of phased sites."""
+    phased_bar, phased_block = site_bar[phasing.phased], phasing.block[phasing.phased]
+    bar_and_block, sites = np.unique(phased_bar << 32 | phased_block, return_counts=True)
+    main = best_of_each(bar_and_block >> 32, sites)
+    bars, main_block = np.divmod(bar_and_block[main], 1 << 32)
+    phased_sites = np.bincount(phased_bar)[bars]
+
+    is_mixed = 3 * sites[main] < phased_sites  # no block holds even a third
+    is_largest = main_block == phasing.block_sizes().argmax()
+    _, block_rank = np.unique(main_block, return_inverse=True)
+    alternating = np.where(block_rank % 2, _ODD, _EVEN)
+    colours = np.select([is_mixed, is_largest], [_MIXED, _LARGEST], alternating)
+    return bars, colours.tolist(), phased_sites / np.bincount(site_bar)[bars]

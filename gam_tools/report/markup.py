@@ -10,21 +10,32 @@ class Markup(str):
 
 
 def joined(parts: Iterable[object]) -> Markup:
-    return Markup("".join(part if isinstance(part, Markup) else html.escape(str(part)) for part in parts))
+    return Markup("".join(map(_escaped, parts)))
+
+
+def _escaped(part: object) -> str:
+    return part if isinstance(part, Markup) else html.escape(str(part))
 
 
 def tag(name: str, *children: object, **attributes: object) -> Markup:
-    """`name` may end in CSS classes, as in `p.note`. An underscore in an attribute stands for a hyphen."""
+    """`name` may end in CSS classes, as in `p.note`. In an attribute's name, _ stands for -."""
     name, *classes = name.split(".")
     if classes:
         attributes["class"] = " ".join(classes)
-    written = "".join(f' {key.replace("_", "-")}="{html.escape(str(value))}"' for key, value in attributes.items())
-    return Markup(f"<{name}{written}>{joined(children)}</{name}>")
+    opening = name
+    for key, value in attributes.items():
+        opening += f' {key.replace("_", "-")}="{html.escape(str(value))}"'
+    return Markup(f"<{opening}>{joined(children)}</{name}>")
 
 
 def prose(text: str) -> Markup:
-    """Our own sentences, with commands between backticks."""
-    return joined(tag("code", piece) if at % 2 else piece for at, piece in enumerate(text.split("`")))
+    """The report's own sentences, with commands between backticks."""
+    pieces = text.split("`")
+    return joined(tag("code", piece) if at % 2 else piece for at, piece in enumerate(pieces))
+
+
+def note(text: str) -> Markup:
+    return tag("p.note", prose(text))
 
 
 def table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> Markup:
@@ -35,11 +46,17 @@ def table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> Markup:
 
 def legend(*entries: tuple[str, str]) -> Markup:
     """An entry is the CSS classes of one or more colours, and their label."""
-    return tag("p.legend", *(tag("span", *map(swatch, colours.split()), label) for colours, label in entries))
+    spans = [tag("span", *map(swatch, colours.split()), label) for colours, label in entries]
+    return tag("p.legend", *spans)
 
 
 def swatch(colour: str) -> Markup:
     return tag(f"i.swatch.{colour}")
+
+
+def track(name: str, marks: Iterable[Markup], width: int, height: int) -> Markup:
+    """An SVG that is stretched to fill its table cell."""
+    return tag(name, *marks, viewBox=f"0 0 {width} {height}", preserveAspectRatio="none")
 
 
 def percent_text(value: float) -> str:
@@ -55,10 +72,15 @@ def percent_text(value: float) -> str:
 
 def bases_text(bases: float) -> str:
     for unit, size in (("Gb", 1e9), ("Mb", 1e6), ("kb", 1e3)):
-        if bases >= 0.9995 * size:
+        if bases >= 0.9995 * size:  # from here, three digits round up to 1
             return f"{bases / size:.3g} {unit}"
     return f"{bases:.0f} bp"
 
 
+def capitalised(text: str) -> str:
+    """Unlike str.capitalize, this leaves the other letters as they are."""
+    return text[:1].upper() + text[1:]
+
+
 def counted(count: float, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"

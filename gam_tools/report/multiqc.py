@@ -1,4 +1,4 @@
-"""The headline figures and the tubes' quality as MultiQC custom content, which it finds in any file named *_mqc.tsv."""
+"""The headline figures and the tubes' quality, for MultiQC, which reads any file *_mqc.tsv."""
 
 import html
 from collections.abc import Mapping, Sequence
@@ -20,17 +20,25 @@ _HEADER = """\
 #   title: 'gam-tools: {title}'
 """
 _PHASING = _HEADER.format(
-    id="gam_tools", section="gam-tools", description="Completeness and accuracy of haplotype phasing.", title="phasing"
+    id="gam_tools",
+    section="gam-tools",
+    description="Completeness and accuracy of haplotype phasing.",
+    title="phasing",
 )
 _TUBES = _HEADER.format(
-    id="gam_tools_tubes", section="GAM tubes", description="Reads, windows and verdict of each tube.", title="tubes"
+    id="gam_tools_tubes",
+    section="GAM tubes",
+    description="Reads, windows and verdict of each tube.",
+    title="tubes",
 )
 
 
 def table_beside(page: Path) -> Path | None:
+    """NAME_mqc.tsv for NAME.html or NAME.html.gz."""
     if is_stream(page):
         return None
-    return page.with_name((page.with_suffix("") if is_bgzipped(page) else page).stem + "_mqc.tsv")
+    uncompressed = page.with_suffix("") if is_bgzipped(page) else page
+    return page.with_name(uncompressed.stem + "_mqc.tsv")
 
 
 def write_multiqc(output: Path, facts: Facts, verdict: Verdict) -> None:
@@ -44,7 +52,7 @@ def write_multiqc(output: Path, facts: Facts, verdict: Verdict) -> None:
         "In largest block (%)": metrics["largest_block_percent"] if metrics["phased"] else 0,
         "N50 (bp)": metrics["n50"],
     }
-    if facts.quality_counts.any():
+    if facts.has_qualities:
         row["Expected wrong (%)"] = facts.expected_error_percent()
     if facts.nups:
         row |= {"NuPs": len(facts.nups), "Outlier NuPs": len(facts.outliers)}

@@ -6,17 +6,19 @@ from pathlib import Path
 from gam_tools import __version__
 from gam_tools.evaluation.evaluate import evaluate_phasing
 from gam_tools.model.variants import Variants
+from gam_tools.report.checks import Finding
 from gam_tools.report.facts import Facts
-from gam_tools.report.markup import Markup, bases_text, joined, percent_text, prose, tag
+from gam_tools.report.markup import Markup, bases_text, percent_text, prose, tag
 from gam_tools.report.multiqc import table_beside, write_multiqc
 from gam_tools.report.sections import sections
-from gam_tools.report.verdict import Finding, Verdict, judge
+from gam_tools.report.verdict import Verdict, judge
 from gam_tools.steps.assign import Assignment
 from gam_tools.streams.output import open_text_output
 
 _META = Markup(
     '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
-    """<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">"""
+    '<meta http-equiv="Content-Security-Policy"'
+    " content=\"default-src 'none'; style-src 'unsafe-inline'\">"
 )
 
 
@@ -27,8 +29,12 @@ def write_report(
     multiqc: Path | None = None,
     threads: int = 1,
 ) -> Verdict:
-    """Bare variants give a page without the fates, the decay and the NuPs. The table goes beside it by default."""
-    variants, assignment = (result, None) if isinstance(result, Variants) else (result.variants, result)
+    """Write the page and a table for MultiQC, which by default goes beside it.
+
+    Variants alone give a page without what only the solutions know, such as the NuPs' quality.
+    """
+    assignment = result if isinstance(result, Assignment) else None
+    variants = result.variants if isinstance(result, Assignment) else result
     facts = Facts(variants, evaluate_phasing(variants, truth, threads), assignment)
     verdict = judge(facts)
     page = _page(facts, verdict, truth).encode(errors="replace")
@@ -46,25 +52,27 @@ def _page(facts: Facts, verdict: Verdict, truth: Variants | None) -> str:
     scope = f"Phasing report, for {variants.regions}" if variants.regions else "Phasing report"
     origin = f"Made by gam-tools {__version__} from {Path(variants.name).name}"
     origin += f", with {Path(truth.name).name} as the truth." if truth else "."
-    body = [
+    main = tag(
+        "main",
         tag("header", tag("p", scope), tag("h1", variants.sample)),
         _verdict(verdict),
         _figures(facts),
         *sections(facts),
-    ]
-    return "<!DOCTYPE html>\n" + tag("html", head, tag("body", tag("main", *body, tag("footer", origin))), lang="en")
+        tag("footer", origin),
+    )
+    return "<!DOCTYPE html>\n" + tag("html", head, tag("body", main), lang="en")
 
 
 def _verdict(verdict: Verdict) -> Markup:
     findings = tag("ul", *map(_finding, verdict.findings)) if verdict.findings else ""
-    return tag(
-        f"section.verdict.{verdict.level.label}", tag("h2", verdict.headline), tag("p", verdict.summary), findings
-    )
+    headline, summary = tag("h2", verdict.headline), tag("p", verdict.summary)
+    return tag(f"section.verdict.{verdict.level.label}", headline, summary, findings)
 
 
 def _finding(finding: Finding) -> Markup:
     advice = tag("p.advice", tag("b", "What to do: "), prose(finding.advice))
-    return tag(f"li.{finding.level.label}", tag("p", tag("strong", finding.problem), " ", finding.detail), advice)
+    problem = tag("p", tag("strong", finding.problem), " ", finding.detail)
+    return tag(f"li.{finding.level.label}", problem, advice)
 
 
 def _figures(facts: Facts) -> Markup:
@@ -76,6 +84,7 @@ def _figures(facts: Facts) -> Markup:
     if facts.has_accuracy:
         figures["switch error rate"] = percent_text(metrics["switch_percent"])
         figures["agree with the truth"] = percent_text(100 - metrics["hamming_percent"])
-    elif facts.quality_counts.any():
+    elif facts.has_qualities:
         figures["expected to be wrong"] = percent_text(facts.expected_error_percent())
-    return tag("div.figures", joined(tag("p", tag("b", value), label) for label, value in figures.items()))
+    tiles = [tag("p", tag("b", value), label) for label, value in figures.items()]
+    return tag("div.figures", *tiles)
