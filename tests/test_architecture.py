@@ -7,8 +7,8 @@ from pathlib import Path
 PROJECT = Path(__file__).resolve().parents[1]
 LAYERS = [
     {"errors", "limits", "parallel", "__version__"},
-    {"model"},
     {"kernels"},
+    {"model"},
     {"storage"},
     {"streams", "workers"},
     {"formats"},

@@ -12,7 +12,7 @@ from gam_tools.methods.likelihood.runs import Runs
 
 SITES = 5
 CHAINS = [[0, 1, 2], [0, 3], [1, 2, 4], [2, 3, 4], [4]]
-SIGNS, TURNS = (1, 0, -1), (1, -1)
+SIGNS, FLIPS = (1, 0, -1), (1, -1)
 
 
 class RandomModel:
@@ -21,17 +21,21 @@ class RandomModel:
         site = np.concatenate(CHAINS).astype(np.int32)
         rows = np.arange(len(site), dtype=np.uint16)
         start = np.cumsum([0, *map(len, CHAINS)])
-        self.runs = Runs(start, site, np.ones(len(site), np.int8), rows, rows, len(CHAINS))
-        self.keep, self.change = rng.random((2, len(site), 4, 4)) * np.array([1, 0.2])[:, None, None, None]
+        assay = np.zeros(len(CHAINS), np.uint8)
+        self.runs = Runs(start, assay, site, np.ones(len(site), np.int8), rows, rows)
+        self.keep, self.change = rng.random((2, len(site), 4, 4))
+        self.change *= 0.2
         self.allele = rng.uniform(-0.95, 0.95, len(site)).astype(np.float32)
         self.fit = rng.uniform(0.1, 1, (len(site), 4)).astype(np.float32)
         self.false_odds = rng.uniform(0.01, 0.5, SITES)
 
     def sampler(self, is_free):
-        forward = np.stack([self.keep + self.change, self.keep - self.change], axis=1).astype(np.float32)
+        forward = np.stack([self.keep + self.change, self.keep - self.change], 1, dtype=np.float32)
         matrices = forward, np.ascontiguousarray(forward.transpose(0, 1, 3, 2))
         memory, block = np.ones(len(self.allele), np.float32), np.zeros(SITES, np.int32)
-        return Gibbs(self.runs, memory, matrices, self.fit, self.allele, block, self.false_odds, is_free)
+        return Gibbs(
+            self.runs, memory, matrices, self.fit, self.allele, block, self.false_odds, is_free
+        )
 
     def probability(self, signs):
         """By the plain forward algorithm over all eight states."""
@@ -39,9 +43,10 @@ class RandomModel:
         for first, stop in itertools.pairwise(self.runs.start):
             state = np.ones(8)
             for at in range(first, stop):
-                state = state @ np.block([[self.keep[at], self.change[at]], [self.change[at], self.keep[at]]])
-                tilt = signs[self.runs.site[at]] * self.allele[at]
-                state *= np.outer([1 + tilt, 1 - tilt], self.fit[at]).ravel()
+                keep, change = self.keep[at], self.change[at]
+                state = state @ np.block([[keep, change], [change, keep]])
+                homolog = signs[self.runs.site[at]] * self.allele[at]
+                state *= np.outer([1 + homolog, 1 - homolog], self.fit[at]).ravel()
             total *= state.sum()
         return total
 
@@ -52,12 +57,14 @@ def test_each_draw_has_the_exact_conditional_chances(seed):
     is_free = np.arange(SITES) != seed
     old = rng.choice(SIGNS, SITES).astype(np.int8)
     new = old.copy()
-    chances, turned = model.sampler(is_free).sweep(new, rng.random(SITES))
+    chances, flipped = model.sampler(is_free).sweep(new, rng.random(SITES))
     for site in np.flatnonzero(is_free):
-        options = [[np.r_[new[:site], sign, old[site + 1 :] * turn] for turn in TURNS] for sign in SIGNS]
+        options = [
+            [np.r_[new[:site], sign, old[site + 1 :] * flip] for flip in FLIPS] for sign in SIGNS
+        ]
         expected = np.array([[model.probability(signs) for signs in row] for row in options])
         assert chances[site] == pytest.approx(expected / expected.sum(), abs=1e-4)
-    assert np.array_equal(new[~is_free], (old * turned)[~is_free])
+    assert np.array_equal(new[~is_free], (old * flipped)[~is_free])
 
 
 def test_the_samples_follow_the_posterior():

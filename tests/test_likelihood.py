@@ -29,21 +29,34 @@ def gam(**changes):
 def wrong_sites(phasing, truth):
     same = phasing.haplotype * truth
     return (
-        same * np.sign(np.append(np.bincount(phasing.block[phasing.phased], same[phasing.phased]), 0))[phasing.block]
+        same
+        * np.sign(np.append(np.bincount(phasing.block[phasing.phased], same[phasing.phased]), 0))[
+            phasing.block
+        ]
         < 0
     )
 
 
 def reads(truth, assay, site_lists, rng, changes=None, name="r"):
-    """A molecule over each list of sites; `changes` marks those whose last site comes from the other homolog."""
-    sites = Sites(1000 * np.arange(1, len(truth) + 1), np.full(len(truth), b"A"), np.full(len(truth), b"G"))
+    """A molecule over each list of sites. In `changes`, the last is from the other homolog."""
+    sites = Sites(
+        1000 * np.arange(1, len(truth) + 1), np.full(len(truth), b"A"), np.full(len(truth), b"G")
+    )
     count, size = site_lists.shape
     homolog = np.repeat(rng.choice([1, -1], (count, 1)), size, axis=1)
     homolog[:, -1] *= 1 if changes is None else np.where(changes, -1, 1)
     is_ref = (homolog * truth[site_lists] > 0).ravel() ^ (rng.random(count * size) < 0.01)
     molecules = Molecules.named([f"{name}{number}" for number in range(count)], assay)
-    rows = np.repeat(np.arange(count), size), site_lists.ravel(), 1 * is_ref, 1 * ~is_ref, np.full(count * size, 20)
-    return Observations.from_rows(sites, molecules, *rows, np.tile(np.arange(size), count) * (assay == Assay.HIC))
+    rows = (
+        np.repeat(np.arange(count), size),
+        site_lists.ravel(),
+        1 * is_ref,
+        1 * ~is_ref,
+        np.full(count * size, 20),
+    )
+    return Observations.from_rows(
+        sites, molecules, *rows, np.tile(np.arange(size), count) * (assay == Assay.HIC)
+    )
 
 
 def test_many_weak_links_outvote_one_strong_one():
@@ -104,7 +117,9 @@ def test_it_learns_the_decay_and_the_alt_share_of_a_cross():
         own = (distance >= low) & (distance < high) & (agreement != 0)
         learned = np.interp(distance[own], curve["distance"], curve["same_homolog"]).mean()
         with_errors = 0.5 + (learned - 0.5) * (1 - 2 * solution.fit["allele_error"]) ** 2
-        assert with_errors == pytest.approx(np.mean(agreement[own] > 0), abs=1.5 / np.sqrt(own.sum()))
+        assert with_errors == pytest.approx(
+            np.mean(agreement[own] > 0), abs=1.5 / np.sqrt(own.sum())
+        )
     without = solve(found, alt_prior=False)
     assert "alt_share" not in without.fit
     assert wrong_sites(solution.phasing, truth).sum() < wrong_sites(without.phasing, truth).sum()
@@ -119,17 +134,21 @@ def test_swapping_ref_and_alt_at_some_sites_changes_only_those():
     swapped = np.random.default_rng(1).random(len(found.sites)) < 0.3
     ref, alt = found.ref_count, found.alt_count
     other = replace(
-        found, ref_count=np.where(swapped[found.site], alt, ref), alt_count=np.where(swapped[found.site], ref, alt)
+        found,
+        ref_count=np.where(swapped[found.site], alt, ref),
+        alt_count=np.where(swapped[found.site], ref, alt),
     )
     before, after = (solve(one, alt_prior=False).phasing for one in (found, other))
-    swapped_back = replace(after, haplotype=np.where(swapped, -after.haplotype, after.haplotype)).ref_first()
+    swapped_back = replace(
+        after, haplotype=np.where(swapped, -after.haplotype, after.haplotype)
+    ).ref_first()
     assert np.array_equal(swapped_back.haplotype, before.haplotype)
     assert np.array_equal(after.block, before.block)
     assert np.allclose(after.quality, before.quality, atol=0.1, equal_nan=True)
 
 
 def test_threads_change_nothing(monkeypatch):
-    monkeypatch.setattr("gam_tools.methods.likelihood.chains._TASK_OBSERVATIONS", 3000)
+    monkeypatch.setattr("gam_tools.methods.likelihood.tasks._TASK_OBSERVATIONS", 3000)
     one, three = (solve(gam()[0], window_size=2000, threads=threads).phasing for threads in (1, 3))
     assert np.array_equal(one.haplotype, three.haplotype)
     assert np.array_equal(one.quality, three.quality, equal_nan=True)
@@ -142,22 +161,33 @@ def test_false_heterozygotes_are_flagged_and_mislead_nobody():
     reads_seen = found.ref_count + found.alt_count
     all_ref = false[found.site]
     spoilt = replace(
-        found, ref_count=np.where(all_ref, reads_seen, found.ref_count), alt_count=found.alt_count * ~all_ref
+        found,
+        ref_count=np.where(all_ref, reads_seen, found.ref_count),
+        alt_count=found.alt_count * ~all_ref,
     )
     solution = solve(spoilt)
     assert solution.false_het[false].mean() > 0.3
     assert solution.false_het[~false & (truth != 0)].mean() < 0.002
     assert not solution.phasing.phased[solution.false_het].any()
     others = truth * ~false
-    assert wrong_sites(solution.phasing, others).sum() < 1.25 * wrong_sites(solve(found).phasing, others).sum()
+    assert (
+        wrong_sites(solution.phasing, others).sum()
+        < 1.25 * wrong_sites(solve(found).phasing, others).sum()
+    )
 
 
 def test_whole_nuclei_are_named_and_do_not_spoil_the_result():
     found, truth = gam(whole_nuclei=10)
     solution = solve(found)
-    assert solution.nups.name[solution.nups.weight < 0.5].tolist() == found.molecules.name[-10:].tolist()
+    assert (
+        solution.nups.name[solution.nups.weight < 0.5].tolist()
+        == found.molecules.name[-10:].tolist()
+    )
     clean, clean_truth = gam()
-    assert wrong_sites(solution.phasing, truth).sum() < 1.4 * wrong_sites(solve(clean).phasing, clean_truth).sum()
+    assert (
+        wrong_sites(solution.phasing, truth).sum()
+        < 1.4 * wrong_sites(solve(clean).phasing, clean_truth).sum()
+    )
 
 
 def test_a_nup_of_foreign_dna_is_named():
@@ -165,7 +195,9 @@ def test_a_nup_of_foreign_dna_is_named():
     largest = np.diff(found.start).argmax()
     swap = (found.molecule == largest) & (np.random.default_rng(2).random(len(found)) < 0.5)
     ref, alt = found.ref_count, found.alt_count
-    solution = solve(replace(found, ref_count=np.where(swap, alt, ref), alt_count=np.where(swap, ref, alt)))
+    solution = solve(
+        replace(found, ref_count=np.where(swap, alt, ref), alt_count=np.where(swap, ref, alt))
+    )
     assert np.flatnonzero(solution.nups.weight < 0.5).tolist() == [largest]
 
 
@@ -175,7 +207,11 @@ def test_a_join_that_the_data_cannot_settle_makes_two_blocks(bridges, expected_b
     truth = rng.choice([1, -1], 4000)
     starts = np.concatenate([np.arange(1995), np.arange(2000, 3995)])
     arms = reads(truth, Assay.LONG, starts[:, None] + np.arange(6), rng)
-    found = [arms, reads(truth, Assay.HIC, np.arange(bridges)[:, None] + [10, 3900], rng)] if bridges else [arms]
+    found = (
+        [arms, reads(truth, Assay.HIC, np.arange(bridges)[:, None] + [10, 3900], rng)]
+        if bridges
+        else [arms]
+    )
     phasing = solve(Observations.pool(found)).phasing
     assert len(phasing.block_sizes()) == expected_blocks
     assert wrong_sites(phasing, truth).sum() <= 2
@@ -187,16 +223,26 @@ def test_the_trans_rate_of_hic_is_learned_by_insert_size():
     left, distance = rng.integers(1500, size=20_000), rng.choice([3, 1400], 20_000)
     left = np.where(distance == 3, rng.integers(2996, size=20_000), left)
     pairs = np.column_stack([left, left + distance + rng.integers(2, size=20_000)])
-    found = reads(truth, Assay.HIC, pairs, rng, changes=rng.random(20_000) < np.where(distance == 3, 0.01, 0.25))
+    found = reads(
+        truth,
+        Assay.HIC,
+        pairs,
+        rng,
+        changes=rng.random(20_000) < np.where(distance == 3, 0.01, 0.25),
+    )
     solution = solve(found)
     curve = solution.fit["decay"]["hic"]
-    assert np.interp([3500, 1.4e6], curve["distance"], curve["same_homolog"]) == pytest.approx([0.99, 0.75], abs=0.025)
+    assert np.interp([3500, 1.4e6], curve["distance"], curve["same_homolog"]) == pytest.approx(
+        [0.99, 0.75], abs=0.025
+    )
     assert wrong_sites(solution.phasing, truth).mean() < 0.01
 
 
 def test_given_phase_sets_are_joined_but_never_broken():
     sets = observations("RARA---- ----RRAA", Assay.PHASED, quality=40)
-    pairs = observations("---RR--- ---AA--- RR------ RR------ AA------ AA------", Assay.PAIRED, quality=30)
+    pairs = observations(
+        "---RR--- ---AA--- RR------ RR------ AA------ AA------", Assay.PAIRED, quality=30
+    )
     phasing = solve(Observations.pool([sets, pairs])).phasing
     assert blocks(phasing) == ["01011100"]
     assert phasing.quality[:2].min() < 4 < phasing.quality[2:].min()

@@ -33,7 +33,7 @@ def test_quality_falls_on_the_smaller_side_of_a_weak_join(assay, left, right):
 
 
 def test_quality_falls_beyond_a_join_that_only_seems_firm():
-    """Two reads make one group of both sides, so only the switch term can see that each has but one site there."""
+    """Two reads make both sides one group, so only the switch term sees how weak their tie is."""
     phasing = phase(12, *deep(0, 8), *deep(8, 4), (7, "RR"), (7, "AA"))
     assert phasing.quality[9:].max() < 27 < 33 < phasing.quality[:7].min()
 
@@ -67,8 +67,12 @@ def test_quality_is_honest_for_thin_reads_with_false_sites():
     clean = reads(truth, Assay.LONG, starts[:, None] + np.arange(4), rng)
     site_index = clean.sites.pos // 1000 - 1
     is_swapped = is_false[site_index][clean.site] & (rng.random(len(clean)) < 0.5)
-    ref, alt = np.where(is_swapped, [clean.alt_count, clean.ref_count], [clean.ref_count, clean.alt_count])
-    noisy = Observations.from_rows(clean.sites, clean.molecules, clean.molecule, clean.site, ref, alt, clean.quality)
+    ref, alt = np.where(
+        is_swapped, [clean.alt_count, clean.ref_count], [clean.ref_count, clean.alt_count]
+    )
+    noisy = Observations.from_rows(
+        clean.sites, clean.molecules, clean.molecule, clean.site, ref, alt, clean.quality
+    )
     phasing, true_sign = solve(noisy).phasing, (truth * ~is_false)[site_index]
     wrong, error = wrong_sites(phasing, true_sign), 10 ** (-phasing.quality / 10)
     assert np.mean(phasing.quality >= 20) > 0.1

@@ -23,7 +23,10 @@ END, MIDDLE = "chr1:3000001-5000000", "chr1:2000001-3000000"
 
 @cache
 def solved(method="likelihood", **changes):
-    changes = {key: Regions.parse(value) if isinstance(value, str) else value for key, value in changes.items()}
+    changes = {
+        key: Regions.parse(value) if isinstance(value, str) else value
+        for key, value in changes.items()
+    }
     found, truth = gam.__wrapped__(nups=900, **changes)
     solution = solve(found, method)
     return solution, truth, stretches_in(solution.fit)
@@ -40,7 +43,10 @@ def test_a_sound_sample_has_no_stretch_and_even_homologs():
 
 
 def test_a_few_nups_that_share_a_homolog_by_chance_are_no_loss():
-    assert all(stretches_in(solve(gam(nups=25, coverage=0.02, seed=seed)[0]).fit) == [] for seed in range(1, 6))
+    assert all(
+        stretches_in(solve(gam(nups=25, coverage=0.02, seed=seed)[0]).fit) == []
+        for seed in range(1, 6)
+    )
 
 
 @pytest.mark.parametrize(("loh", "start", "end"), [(END, 3e6, 5e6), (MIDDLE, 2e6, 3e6)])
@@ -85,7 +91,9 @@ def test_given_phase_sets_are_not_joined_upside_down_through_a_loss(seed):
     given = np.arange(len(site)) // 300
     is_ref = truth[site] * np.random.default_rng(seed).choice([1, -1], given[-1] + 1)[given] > 0
     names = Molecules.named([f"PS:{number}" for number in range(given[-1] + 1)], Assay.PHASED)
-    sets = Observations.from_rows(found.sites, names, given, site, 1 * is_ref, 1 * ~is_ref, np.full(len(site), 40))
+    sets = Observations.from_rows(
+        found.sites, names, given, site, 1 * is_ref, 1 * ~is_ref, np.full(len(site), 40)
+    )
     assert not wrong_sites(solve(Observations.pool([found, sets])).phasing, truth).any()
 
 
@@ -113,11 +121,17 @@ def long_reads(haplotypes, spans, rng):
     """A read for each (haplotype, first site, stop), with sites 1 kb apart."""
     count = haplotypes.shape[1]
     sites = Sites(1000 * np.arange(1, count + 1), np.full(count, b"A"), np.full(count, b"G"))
-    rows = [(read, one, site) for read, (one, *span) in enumerate(spans) for site in range(*np.clip(span, 0, count))]
+    rows = [
+        (read, one, site)
+        for read, (one, *span) in enumerate(spans)
+        for site in range(*np.clip(span, 0, count))
+    ]
     read, haplotype, site = np.array(rows).T
     is_ref = (haplotypes[haplotype, site] > 0) ^ (rng.random(len(site)) < 0.01)
     molecules = Molecules.named([f"r{number}" for number in range(len(spans))], Assay.LONG)
-    return Observations.from_rows(sites, molecules, read, site, 1 * is_ref, 1 * ~is_ref, np.full(len(site), 20))
+    return Observations.from_rows(
+        sites, molecules, read, site, 1 * is_ref, 1 * ~is_ref, np.full(len(site), 20)
+    )
 
 
 @pytest.mark.parametrize(("is_deleted", "expected_blocks"), [(True, 1), (False, 2)])
@@ -138,7 +152,9 @@ def test_reads_of_a_second_copy_turn_nothing_over():
     truth = rng.choice([1, -1], 400)
     truth[200:225] = 0
     haplotypes = np.array([truth + (truth == 0), -truth + (truth == 0), -np.ones(400)])
-    spans = [(one, first, first + 40) for one in (0, 1) for first in range(-38, 400, 4)] + [(2, 200, 225)] * 20
+    spans = [(one, first, first + 40) for one in (0, 1) for first in range(-38, 400, 4)] + [
+        (2, 200, 225)
+    ] * 20
     solution = solve(long_reads(haplotypes, spans, rng))
     assert np.array_equal(solution.phasing.phased, truth != 0)
     assert len(solution.phasing.block_sizes()) == 1
@@ -149,15 +165,29 @@ def test_reads_of_a_second_copy_turn_nothing_over():
 def with_loss(tmp_path_factory):
     folder = tmp_path_factory.mktemp("loss")
     loh = Regions.parse("chr1:800001-1600000")
-    write_experiment(folder, Design(nups=300, coverage=0.006, contigs=1, length=1_600_000, snvs_per_kb=2, loh=loh))
+    write_experiment(
+        folder,
+        Design(nups=300, coverage=0.006, contigs=1, length=1_600_000, snvs_per_kb=2, loh=loh),
+    )
     return folder
 
 
 def test_gam_phase_warns_reports_and_writes_bed(with_loss, tmp_path):
-    outputs = ("--output", tmp_path / "p.vcf", "--report", tmp_path / "r.html", "--stretches", tmp_path / "s.bed")
+    outputs = (
+        "--output",
+        tmp_path / "p.vcf",
+        "--report",
+        tmp_path / "r.html",
+        "--stretches",
+        tmp_path / "s.bed",
+    )
     result = run("gam-phase", with_loss / "bams", "--vcf", with_loss / "variants.vcf", *outputs)
     contig, start, end, kind = (tmp_path / "s.bed").read_text().split()
-    assert (contig, int(start), kind) == ("chr1", pytest.approx(800_000, abs=50_000), "lost_heterozygosity")
+    assert (contig, int(start), kind) == (
+        "chr1",
+        pytest.approx(800_000, abs=50_000),
+        "lost_heterozygosity",
+    )
     assert f"only one haplotype is seen in chr1:{int(start) + 1}-{end}" in result.stderr
     page = (tmp_path / "r.html").read_text()
     assert "Heterozygosity is lost." in page
@@ -167,31 +197,46 @@ def test_gam_phase_warns_reports_and_writes_bed(with_loss, tmp_path):
 
 def test_gam_merge_writes_the_same_bed(with_loss, tmp_path):
     inputs, step = (with_loss / "bams", "--vcf", with_loss / "variants.vcf"), tmp_path / "0.npz"
-    succeed("gam-phase", *inputs, "--output", tmp_path / "p.vcf", "--stretches", tmp_path / "phase.bed")
+    succeed(
+        "gam-phase", *inputs, "--output", tmp_path / "p.vcf", "--stretches", tmp_path / "phase.bed"
+    )
     succeed("gam-extract", *inputs, "--output", step)
     succeed("gam-evidence", step, "--output", tmp_path / "1.npz")
     succeed("gam-phase-window", tmp_path / "1.npz", "--output", tmp_path / "2.npz")
-    succeed("gam-merge", tmp_path / "2.npz", "--output", tmp_path / "3.npz", "--stretches", tmp_path / "merge.bed")
+    succeed(
+        "gam-merge",
+        tmp_path / "2.npz",
+        "--output",
+        tmp_path / "3.npz",
+        "--stretches",
+        tmp_path / "merge.bed",
+    )
     assert (tmp_path / "merge.bed").read_text() == (tmp_path / "phase.bed").read_text() != ""
 
 
 @pytest.mark.parametrize("tool", ["gam-segregate", "gam-haplotag"])
 def test_the_tools_that_sort_reads_warn_whatever_phased_the_vcf(tool, with_loss, tmp_path):
-    result = run(tool, with_loss / "bams", "--vcf", with_loss / "truth.vcf", "--outdir", tmp_path / "out")
+    result = run(
+        tool, with_loss / "bams", "--vcf", with_loss / "truth.vcf", "--outdir", tmp_path / "out"
+    )
     assert "tags and tables by haplotype mean little" in result.stderr
 
 
 def test_gam_segregate_warns_of_a_loss_outside_the_largest_phase_set(with_loss, tmp_path):
     lines = (with_loss / "truth.vcf").read_text().splitlines()
     rows = [line.split("\t") for line in lines if not line.startswith("#")]
-    calls = (f"chr1 {row[1]} {row[3]} {row[4]} . GT:PS {row[9][:3]}:{1 + (int(row[1]) > 900_000)}" for row in rows)
+    calls = (
+        f"chr1 {row[1]} {row[3]} {row[4]} . GT:PS {row[9][:3]}:{1 + (int(row[1]) > 900_000)}"
+        for row in rows
+    )
     vcf = write_vcf(tmp_path / "two.vcf", "\n".join(calls))
     result = run("gam-segregate", with_loss / "bams", "--vcf", vcf, "--outdir", tmp_path / "out")
     assert "tags and tables by haplotype mean little" in result.stderr
 
 
 @pytest.mark.parametrize(
-    "listed", [None, 3, [3], [{"kind": "masked"}], [{"kind": "masked", "start": "a", "end": 1, "sites": 1}]]
+    "listed",
+    [None, 3, [3], [{"kind": "masked"}], [{"kind": "masked", "start": "a", "end": 1, "sites": 1}]],
 )
 def test_a_damaged_list_of_stretches_is_passed_over(listed):
     assert stretches_in({"stretches": listed}) == []
@@ -203,7 +248,11 @@ def test_false_calls_in_real_hifi_reads_turn_nothing_over(realigned, tmp_path):
     folder = SHARED / "data/hifi"
     reference = folder / "reference.fa.gz" if realigned else None
     gam_tools.phase(
-        folder / "reads.bam", folder / "variants.vcf.gz", tmp_path / "p.vcf", assay="long", reference=reference
+        folder / "reads.bam",
+        folder / "variants.vcf.gz",
+        tmp_path / "p.vcf",
+        assay="long",
+        reference=reference,
     )
     metrics = gam_tools.evaluate(tmp_path / "p.vcf", folder / "truth.vcf.gz")["overall"]
     assert (metrics["compared_sites"], metrics["hamming"]) == (252, 0)

@@ -1,11 +1,13 @@
 """The tallies against plain loops."""
 
+import itertools
 from collections import Counter
 
 import numpy as np
 import pytest
 
-from gam_tools.kernels.tallies import grouped, pair_sums, range_sums, site_products
+from gam_tools.kernels.tallies import consecutive, grouped, pair_sums, sums_across
+from gam_tools.model.arrays import best_of_each, sums_by
 
 SITES = 7
 
@@ -32,13 +34,31 @@ def test_pair_sums(rows):
     assert list(zip(*pair_sums(*rows, SITES, 1e-9), strict=True)) == expected
 
 
-def test_range_sums(rows):
+def test_sums_across(rows):
     low, high, weight = rows
-    expected = [weight[(low <= place) & (place <= high)].sum() for place in range(SITES)]
-    assert range_sums(low, high + 1, weight.astype(np.float32), SITES).tolist() == expected
+    order = np.random.default_rng(0).permutation(SITES).astype(np.int32)
+    site = order[np.column_stack([low, high]).ravel()]
+    is_link, amount = np.resize([False, True], len(site)), weight.repeat(2).astype(np.float32)
+    expected = [weight[(low < place) & (place <= high)].sum() for place in range(SITES)]
+    assert sums_across(site, amount, is_link, order).tolist() == expected
 
 
-def test_site_products(rows):
+def test_sums_by(rows):
     site, _, weight = rows
-    expected = [np.prod(1 + weight[site == one]) for one in range(SITES)]
-    assert site_products(site, weight.astype(np.float32), SITES) == pytest.approx(expected)
+    assert sums_by(site, weight, SITES).tolist() == np.bincount(site, weight, SITES).tolist()
+    with pytest.raises(ValueError, match="needs a group"):
+        sums_by(np.append(site, -1), np.append(weight, 1))
+
+
+def test_best_of_each(rows):
+    site, _, weight = rows
+    expected = [np.where(site == group, weight, -1).argmax() for group in np.unique(site)]
+    assert best_of_each(site, weight).tolist() == expected
+
+
+def test_consecutive(rows):
+    run, is_chosen = np.sort(rows[0]), rows[2] > 0
+    pairs = itertools.pairwise(np.flatnonzero(is_chosen))
+    expected = [(left, right) for left, right in pairs if run[left] == run[right]]
+    start = run.searchsorted(np.arange(SITES + 1))
+    assert list(zip(*consecutive(start, is_chosen), strict=True)) == expected

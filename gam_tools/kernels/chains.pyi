@@ -1,19 +1,24 @@
 from gam_tools.model.arrays import Floats, Ints
 
-class Sweep:
-    def __init__(self, chains: object, step: float, learning: bool) -> None: ...
-    def run(self, first: int, stop: int, states: Floats | None = None) -> tuple[Floats, Floats]:
-        """Update these molecules. Returns the sums that Transitions.learn and Emissions.learn take.
+class ForwardBackward:
+    """Its methods work on the chains from `first` up to `stop`, and write only to their rows."""
 
-        `states` gets 16 values per observation: the forward and the backward vector, with it emitted.
-        """
+    def __init__(self, runs: object, parameters: object, site_sign: Floats) -> None:
+        """From Runs, Parameters, and the expected sign of each row's site."""
 
-def gather(
-    start: Ints, by_site: Ints, message: Floats, bias: Floats, false_odds: Floats, belief: Floats, first: int, stop: int
-) -> None:
-    """Set the beliefs of these sites from their messages."""
+    def update_messages(self, first: int, stop: int, message: Floats, damping: float) -> None:
+        """What the rest of its chain says of each row's site. `damping` of the old value stays."""
 
-def homologs_between(
-    states: Floats, forward: Floats, backward: Floats, left: Ints, left_link: Ints, right: Ints, right_link: Ints
-) -> Floats:
-    """The expected homolog at places that lie these links away from a left and a right observation."""
+    def expected_counts(
+        self, first: int, stop: int, message: Floats | None, damping: float
+    ) -> tuple[Floats, Floats]:
+        """The sums that Transitions.learn and Emissions.learn take. Updates any messages too."""
+
+    def switch_ratios(self, first: int, stop: int, ratios: Floats) -> None:
+        """Per row, the likelihood ratio for flipping its chain's sites from there on."""
+
+    def states(self) -> Floats:
+        """By [row, forward or backward], the vector with that row emitted. Only for NuPs."""
+
+def distance_bins(distance: Ints) -> Ints:
+    """The bin of half a doubling that each distance lies in."""

@@ -1,155 +1,276 @@
-# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-"""Belief propagation between sites and the hidden chains of molecules. See "Messages" in docs/likelihood.md."""
+# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
+"""The forward-backward algorithm on the hidden chains of molecules.
+
+See "Messages" in docs/likelihood.md.
+"""
 
 import numpy as np
 
-from libc.math cimport fabsf
-from libc.stdint cimport int8_t, int32_t, int64_t, uint16_t
+cimport cython
+from libc.stdint cimport int8_t, int64_t, uint8_t, uint16_t
 
 from gam_tools.kernels.states cimport (
-    Vector, emitted, loaded, moved, product, quad, quad_add_outer, quad_load, quad_of, quad_total, store,
+    MATRIX, VECTOR, Terms, Vector, distance_bin, emitted, expected_homolog, loaded, moved,
+    normalised, quad_add_outer, quad_load, scaled, set_terms, store, uniform,
 )
 
-cdef float ONE = 1, TINY = 1e-12
+cdef extern from *:
+    """
+    #define ONE 1.0f  /* Cython would write a double, and so widen the arithmetic */
+    """
+    const float ONE
+
+cdef enum:
+    RESCALE_EVERY = 4  # observations, each of which shrinks a vector by 1e-4 at most
+
+cdef float LEAST_RATIO = 1e-7, MOST_RATIO = 1e7  # single precision resolves no more
 
 
-cdef inline float cavity(const float* belief, float message) noexcept nogil:
-    """A site's expected sign without one message. The chance that it is no heterozygote draws it towards 0."""
-    cdef float plus = belief[0] * (ONE - message), minus = belief[1] * (ONE + message)
-    cdef float sign = (plus - minus) / (plus + minus + belief[2] * (ONE - message * message))
-    return sign if fabsf(sign) > TINY else 0  # denormal floats are slow
+cdef struct Step:
+    # One observation, with the link that leads to it.
+    float fidelity  # the correlation of its allele with the true one
+    float homolog  # what it points to by itself, from -1 to 1
+    float memory  # how much of the homolog the link carries over
+    float known_before  # with one context: the expected homolog before the link
+    Terms terms
 
 
-cdef class Sweep:
-    """One pass over some molecules. The arrays are those of likelihood.chains.Chains and its parts."""
+cdef struct Vectors:
+    # Around one observation of a chain with contexts.
+    float previous[VECTOR]  # forward, before the link
+    float forward[VECTOR]  # after the link and the observation's context, without its allele
+    float backward[VECTOR]  # without the observation
 
+
+cdef inline float likelihood(const Step* step) noexcept nogil:
+    cdef const Terms* terms = &step.terms
+    return terms.constant + terms.both + step.homolog * (terms.earlier + terms.later)
+
+
+cdef inline float combined(float homolog, float other) noexcept nogil:
+    """The expected homolog, from two independent ones."""
+    return (homolog + other) / (ONE + homolog * other)
+
+
+cdef class Workspace:
+    """Room for the longest of some chains."""
+
+    cdef unsigned char[:, ::1] step_bytes, vector_bytes
+    cdef Step* steps
+    cdef Vectors* vectors
+
+    def __init__(self, sizes, has_contexts):
+        longest, longest_with_contexts = sizes.max(initial=1), sizes[has_contexts].max(initial=1)
+        self.step_bytes = np.empty((longest, sizeof(Step)), np.uint8)
+        self.vector_bytes = np.empty((longest_with_contexts, sizeof(Vectors)), np.uint8)
+        self.steps = <Step*> &self.step_bytes[0, 0]
+        self.vectors = <Vectors*> &self.vector_bytes[0, 0]
+
+
+@cython.final
+cdef class ForwardBackward:
     cdef const int64_t[::1] start
-    cdef const int32_t[::1] site
     cdef const int8_t[::1] allele
+    cdef const uint8_t[::1] has_contexts
     cdef const uint16_t[::1] link, kind
     cdef const float[:, :, :, ::1] forward, backward
-    cdef const float[:, ::1] belief, context_fit
-    cdef const float[::1] between_patches, fidelity, allele_weight, link_weight
-    cdef float[::1] message, site_sign, switch_ratio
-    cdef float step
-    cdef bint learning
+    cdef const float[:, ::1] context_fit
+    cdef const float[::1] between_patches, fidelity, allele_weight, link_weight, site_sign
 
-    def __init__(self, chains, float step, bint learning):
-        runs = chains.runs
-        self.start, self.site, self.allele = runs.start, runs.site, runs.allele
+    def __init__(self, runs, parameters, site_sign):
+        self.start, self.allele = runs.start, runs.allele
         self.link, self.kind = runs.link, runs.kind
-        self.forward, self.backward = chains.transitions.matrices()
-        self.between_patches = chains.transitions.between_patches
-        self.fidelity, self.context_fit = chains.emissions.fidelity, chains.emissions.context_fit
-        self.belief, self.allele_weight, self.link_weight = chains.belief, chains.allele_weight, chains.link_weight
-        self.message, self.site_sign, self.switch_ratio = chains.message, chains.site_sign, chains.switch_ratio
-        self.step, self.learning = step, learning
+        self.has_contexts = runs.has_contexts.view(np.uint8)
+        self.forward, self.backward = parameters.transitions.matrices()
+        self.between_patches = parameters.transitions.between_patches
+        self.fidelity = parameters.emissions.fidelity
+        self.context_fit = parameters.emissions.context_fit
+        self.allele_weight, self.link_weight = parameters.allele_weight, parameters.link_weight
+        self.site_sign = site_sign
 
-    def run(self, int64_t first, int64_t stop, float[:, ::1] states=None):
-        link_counts = np.zeros((self.forward.shape[0], 2, 4, 4), np.float32)
-        error_counts = np.zeros((self.fidelity.shape[0], 2))
-        cdef float[:, :, :, ::1] links = link_counts
-        cdef double[:, ::1] errors = error_counts
-        cdef float[:, ::1] trail = np.empty((np.diff(self.start[first:stop + 1]).max(initial=0) + 1, 16), np.float32)
-        cdef int64_t molecule
-        cdef float* kept = NULL
+    def update_messages(self, int64_t first, int64_t stop, float[::1] message, float damping):
+        cdef Workspace work = self.workspace(first, stop)
+        cdef int64_t chain
         with nogil:
-            for molecule in range(first, stop):
-                self.go_forward(molecule, &trail[0, 0])
-                if states is not None:
-                    kept = &states[self.start[molecule], 0]
-                self.go_backward(molecule, &trail[0, 0], &links[0, 0, 0, 0], &errors[0, 0], kept)
-        return link_counts, error_counts
+            for chain in range(first, stop):
+                self.solve(chain, work)
+                self.send(chain, work.steps, &message[0], damping)
 
-    cdef inline float memory(self, int64_t molecule, int64_t at) noexcept nogil:
-        return ONE - self.between_patches[self.link[at]] * (ONE - self.link_weight[molecule])
+    def expected_counts(self, int64_t first, int64_t stop, float[::1] message, float damping):
+        link_sums = np.zeros((self.forward.shape[0], 2, 4, 4), np.float32)
+        error_sums = np.zeros((self.fidelity.shape[0], 2))
+        cdef float[:, :, :, ::1] links = link_sums
+        cdef double[:, ::1] errors = error_sums
+        cdef Workspace work = self.workspace(first, stop)
+        cdef int64_t chain
+        with nogil:
+            for chain in range(first, stop):
+                self.solve(chain, work)
+                if message is not None:
+                    self.send(chain, work.steps, &message[0], damping)
+                self.count_errors(chain, work.steps, &errors[0, 0])
+                self.count_links(chain, work, &links[0, 0, 0, 0])
+        return link_sums, error_sums
 
-    cdef void go_forward(self, int64_t molecule, float* trail) noexcept nogil:
-        """Leaves, per observation, the state before its link and the state after it."""
-        cdef Vector state
+    def switch_ratios(self, int64_t first, int64_t stop, float[::1] ratios):
+        cdef Workspace work = self.workspace(first, stop)
+        cdef int64_t chain, at
+        cdef const Step* step
+        cdef float unsigned_part, signed_part, ratio
+        with nogil:
+            for chain in range(first, stop):
+                self.solve(chain, work)
+                step = work.steps
+                for at in range(self.start[chain], self.start[chain + 1]):
+                    # A switch changes the sign of the terms that span it.
+                    unsigned_part = step.terms.constant + step.homolog * step.terms.later
+                    signed_part = step.terms.both + step.homolog * step.terms.earlier
+                    ratio = (unsigned_part - signed_part) / (unsigned_part + signed_part)
+                    ratios[at] = min(max(ratio, LEAST_RATIO), MOST_RATIO)
+                    step += 1
+
+    def states(self):
+        cdef int64_t chain, at, chains = self.start.shape[0] - 1
+        result = np.empty((self.start[chains], 2, VECTOR), np.float32)
+        cdef float[:, :, ::1] states = result
+        cdef Workspace work = self.workspace(0, chains)
+        cdef const Vectors* vectors
+        cdef Vector backward
+        cdef float homolog
+        with nogil:
+            for chain in range(chains):
+                self.solve(chain, work)
+                for at in range(self.start[chain], self.start[chain + 1]):
+                    vectors = &work.vectors[at - self.start[chain]]
+                    homolog = work.steps[at - self.start[chain]].homolog
+                    backward = self.fitted(loaded(vectors.backward), at)
+                    store(&states[at, 0, 0], emitted(loaded(vectors.forward), homolog))
+                    store(&states[at, 1, 0], emitted(backward, homolog))
+        return result
+
+    cdef Workspace workspace(self, int64_t first, int64_t stop):
+        has_contexts = np.asarray(self.has_contexts)[first:stop].view(bool)
+        return Workspace(np.diff(self.start[first:stop + 1]), has_contexts)
+
+    cdef inline Vector fitted(self, Vector state, int64_t at) noexcept nogil:
+        return scaled(state, quad_load(&self.context_fit[self.kind[at], 0]))
+
+    cdef void solve(self, int64_t chain, Workspace work) noexcept nogil:
+        """Fills a step for each of the chain's observations."""
         cdef int64_t at
-        cdef float scale, sign
-        state.total, state.difference = quad_of(0.25), quad_of(0)
-        for at in range(self.start[molecule], self.start[molecule + 1]):
-            scale = ONE / quad_total(state.total)
-            store(trail, state, scale)
-            state = moved(state, &self.forward[self.link[at], 0, 0, 0], scale, self.memory(molecule, at))
-            store(trail + 8, state, ONE)
-            self.site_sign[at] = sign = cavity(&self.belief[self.site[at], 0], self.message[at])
-            state = emitted(
-                state,
-                sign * self.allele[at] * self.fidelity[self.kind[at]] * self.allele_weight[molecule],
-                quad_load(&self.context_fit[self.kind[at], 0]),
-            )
-            trail += 16
+        cdef float allele_weight = self.allele_weight[chain]
+        cdef float distrust = ONE - self.link_weight[chain]
+        cdef Step* step = work.steps
+        for at in range(self.start[chain], self.start[chain + 1]):
+            step.fidelity = self.fidelity[self.kind[at]] * allele_weight
+            step.homolog = self.site_sign[at] * self.allele[at] * step.fidelity
+            step.memory = ONE - self.between_patches[self.link[at]] * distrust
+            step += 1
+        if self.has_contexts[chain]:
+            self.solve_with_contexts(chain, work.steps, work.vectors)
+        else:
+            self.solve_with_one_context(chain, work.steps)
 
-    cdef void go_backward(self, int64_t molecule, const float* trail, float* links, double* errors,
-                          float* states) noexcept nogil:
-        cdef int64_t first = self.start[molecule], at
+    cdef void solve_with_contexts(self, int64_t chain, Step* steps, Vectors* vectors) noexcept nogil:
+        # Each direction waits on its own last result, so the processor can run both at once.
+        cdef int64_t first = self.start[chain], size = self.start[chain + 1] - first, early, late
+        cdef const uint16_t* link = &self.link[first]
+        cdef const uint16_t* kind = &self.kind[first]
+        cdef const float* fit = &self.context_fit[0, 0]
+        cdef const float* onward = &self.forward[0, 0, 0, 0]
+        cdef const float* back = &self.backward[0, 0, 0, 0]
+        cdef Vector forward = uniform(0.25), backward = uniform(1)
+        for early in range(size):
+            if early % RESCALE_EVERY == RESCALE_EVERY - 1:
+                forward, backward = normalised(forward), normalised(backward)
+            store(vectors[early].previous, forward)
+            forward = moved(forward, onward + 2 * MATRIX * link[early], steps[early].memory)
+            forward = scaled(forward, quad_load(fit + 4 * kind[early]))
+            store(vectors[early].forward, forward)
+            forward = emitted(forward, steps[early].homolog)
+
+            late = size - 1 - early
+            store(vectors[late].backward, backward)
+            backward = scaled(backward, quad_load(fit + 4 * kind[late]))
+            backward = emitted(backward, steps[late].homolog)
+            backward = moved(backward, back + 2 * MATRIX * link[late], steps[late].memory)
+        for early in range(size):
+            forward, backward = loaded(vectors[early].forward), loaded(vectors[early].backward)
+            set_terms(&steps[early].terms, forward, backward)
+
+    cdef void solve_with_one_context(self, int64_t chain, Step* steps) noexcept nogil:
+        # A normalised vector is then one number, the expected homolog, and so is a link's matrix.
+        cdef int64_t first = self.start[chain], size = self.start[chain + 1] - first, early, late
+        cdef const uint16_t* link = &self.link[first]
+        cdef const float* correlation = &self.forward[0, 1, 0, 0]
+        cdef float forward = 0, backward = 0
+        cdef Terms* terms
+        for early in range(size):
+            steps[early].known_before = forward
+            forward *= correlation[2 * MATRIX * link[early]] * steps[early].memory
+            steps[early].terms.earlier = forward
+            forward = combined(forward, steps[early].homolog)
+
+            late = size - 1 - early
+            steps[late].terms.later = backward
+            backward = combined(backward, steps[late].homolog)
+            backward *= correlation[2 * MATRIX * link[late]] * steps[late].memory
+        for early in range(size):
+            terms = &steps[early].terms
+            terms.constant, terms.both = ONE, terms.earlier * terms.later
+
+    cdef void send(self, int64_t chain, const Step* step, float* message,
+                   float damping) noexcept nogil:
+        cdef int64_t at
+        cdef float target
+        for at in range(self.start[chain], self.start[chain + 1]):
+            target = expected_homolog(&step.terms) * self.allele[at] * step.fidelity
+            message[at] = target + damping * (message[at] - target)
+            step += 1
+
+    cdef void count_errors(self, int64_t chain, const Step* step, double* sums) noexcept nogil:
+        cdef int64_t at
+        cdef float trust = self.link_weight[chain] * self.allele_weight[chain]
+        cdef float match, error, posterior
+        for at in range(self.start[chain], self.start[chain + 1]):
+            match = expected_homolog(&step.terms) * self.site_sign[at] * self.allele[at]
+            error = (ONE - step.fidelity) / 2
+            posterior = error * (ONE - match) / (ONE + step.fidelity * match)
+            sums[2 * self.kind[at]] += trust
+            sums[2 * self.kind[at] + 1] += trust * posterior
+            step += 1
+
+    cdef void count_links(self, int64_t chain, Workspace work, float* sums) noexcept nogil:
+        """Adds the outer product of the vectors on the two sides of each link to the link's row."""
+        cdef int64_t at
+        cdef float trust = self.link_weight[chain] * self.allele_weight[chain]
+        cdef const Step* step = work.steps
+        cdef const Vectors* vectors = work.vectors
+        cdef bint has_contexts = self.has_contexts[chain]
         cdef Vector before, after
-        cdef const float* saved
+        cdef float weight
         cdef float* row
-        cdef quad fit
-        cdef float fidelity, homolog, tilt, match, likelihood, scale, memory
-        cdef float trust = self.link_weight[molecule] * self.allele_weight[molecule]
-        after.total, after.difference = quad_of(1), quad_of(0)
-        for at in range(self.start[molecule + 1] - 1, first - 1, -1):
-            saved = trail + 16 * (at - first)
-            before = loaded(saved + 8)
-            fit = quad_load(&self.context_fit[self.kind[at], 0])
-            homolog = quad_total((before.total * after.difference + before.difference * after.total) * fit)
-            homolog /= quad_total((before.total * after.total + before.difference * after.difference) * fit)
-            homolog = min(max(homolog, -ONE), ONE)
-            fidelity = self.fidelity[self.kind[at]] * self.allele_weight[molecule]
-            self.message[at] += self.step * (homolog * self.allele[at] * fidelity - self.message[at])
-
-            tilt = self.site_sign[at] * self.allele[at] * fidelity
-            after = emitted(after, tilt, fit)
-            likelihood = product(before, after)
-            self.switch_ratio[at] = quad_total(before.total * after.total - before.difference * after.difference) / likelihood
-            scale, memory = ONE / quad_total(after.total), self.memory(molecule, at)
-            if states != NULL:
-                store(states + 16 * (at - first), emitted(before, tilt, fit), ONE)
-                store(states + 16 * (at - first) + 8, after, scale)
-            if self.learning:
-                match = homolog * self.site_sign[at] * self.allele[at]
-                errors[2 * self.kind[at]] += trust
-                errors[2 * self.kind[at] + 1] += trust * (ONE - fidelity) * (ONE - match) / (2 + 2 * fidelity * match)
-                row = links + 32 * self.link[at]
-                quad_add_outer(row, quad_load(saved), after.total * (trust / likelihood))
-                quad_add_outer(row + 16, quad_load(saved + 4), after.difference * (trust * memory / likelihood))
-            after = moved(after, &self.backward[self.link[at], 0, 0, 0], scale, memory)
+        for at in range(self.start[chain], self.start[chain + 1]):
+            row, weight = sums + 2 * MATRIX * self.link[at], trust / likelihood(step)
+            if has_contexts:
+                before = loaded(vectors.previous)
+                after = emitted(self.fitted(loaded(vectors.backward), at), step.homolog)
+                quad_add_outer(row, before.total, after.total * weight)
+                weight *= step.memory
+                quad_add_outer(row + MATRIX, before.difference, after.difference * weight)
+                vectors += 1
+            else:
+                row[0] += weight * (ONE + step.homolog * step.terms.later)
+                weight *= step.memory
+                row[MATRIX] += weight * step.known_before * (step.terms.later + step.homolog)
+            step += 1
 
 
-def homologs_between(const float[:, ::1] states, const float[:, :, :, ::1] forward, const float[:, :, :, ::1] backward,
-                     const int64_t[::1] left, const uint16_t[::1] left_link, const int64_t[::1] right,
-                     const uint16_t[::1] right_link):
-    homologs = np.empty(len(left), np.float32)
-    cdef float[::1] homolog = homologs
-    cdef Vector before, after
-    cdef Py_ssize_t at
+def distance_bins(const int64_t[::1] distance):
+    result = np.empty(len(distance), np.uint16)
+    cdef uint16_t[::1] bins = result
+    cdef int64_t at
     with nogil:
-        for at in range(left.shape[0]):
-            before = moved(loaded(&states[left[at], 0]), &forward[left_link[at], 0, 0, 0], ONE, ONE)
-            after = moved(loaded(&states[right[at], 8]), &backward[right_link[at], 0, 0, 0], ONE, ONE)
-            homolog[at] = quad_total(before.total * after.difference + before.difference * after.total)
-            homolog[at] /= product(before, after)
-    return homologs
-
-
-def gather(const int64_t[::1] start, const int32_t[::1] by_site, const float[::1] message, const float[::1] bias,
-           const double[::1] false_odds, float[:, ::1] belief, int64_t first, int64_t stop):
-    cdef int64_t site, at
-    cdef double plus, minus, false, scale
-    with nogil:
-        for site in range(first, stop):
-            plus, minus, false = 0.5 + 0.5 * bias[site], 0.5 - 0.5 * bias[site], false_odds[site]
-            for at in range(start[site], start[site + 1]):
-                plus *= 1.0 + message[by_site[at]]
-                minus *= 1.0 - message[by_site[at]]
-                if (at - start[site]) % 32 == 31:
-                    scale = 1.0 / (plus + minus)
-                    plus, minus, false = plus * scale, minus * scale, min(false * scale, 1e200)
-            scale = 1.0 / (plus + minus + false)
-            belief[site, 0], belief[site, 1] = plus * scale + 1e-25, minus * scale + 1e-25
-            belief[site, 2] = false * scale + 1e-25
+        for at in range(distance.shape[0]):
+            bins[at] = distance_bin(distance[at])
+    return result

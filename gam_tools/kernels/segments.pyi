@@ -1,4 +1,4 @@
 from gam_tools.model.arrays import Bools, Floats
 
 def best_segments(score: Floats, penalty: float) -> Bools:
-    """The elements whose scores have the highest sum, less a penalty for each edge between chosen and not."""
+    """The choice of elements with the highest sum of scores, less a penalty for each edge."""

@@ -1,4 +1,4 @@
-# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
+# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """The Viterbi path of a chain with two states."""
 
 import numpy as np
@@ -9,7 +9,8 @@ from libc.stdint cimport int64_t, uint8_t
 def best_segments(const double[::1] score, double penalty):
     chosen = np.zeros(len(score), np.uint8)
     cdef uint8_t[::1] inside = chosen
-    cdef double[::1] advantage = np.empty(len(score))  # of the best path that ends inside, over that which does not
+    # Of the best path that ends inside, over the best that does not.
+    cdef double[::1] advantage = np.empty(len(score))
     cdef double carried = 0
     cdef int64_t at
     cdef bint state

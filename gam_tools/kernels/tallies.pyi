@@ -1,13 +1,25 @@
-from gam_tools.model.arrays import Floats, Ints
+from gam_tools.model.arrays import Bools, Floats, Ints
 
 def grouped(key: Ints, keys: int) -> tuple[Ints, Ints]:
-    """A stable order by key, which runs from 0 to `keys`; and where each key starts in it, and the last one ends."""
+    """A stable order by key, which is below `keys`; and where each key starts, and the last ends."""
 
-def pair_sums(low: Ints, high: Ints, weight: Floats, sites: int, tie: float) -> tuple[Ints, Ints, Floats]:
-    """Each pair of different sites once, in order, with the sum of its weights, unless that is within `tie` of 0."""
+def group_sums(group: Ints, amount: Floats, groups: int) -> Floats:
+    """As numpy.bincount, without its copies of both arrays."""
 
-def range_sums(first: Ints, stop: Ints, amount: Floats, places: int) -> Floats:
-    """At each place, the sum of the amounts whose range holds it. Ranges beyond the last amount are ignored."""
+def best_of_runs(is_first: Bools, score: Floats) -> Ints:
+    """The index of the highest score in each run, the first of equals."""
 
-def site_products(site: Ints, term: Floats, sites: int) -> Floats:
-    """For each site, the product of 1 + term over its rows, held between 1e-130 and 1e130."""
+def pair_sums(
+    low: Ints, high: Ints, weight: Floats, sites: int, tie: float
+) -> tuple[Ints, Ints, Floats]:
+    """Each pair of different sites once, in order, with its total weight, if that exceeds `tie`."""
+
+def sums_across(site: Ints, amount: Floats, is_link: Bools, order: Ints) -> Floats:
+    """Before each site of `order`, the sum of the amounts of the links that pass there.
+
+    A link leads from the site of the row before to that of its own, which is later in `order`.
+    Rows beyond the last amount are ignored.
+    """
+
+def consecutive(start: Ints, is_chosen: Bools) -> tuple[Ints, Ints]:
+    """The pairs of chosen rows that follow each other in a run. `start` bounds the runs."""

@@ -1,10 +1,14 @@
-# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
-"""Grouping and adding up by site in linear time, where numpy would sort or make several passes."""
+# cython: boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
+"""Grouping and adding up in linear time, where numpy would sort or make several passes."""
 
 import numpy as np
 
 from libc.math cimport fabs
-from libc.stdint cimport int32_t, int64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t
+
+ctypedef fused real:
+    float
+    double
 
 
 def grouped(const int32_t[::1] key, int64_t keys):
@@ -23,46 +27,81 @@ def grouped(const int32_t[::1] key, int64_t keys):
     return orders, starts[:keys + 1]
 
 
-def pair_sums(const int32_t[::1] low, const int32_t[::1] high, const double[::1] weight, int64_t sites, double tie):
+def group_sums(const int32_t[::1] group, const real[::1] amount, int64_t groups):
+    sums = np.zeros(groups)
+    cdef double[::1] total = sums
+    cdef int64_t at
+    with nogil:
+        for at in range(group.shape[0]):
+            total[group[at]] += amount[at]
+    return sums
+
+
+def best_of_runs(const uint8_t[::1] is_first, const double[::1] score):
+    result = np.empty(len(score), np.int64)
+    cdef int64_t[::1] best = result
+    cdef int64_t at, run = -1, leader = 0
+    with nogil:
+        for at in range(score.shape[0]):
+            run += is_first[at]
+            leader = at if is_first[at] | (score[at] > score[leader]) else leader
+            best[run] = leader
+    return result[:run + 1].copy()
+
+
+def pair_sums(const int32_t[::1] low, const int32_t[::1] high, const double[::1] weight,
+              int64_t sites, double tie):
     cdef const int32_t[::1] by_high = grouped(high, sites)[0]
-    cdef const int32_t[::1] by_low = grouped(np.asarray(low)[by_high], sites)[0]
-    lefts, rights, totals = np.empty(len(low), np.int32), np.empty(len(low), np.int32), np.empty(len(low))
-    cdef int32_t[::1] left = lefts, right = rights
+    lows, highs = np.empty((2, len(low)), np.int32)
+    totals = np.empty(len(low))
+    cdef int32_t[::1] pair_low = lows, pair_high = highs
     cdef double[::1] total = totals
-    cdef int64_t at = 0, edge, pairs = 0
+    cdef int32_t[::1] latest_pair = np.full(sites, -1, np.int32)  # by its low site
+    cdef int64_t at, edge, pair, pairs = 0, kept = 0
     with nogil:
-        while at < low.shape[0]:
-            edge = by_high[by_low[at]]
-            left[pairs], right[pairs], total[pairs] = low[edge], high[edge], 0
-            while at < low.shape[0]:
-                edge = by_high[by_low[at]]
-                if low[edge] != left[pairs] or high[edge] != right[pairs]:
-                    break
-                total[pairs] += weight[edge]
-                at += 1
-            if left[pairs] != right[pairs] and fabs(total[pairs]) > tie:
+        for at in range(by_high.shape[0]):
+            edge = by_high[at]
+            pair = latest_pair[low[edge]]
+            if pair < 0 or pair_high[pair] != high[edge]:
+                pair = latest_pair[low[edge]] = pairs
+                pair_low[pair], pair_high[pair], total[pair] = low[edge], high[edge], 0
                 pairs += 1
-    return lefts[:pairs].copy(), rights[:pairs].copy(), totals[:pairs].copy()
+            total[pair] += weight[edge]
+        for pair in range(pairs):
+            pair_low[kept], pair_high[kept] = pair_low[pair], pair_high[pair]
+            total[kept] = total[pair]
+            kept += pair_low[pair] != pair_high[pair] and fabs(total[pair]) > tie
+    by_low = grouped(lows[:kept], sites)[0].astype(np.intp)
+    return lows[by_low], highs[by_low], totals[by_low]
 
 
-def range_sums(const int32_t[::1] first, const int32_t[::1] stop, const float[::1] amount, int64_t places):
-    sums = np.zeros(places + 1)
-    cdef double[::1] step = sums
+def sums_across(const int32_t[::1] site, const float[::1] amount, const uint8_t[::1] is_link,
+                const int32_t[::1] order):
+    sums = np.empty(len(order))
+    cdef double[::1] across = sums
+    cdef double[::1] change = np.zeros(len(order))  # on passing each site
+    cdef double running = 0, arriving, leaving = 0
     cdef int64_t at
     with nogil:
-        for at in range(amount.shape[0]):
-            step[first[at]] += amount[at]
-            step[stop[at]] -= amount[at]
-        for at in range(places):
-            step[at + 1] += step[at]
-    return sums[:places]
+        for at in range(amount.shape[0] - 1, -1, -1):
+            arriving = amount[at] * is_link[at]
+            change[site[at]] += leaving - arriving
+            leaving = arriving
+        for at in range(order.shape[0]):
+            across[at] = running
+            running += change[order[at]]
+    return sums
 
 
-def site_products(const int32_t[::1] site, const float[::1] term, int64_t sites):
-    products = np.ones(sites)
-    cdef double[::1] product = products
-    cdef int64_t at
+def consecutive(const int64_t[::1] start, const uint8_t[::1] is_chosen):
+    earlier_rows, later_rows = np.empty((2, len(is_chosen) + 1), np.int64)
+    cdef int64_t[::1] earlier = earlier_rows, later = later_rows
+    cdef int64_t run, at, previous, pairs = 0
     with nogil:
-        for at in range(site.shape[0]):
-            product[site[at]] = min(max(product[site[at]] * (1.0 + term[at]), 1e-130), 1e130)
-    return products
+        for run in range(start.shape[0] - 1):
+            previous = -1
+            for at in range(start[run], start[run + 1]):
+                earlier[pairs], later[pairs] = previous, at
+                pairs += is_chosen[at] & (previous >= 0)
+                previous = at if is_chosen[at] else previous
+    return earlier_rows[:pairs], later_rows[:pairs]

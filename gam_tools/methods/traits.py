@@ -1,4 +1,4 @@
-"""All that the methods know about each assay. A new source of observations is one more row of `TRAITS`."""
+"""All that the methods know about each assay. A new assay is one more row of `TRAITS`."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -17,14 +17,18 @@ READ_CHANGE_RATE = 2e-4
 class Traits:
     """
     Attributes:
-        change_rate: The chance of a change of homolog between two neighbouring observations, before learning.
-        is_slice: A molecule is a NuP. It holds patches of both homologs, and read counts grade its alleles.
-        has_mates: A molecule joins distant parts, which lie on different homologs at a rate set by their distance.
-        is_measured: Its alleles were sequenced. Others assume that a site is heterozygous, and state their quality.
+        change_rate: The chance of a change of homolog between two neighbouring observations,
+            before learning.
+        is_slice: A molecule is a NuP. It holds patches of both homologs, and read counts grade
+            its alleles.
+        has_mates: A molecule joins distant parts, which lie on different homologs at a rate set
+            by their distance.
+        is_measured: Its alleles were sequenced. Others assume that a site is heterozygous, and
+            state their quality.
         is_unbreakable: A molecule is a phase set, which the result must keep whole.
-        is_population: It comes from other people's haplotypes, so it is right locally and drifts with distance.
+        is_population: It comes from other people's haplotypes, so it is right only locally.
         spans_chromosome: Its molecules link places many megabases apart.
-        is_inherited: It comes from the parents' genotypes, so which sites it sees depends on their alleles.
+        is_inherited: It comes from the parents, so which sites it sees depends on their alleles.
     """
 
     change_rate: float = READ_CHANGE_RATE
@@ -43,10 +47,12 @@ TRAITS = {
     Assay.LINKED: Traits(change_rate=1e-3),  # two molecules may share a barcode
     Assay.LONG: Traits(),
     Assay.PAIRED: Traits(),
-    Assay.STRANDSEQ: Traits(change_rate=1e-3, spans_chromosome=True),  # an exchange may have been missed
+    Assay.STRANDSEQ: Traits(change_rate=1e-3, spans_chromosome=True),  # for missed exchanges
     Assay.PANEL: Traits(change_rate=1e-5, is_measured=False, is_population=True),
     Assay.PHASED: Traits(change_rate=1e-4, is_measured=False, is_unbreakable=True),
-    Assay.INHERITED: Traits(change_rate=1e-5, is_measured=False, spans_chromosome=True, is_inherited=True),
+    Assay.INHERITED: Traits(
+        change_rate=1e-5, is_measured=False, spans_chromosome=True, is_inherited=True
+    ),
 }
 
 
@@ -62,8 +68,9 @@ IS_UNBREAKABLE = _by_assay(lambda traits: traits.is_unbreakable)
 IS_POPULATION = _by_assay(lambda traits: traits.is_population)
 SPANS_CHROMOSOME = _by_assay(lambda traits: traits.spans_chromosome)
 IS_INHERITED = _by_assay(lambda traits: traits.is_inherited)
+IS_READ = IS_MEASURED & ~SPANS_CHROMOSOME
 
 
 def rows_with(trait: Bools, observations: Observations) -> Bools:
     """Whether each observation's assay has a trait, given as one of these columns."""
-    return trait[observations.molecules.assay][observations.molecule]
+    return observations.by_row(trait[observations.molecules.assay])

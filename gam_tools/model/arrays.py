@@ -7,6 +7,8 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from gam_tools.kernels.tallies import best_of_runs, group_sums
+
 Bools = NDArray[np.bool_]
 Ints = NDArray[np.integer]
 Floats = NDArray[np.floating]
@@ -27,26 +29,31 @@ def starts_of_runs(*keys: np.ndarray) -> Bools:
 
 
 def sums_by(group: Ints, amount: np.ndarray, groups: int = 0) -> Floats:
-    """Floats even if there is nothing to add, when bincount gives integers."""
-    return np.bincount(group, amount, groups).astype(np.float64, copy=False)
+    """The sum of the amounts in each group, from 0 to the highest or to `groups`."""
+    groups = max(groups, int(group.max()) + 1) if len(group) else groups
+    if len(amount) != len(group) or group.min(initial=0) < 0 or groups > np.iinfo(np.int32).max:
+        raise ValueError("each amount needs a group, whose number is a natural 32-bit integer")
+    amount = np.ascontiguousarray(amount, np.promote_types(amount.dtype, np.float32))
+    return group_sums(np.ascontiguousarray(group, np.int32), amount, groups)
 
 
 def best_of_each(group: Ints, score: Ints | Floats) -> Ints:
-    """The index of the highest score in each group, the first of equals, in the order of the groups."""
+    """By ascending group, the index of its highest score; the first of equals."""
+    if np.all(group[1:] >= group[:-1]):
+        return best_of_runs(starts_of_runs(group), np.ascontiguousarray(score, np.float64))
     order = np.argsort(group, kind="stable")
-    is_first, ordered = starts_of_runs(group[order]), score[order]
-    run = np.cumsum(is_first, dtype=np.int64) - 1
-    best = np.flatnonzero(~(ordered < np.maximum.reduceat(ordered, np.flatnonzero(is_first))[run]))
-    return order[best[starts_of_runs(run[best])]]
+    return order[best_of_each(group[order], score[order])]
 
 
 def offsets(counts: Ints | Bools) -> Ints:
-    """Where each group starts when groups of these sizes lie end to end, and where the last one ends."""
-    return np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)
+    """Where each group starts when groups of these sizes lie end to end, and the last one ends."""
+    result = np.zeros(len(counts) + 1, np.int64)
+    result[1:] = counts
+    return np.cumsum(result, out=result)
 
 
 def ranges(first: Ints, sizes: Ints) -> Ints:
-    """first[0], first[0] + 1, ... for sizes[0] numbers, then the same from first[1], and so on."""
+    """range(first[0], first[0] + sizes[0]), then the same from first[1], and so on."""
     return np.repeat(first - (np.cumsum(sizes) - sizes), sizes) + np.arange(sizes.sum())
 
 

@@ -7,7 +7,16 @@ from functools import cached_property
 import numpy as np
 
 from gam_tools.limits import MAX_COUNT
-from gam_tools.model.arrays import Bools, Ints, Texts, fingerprint, joined_tables, narrowed, offsets, starts_of_runs
+from gam_tools.model.arrays import (
+    Bools,
+    Ints,
+    Texts,
+    fingerprint,
+    joined_tables,
+    narrowed,
+    offsets,
+    starts_of_runs,
+)
 from gam_tools.model.assay import Assay
 from gam_tools.model.sites import UNSEEN, Sites
 
@@ -32,10 +41,14 @@ class Molecules:
         return int(np.sum(self.assay == Assay.GAM))
 
     @classmethod
-    def named(cls, names: Sequence[str] | Texts, assay: Assay, insert_size: Ints | None = None) -> "Molecules":
-        texts = names if isinstance(names, np.ndarray) else np.array([name.encode() for name in names], "S")
-        sizes = np.zeros(len(texts), np.int32) if insert_size is None else insert_size.astype(np.int32)
-        return cls(texts, np.full(len(texts), assay, np.uint8), sizes)
+    def named(
+        cls, names: Sequence[str] | Texts, assay: Assay, insert_size: Ints | None = None
+    ) -> "Molecules":
+        if not isinstance(names, np.ndarray):
+            names = np.array([name.encode() for name in names], "S")
+        if insert_size is None:
+            insert_size = np.zeros(len(names), np.int32)
+        return cls(names, np.full(len(names), assay, np.uint8), insert_size.astype(np.int32))
 
     def distinct(self) -> tuple["Molecules", Ints]:
         """Each molecule once, sorted by assay and name, and where each of these went."""
@@ -50,8 +63,8 @@ class Molecules:
 class Observations:
     """What the molecules of one contig show, in one canonical order.
 
-    Molecule m owns the observations start[m]:start[m + 1], which ascend by site. Every molecule and every site
-    has an observation. Build one with `from_rows`.
+    Molecule m has the rows start[m]:start[m + 1], which ascend by site. Every molecule and every
+    site has a row. Build one with `from_rows`.
     """
 
     sites: Sites
@@ -60,7 +73,7 @@ class Observations:
     site: Ints  # int32
     ref_count: Ints  # uint16
     alt_count: Ints  # uint16
-    quality: Ints  # uint8: Phred-scaled chance that the allele is wrong; 0 where only the counts are known
+    quality: Ints  # uint8: Phred-scaled chance that the allele is wrong; 0 if only counts are known
     part: Ints  # uint8: which mate or chimeric piece of a Hi-C molecule, else 0
 
     def __len__(self) -> int:
@@ -78,13 +91,14 @@ class Observations:
         quality: Ints | None = None,
         part: Ints | None = None,
     ) -> "Observations":
-        """Gather rows in any order. `molecule` and `site` index the two tables; repeated rows add up."""
+        """From rows in any order. `molecule` and `site` index the tables; repeated rows add up."""
         molecules, rank = molecules.distinct()
-        key = rank[molecule] * len(sites) + site
+        key = rank.take(molecule) * len(sites) + site
         order = np.flatnonzero((ref_count > 0) | (alt_count > 0))
         order = order[np.argsort(key[order], kind="stable")]
-        key = key[order]
-        first = np.flatnonzero(starts_of_runs(key))
+        first = np.flatnonzero(starts_of_runs(key[order]))
+        del key  # it is large
+        first_row = order if len(first) == len(order) else order[first]
 
         def combined(column: Ints | None, how: np.ufunc, most: int, dtype: type) -> Ints:
             if column is None:
@@ -92,10 +106,12 @@ class Observations:
             values = column[order]
             if len(first) < len(order):
                 values = how.reduceat(values.astype(np.int64), first)
-            return np.minimum(values, most, dtype=np.int64).astype(dtype)
+            if values.max(initial=0) > most:
+                values = np.minimum(values, most)
+            return values.astype(dtype, copy=False)
 
-        molecule, site = np.divmod(key[first], max(len(sites), 1))
-        sizes = np.bincount(molecule, minlength=len(molecules))
+        sizes = np.bincount(rank.take(molecule[first_row]), minlength=len(molecules))
+        site = site[first_row].astype(np.intp)
         seen = np.bincount(site, minlength=len(sites)) > 0
         return cls(
             sites[seen],
@@ -117,23 +133,26 @@ class Observations:
     def pool(cls, sets: Sequence["Observations"]) -> "Observations":
         if len(sets) < 2:
             return sets[0] if sets else cls.empty()
-        sites, site_index = Sites.union([one.sites for one in sets])
-        first_molecule = offsets(np.array([len(one.molecules) for one in sets]))
-        return cls.from_rows(
-            sites,
-            joined_tables([one.molecules for one in sets]),
-            np.concatenate([one.molecule + first for one, first in zip(sets, first_molecule, strict=False)]),
-            np.concatenate([index[one.site] for one, index in zip(sets, site_index, strict=True)]),
-            np.concatenate([one.ref_count for one in sets]),
-            np.concatenate([one.alt_count for one in sets]),
-            np.concatenate([one.quality for one in sets]),
-            np.concatenate([one.part for one in sets]),
-        )
+        sites, site_index = Sites.union([part.sites for part in sets])
+        molecules = joined_tables([part.molecules for part in sets])
+        sizes = np.concatenate([np.diff(part.start) for part in sets])
+        molecule = np.repeat(np.arange(len(molecules), dtype=np.int32), sizes)
+        site = [index.take(part.site) for part, index in zip(sets, site_index, strict=True)]
+        values = map(np.concatenate, zip(*(part.values() for part in sets), strict=True))
+        return cls.from_rows(sites, molecules, molecule, np.concatenate(site), *values)
+
+    def by_row(self, of_molecule: np.ndarray) -> np.ndarray:
+        """Each molecule's value, at each of its observations."""
+        return np.repeat(of_molecule, np.diff(self.start))
 
     @cached_property
     def molecule(self) -> Ints:
         """The molecule of each observation."""
-        return np.repeat(np.arange(len(self.molecules), dtype=np.int32), np.diff(self.start))
+        return self.by_row(np.arange(len(self.molecules), dtype=np.int32))
+
+    def values(self) -> tuple[Ints, Ints, Ints, Ints]:
+        """The columns that `from_rows` takes after `molecule` and `site`."""
+        return self.ref_count, self.alt_count, self.quality, self.part
 
     def allele(self) -> Ints:
         """The entries of D: +1 for REF alone, -1 for ALT alone, 0 for both."""
@@ -141,29 +160,28 @@ class Observations:
 
     def commoner_allele(self) -> Ints:
         """+1 where most reads show REF, -1 where most show ALT, 0 for a tie."""
-        return (self.ref_count > self.alt_count).astype(np.int8) - (self.ref_count < self.alt_count)
+        return (self.ref_count > self.alt_count).view(np.int8) - (self.ref_count < self.alt_count)
 
     def select(self, keep: Bools | Ints) -> "Observations":
-        """Some observations, by mask or by ascending index, less the sites and molecules that are left with none."""
-        molecule, site = self.molecule[keep], self.site[keep]
-        if len(site) == len(self):
+        """Some rows, by mask or by ascending index, less the sites and molecules left with none."""
+        rows = np.flatnonzero(keep) if keep.dtype == bool else keep.astype(np.intp, copy=False)
+        if len(rows) == len(self):
             return self
+        molecule, site = self.molecule[rows], self.site[rows].astype(np.intp)
         first = np.flatnonzero(starts_of_runs(molecule))
-        lowest = site.min() if len(site) else 0  # counting from here keeps a window's cost to its own size
-        seen = np.bincount(site - lowest) > 0
+        lowest = site.min(initial=len(self.sites))
+        site -= lowest  # so that a window costs no more than its own size
+        is_seen = np.bincount(site) > 0
         return Observations(
-            self.sites[np.flatnonzero(seen) + lowest],
+            self.sites[np.flatnonzero(is_seen) + lowest],
             self.molecules[molecule[first]],
-            np.append(first, len(site)).astype(np.int64),
-            (np.cumsum(seen, dtype=np.int32) - 1)[site - lowest],
-            self.ref_count[keep],
-            self.alt_count[keep],
-            self.quality[keep],
-            self.part[keep],
+            np.append(first, len(rows)),
+            (np.cumsum(is_seen, dtype=np.int32) - 1)[site],
+            *(column[rows] for column in self.values()),
         )
 
     def with_unseen_alts_resolved(self) -> "Observations":
-        """An ALT of N becomes the ALT that most reads show with the same position and REF, if any does."""
+        """An ALT of N becomes the ALT that most reads show with that position and REF, if any."""
         sites = self.sites
         is_unseen = sites.alt == UNSEEN
         if not is_unseen.any():
@@ -172,8 +190,8 @@ class Observations:
         order = np.lexsort((-np.bincount(self.site, self.alt_count), is_unseen, place))
         best = order[starts_of_runs(place[order])][place]
         site = np.where(is_unseen, best, np.arange(len(sites)))[self.site]
-        values = (self.ref_count, self.alt_count, self.quality, self.part)
-        return Observations.from_rows(sites, self.molecules, self.molecule, site, *values)
+        return Observations.from_rows(sites, self.molecules, self.molecule, site, *self.values())
 
     def fingerprint(self) -> str:
-        return fingerprint(self.sites.pos, self.start, self.site, self.ref_count, self.alt_count, self.quality)
+        rows = self.site, self.ref_count, self.alt_count, self.quality
+        return fingerprint(self.sites.pos, self.start, *rows)

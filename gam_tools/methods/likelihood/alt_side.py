@@ -1,14 +1,17 @@
-"""The prior that ALT alleles keep to one homolog. See "The ALT-side prior" in docs/likelihood.md."""
+"""ALT alleles tend to keep to one homolog. See "The ALT-side prior" in docs/likelihood.md."""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from gam_tools.kernels.beliefs import cavity_signs
+from gam_tools.kernels.chains import distance_bins
 from gam_tools.methods.likelihood.chains import Chains
 from gam_tools.methods.likelihood.emissions import ALT_SIDE_KIND
 from gam_tools.methods.likelihood.runs import Runs
+from gam_tools.methods.likelihood.transitions import BINS, DISTANCES
 from gam_tools.methods.traits import IS_INHERITED
-from gam_tools.model.arrays import Floats, Ints
+from gam_tools.model.arrays import Floats, Ints, sums_by
 
 _LEAST_BLOCK = 50  # sites; a smaller block cannot show which homolog has its ALT alleles
 _LEAST_SITES = 2000  # confident ones: their correlation is then known to about 0.02
@@ -19,9 +22,10 @@ _MOST_PAIRS = 20_000  # per lag; more would only cost time
 _LEAST_SCORE = 5  # standard errors, since many lengths are tried
 _AS_GOOD = 0.995  # of the best score
 _MOST_SHARE = 0.98  # so that one NuP can still overrule the prior
-# The sites that parents leave open split four haplotypes alike, so their pattern is strong, but comes in clumps.
+# The sites that parents leave open split four haplotypes alike, so their pattern is strong, but
+# comes in clumps.
 _LEAST_SITES_WITH_PARENTS = 100
-_MOST_SHARE_WITH_PARENTS = 0.8  # real trios show about 0.9, which is no more accurate and overstates PQ
+_MOST_SHARE_WITH_PARENTS = 0.8  # real trios show about 0.9, which gains nothing and overstates PQ
 
 
 class AltSide(NamedTuple):
@@ -30,9 +34,9 @@ class AltSide(NamedTuple):
 
 
 def with_alt_side(runs: Runs, pos: Ints, block: Ints) -> Runs:
-    """Inherited sites are passed over: where a father is homozygous, ALT is mostly maternal, and elsewhere not."""
-    is_open = np.bincount(block)[block] >= _LEAST_BLOCK
-    is_open[runs.site[runs.has(IS_INHERITED)]] = False
+    """Inherited sites are passed over: where a father is homozygous, ALT is mostly maternal."""
+    is_open = (np.bincount(block) >= _LEAST_BLOCK).take(block)
+    is_open[runs.site[runs.rows_with(IS_INHERITED)]] = False
     sites = np.flatnonzero(is_open)
     sites = sites[np.argsort(block[sites], kind="stable")]
     return runs.with_alt_side(pos, sites, block[sites])
@@ -42,17 +46,18 @@ def learn_alt_side(chains: Chains, pos: Ints) -> AltSide:
     """Fit the prior and put it to use."""
     prior = slice(chains.runs.start[chains.runs.molecules], None)
     site, sign = chains.runs.site[prior], _signs_without(chains, prior)
-    confident = np.abs(sign) > _CONFIDENT
-    site, sign = site[confident], sign[confident]
-    strength, lengths, score = _fit_correlation(sign, pos[site], chains.block[site])
+    is_confident = np.abs(sign) > _CONFIDENT
+    site, sign = site[is_confident], sign[is_confident]
+    strength, lengths, score = _fit_correlation(sign, pos.take(site), chains.block.take(site))
     least_sites, most_share = _LEAST_SITES, _MOST_SHARE
-    if chains.runs.has(IS_INHERITED).any():
+    if chains.runs.chains_with(IS_INHERITED).any():
         least_sites, most_share = _LEAST_SITES_WITH_PARENTS, _MOST_SHARE_WITH_PARENTS
     is_trusted = score > _LEAST_SCORE and len(site) >= least_sites
     share = min(0.5 + np.sqrt(strength) / 2, most_share) if is_trusted else 0.5
-    chains.emissions.error[ALT_SIDE_KIND] = 1 - share
-    chains.transitions.set_alt_side(lengths[0])  # the shortest, which lets the molecules overrule it soonest
-    chains.active = len(chains.runs.start) - 1 if is_trusted else chains.runs.molecules
+    chains.parameters.emissions.error[ALT_SIDE_KIND] = 1 - share
+    shortest = lengths[0]  # which lets the molecules overrule the prior soonest
+    chains.parameters.transitions.set_alt_side(shortest)
+    chains.active = len(chains.runs.assay) if is_trusted else chains.runs.molecules
     if not is_trusted:
         chains.message[prior] = 0
     return AltSide(float(share), float(lengths[-1]))
@@ -60,10 +65,10 @@ def learn_alt_side(chains: Chains, pos: Ints) -> AltSide:
 
 def _signs_without(chains: Chains, prior: slice) -> Floats:
     """The expected signs that the molecules alone give, so that the prior cannot feed on itself."""
-    message = chains.message[prior]
-    plus, minus, false = chains.belief[chains.runs.site[prior]].T
-    plus, minus = plus * (1 - message), minus * (1 + message)
-    return (plus - minus) / (plus + minus + false * (1 - message**2))
+    site, message = chains.runs.site[prior], chains.message[prior]
+    sign = np.empty(len(site), np.float32)
+    cavity_signs(site, chains.belief, message, None, sign, 0, len(site))
+    return sign
 
 
 def _fit_correlation(sign: Floats, pos: Ints, block: Ints) -> tuple[float, Floats, float]:
@@ -74,14 +79,12 @@ def _fit_correlation(sign: Floats, pos: Ints, block: Ints) -> tuple[float, Float
     stride = len(sign) // _MOST_PAIRS + 1
     left = np.concatenate([np.arange(0, len(sign) - lag, stride) for lag in _LAGS])
     right = np.concatenate([np.arange(lag, len(sign), stride) for lag in _LAGS])
-    together = block[left] == block[right]
-    left, right = left[together], right[together]
-    distance_bin = (2 * np.log2(np.maximum(pos[right] - pos[left], 1))).astype(int)
-    product = sign[left] * sign[right]
-    agreement, variance = np.bincount(distance_bin, product), np.bincount(distance_bin, product**2)
+    distance_bin = distance_bins(pos[right] - pos[left])
+    product = sign[left] * sign[right] * (block[left] == block[right])
+    agreement = sums_by(distance_bin, product, BINS)
+    variance = sums_by(distance_bin, product**2, BINS)
 
-    distance = 2 ** ((np.arange(len(agreement)) + 0.5) / 2)
-    decay = np.exp(-distance / _LENGTHS[:, None])
+    decay = np.exp(-DISTANCES / _LENGTHS[:, None])
     information = np.sum(decay**2 * variance, axis=1) + 1
     strength = np.sum(decay * agreement, axis=1) / information
     score = strength * np.sqrt(information)

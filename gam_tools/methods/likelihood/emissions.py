@@ -3,14 +3,14 @@
 import numpy as np
 
 from gam_tools.methods.likelihood.transitions import ALT_SIDE, DEEP, EDGE, LEARNED
-from gam_tools.methods.traits import IS_MEASURED, IS_SLICE
+from gam_tools.methods.traits import IS_MEASURED, IS_SLICE, rows_with
 from gam_tools.model.arrays import Floats, Ints
 from gam_tools.model.observations import Observations
 
 # Within its assay, an observation's kind is one of these, or after them its Phred quality.
 ONE_READ, TWO_READS, SOME_READS, MANY_READS, STRAY_READ, BOTH_ALLELES, _BY_QUALITY = range(7)
 _KIND_BY_READS = np.array([0, ONE_READ, TWO_READS, *[SOME_READS] * 3, MANY_READS], np.uint16)
-_READS_AGAINST_A_STRAY = 4  # one odd read among so many is a sequencing error, not the other homolog
+_READS_AGAINST_A_STRAY = 4  # one odd read among so many is an error, not the other homolog
 # Starting values. The reads of a patch are copies of one fragment, so more of them hardly help.
 _COUNT_ERRORS = [0.012, 0.008, 0.008, 0.008, 0.02, 0.3]
 _TOP_QUALITY = 40  # mis-mapping is commoner than that
@@ -20,24 +20,25 @@ _STATED_ASSAY = int(np.flatnonzero(~IS_MEASURED)[0])  # any whose qualities are 
 
 # Masks over all kinds.
 MEASURED = np.repeat(LEARNED, KINDS)
-IN_SLICE = np.repeat(np.append(IS_SLICE, False), KINDS)
+_IN_SLICE = np.repeat(np.append(IS_SLICE, False), KINDS)
 SHOWS_BOTH = np.arange(len(MEASURED)) % KINDS == BOTH_ALLELES
 
 _LEAST_ERROR = 0.004  # mis-mapped reads agree with each other, so the data understate a low rate
 _MOST_ERROR = 0.49  # an observation must link its site, however weakly
 _PRIOR_OBSERVATIONS = 1000  # the weight of a stated error: at 1%, ten errors' worth
-_BOTH_IN_ONE_HOMOLOG = 0.2  # how much rarer both alleles are in a stretch of one homolog than in a mixed one
+_BOTH_IN_ONE_HOMOLOG = 0.2  # how much rarer both alleles are with one homolog than with both
 
 
-def observation_kinds(observations: Observations, assay: Ints) -> Ints:
+def observation_kinds(observations: Observations) -> Ints:
+    assay, quality = observations.molecules.assay, observations.quality
     major = np.maximum(observations.ref_count, observations.alt_count)
     minor = np.minimum(observations.ref_count, observations.alt_count)
-    kind = _KIND_BY_READS[np.minimum(major, len(_KIND_BY_READS) - 1)]
+    kind = _KIND_BY_READS.take(major, mode="clip")
     kind[minor > 0] = BOTH_ALLELES
     kind[(minor == 1) & (major >= _READS_AGAINST_A_STRAY)] = STRAY_READ
-    graded = (observations.quality > 0) & (minor == 0) & ~IS_SLICE[assay]
-    kind[graded] = _BY_QUALITY + np.minimum(observations.quality[graded], _TOP_QUALITY)
-    return kind + assay.astype(np.uint16) * KINDS
+    is_graded = (quality > 0) & (minor == 0) & ~rows_with(IS_SLICE, observations)
+    np.copyto(kind, _BY_QUALITY + np.minimum(quality, _TOP_QUALITY), where=is_graded)
+    return kind + observations.by_row(assay.astype(np.uint16) * KINDS)
 
 
 def stated_kinds(quality: Floats) -> Ints:
@@ -60,7 +61,7 @@ class Emissions:
         self.error = self._stated.copy()
         self.counts = np.zeros(len(self.error))
         self.context_fit = np.ones((len(self.error), 4), np.float32)
-        self.context_fit[np.ix_(IN_SLICE & SHOWS_BOTH, [DEEP, EDGE])] = _BOTH_IN_ONE_HOMOLOG
+        self.context_fit[np.ix_(_IN_SLICE & SHOWS_BOTH, [DEEP, EDGE])] = _BOTH_IN_ONE_HOMOLOG
 
     @property
     def fidelity(self) -> Floats:
@@ -68,9 +69,10 @@ class Emissions:
         return (1 - 2 * self.error).astype(np.float32)
 
     def learn(self, sums: Floats) -> None:
-        """One step of expectation-maximisation, from each kind's observations and expected errors."""
+        """One step of expectation-maximisation, from each kind's count and expected errors."""
         self.counts, errors = sums.T
-        error = (errors + _PRIOR_OBSERVATIONS * self._stated) / (self.counts + _PRIOR_OBSERVATIONS)
+        prior_errors = _PRIOR_OBSERVATIONS * self._stated
+        error = (errors + prior_errors) / (self.counts + _PRIOR_OBSERVATIONS)
         self.error[MEASURED] = np.clip(error, _LEAST_ERROR, _MOST_ERROR)[MEASURED]
 
     def mean_error(self) -> float:

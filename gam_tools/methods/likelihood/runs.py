@@ -1,14 +1,15 @@
-"""Observations in the form that the kernel reads: one run of them for each hidden chain."""
+"""Observations in the form that the kernels read: one run of rows for each hidden chain."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from gam_tools.kernels.tallies import consecutive
 from gam_tools.methods.forest import components, summed
 from gam_tools.methods.likelihood.emissions import ALT_SIDE_KIND, observation_kinds
-from gam_tools.methods.likelihood.transitions import ALT_SIDE, ROWS, link_rows
-from gam_tools.methods.traits import HAS_MATES
+from gam_tools.methods.likelihood.transitions import ALT_SIDE, link_rows
+from gam_tools.methods.traits import HAS_MATES, IS_SLICE, rows_with
 from gam_tools.model.arrays import Bools, Ints, starts_of_runs
 from gam_tools.model.edges import Edges
 from gam_tools.model.observations import Observations
@@ -16,83 +17,102 @@ from gam_tools.model.observations import Observations
 
 @dataclass(frozen=True, eq=False)
 class Runs:
-    """Chain c owns the observations start[c]:start[c + 1]."""
+    """Chain c has the rows start[c]:start[c + 1]. Those of the ALT-side prior come last."""
 
     start: Ints  # int64
+    assay: Ints  # uint8 per chain: an Assay, or ALT_SIDE
     site: Ints  # int32
     allele: Ints  # int8: +1 if most reads show REF, -1 if ALT, 0 for a tie
     link: Ints  # uint16: the row of Transitions that leads here
     kind: Ints  # uint16: the row of Emissions
-    molecules: int  # the chains after these are those of the ALT-side prior
 
     @classmethod
     def of_molecules(cls, observations: Observations) -> "Runs":
-        assay = observations.molecules.assay[observations.molecule]
-        link = link_rows(assay, _link_distances(observations, assay), observations.start[:-1])
-        allele, kind = observations.commoner_allele(), observation_kinds(observations, assay)
-        return cls(observations.start, observations.site, allele, link, kind, len(observations.molecules))
+        start, assay = observations.start, observations.molecules.assay
+        link = link_rows(observations.by_row(assay), _link_distances(observations), start[:-1])
+        allele, kind = observations.commoner_allele(), observation_kinds(observations)
+        return cls(start, assay, observations.site, allele, link, kind)
 
     def with_alt_side(self, pos: Ints, site: Ints, block: Ints) -> "Runs":
-        """One more chain per block, which sees ALT at each of these sites. They are sorted by block."""
+        """One more chain per block, which sees ALT at these sites. They are sorted by block."""
         first = np.flatnonzero(starts_of_runs(block))
-        link = link_rows(np.full(len(site), ALT_SIDE), np.diff(pos[site], prepend=0), first)
+        link = link_rows(ALT_SIDE, np.diff(pos.take(site), prepend=0), first)
         return Runs(
             np.concatenate([self.start[:-1], len(self.site) + np.append(first, len(site))]),
+            np.concatenate([self.assay, np.full(len(first), ALT_SIDE, np.uint8)]),
             np.concatenate([self.site, site], dtype=np.int32),
             np.concatenate([self.allele, np.full(len(site), -1, np.int8)]),
             np.concatenate([self.link, link]),
             np.concatenate([self.kind, np.full(len(site), ALT_SIDE_KIND, np.uint16)]),
-            self.molecules,
         )
+
+    @cached_property
+    def molecules(self) -> int:
+        """How many chains are not of the ALT-side prior."""
+        return int(np.count_nonzero(self.assay != ALT_SIDE))
 
     @property
     def observed(self) -> slice:
-        """The observations, less those of the ALT-side prior."""
+        """The rows of the molecules."""
         return slice(self.start[self.molecules])
 
-    def has(self, trait: Bools) -> Bools:
-        """Whether each observation's assay has a trait, given as a column of methods/traits.py."""
-        return np.repeat(np.append(trait, False), ROWS).take(self.link)
-
     @cached_property
-    def followers(self) -> Ints:
-        """The observations that are not the first of their chain."""
-        follows = np.ones(len(self.site), bool)
-        follows[self.start[:-1]] = False
-        return np.flatnonzero(follows)
+    def has_contexts(self) -> Bools:
+        """By chain. The others stay in the first context."""
+        return self.chains_with(IS_SLICE)
 
-    @cached_property
+    def chains_with(self, trait: Bools) -> Bools:
+        """Whether each chain's assay has a trait, given as a column of methods/traits.py."""
+        return np.append(trait, False)[self.assay]
+
+    def rows_with(self, trait: Bools) -> Bools:
+        return self.by_row(self.chains_with(trait))
+
+    def by_row(self, of_chain: np.ndarray) -> np.ndarray:
+        return np.repeat(of_chain, np.diff(self.start))
+
     def chain(self) -> Ints:
-        """The chain of each observation."""
-        return np.repeat(np.arange(len(self.start) - 1, dtype=np.int32), np.diff(self.start))
+        """The chain of each row."""
+        return self.by_row(np.arange(len(self.assay), dtype=np.int32))
+
+    def is_first(self) -> Bools:
+        """Whether each row starts its chain."""
+        is_first = np.zeros(len(self.site), bool)
+        is_first[self.start[:-1]] = True
+        return is_first
 
     def neighbours(self, among: Bools | None = None) -> tuple[Ints, Ints]:
-        """Pairs of observations that follow each other in a molecule, passing over ties and sites not `among` these."""
-        informative = np.flatnonzero(self.allele[self.observed])
+        """Rows that follow each other in a molecule, passing over ties and sites not `among`."""
+        is_informative = self.allele != 0
         if among is not None:
-            informative = informative[among[self.site[informative]]]
-        together = np.diff(self.chain[informative]) == 0
-        return informative[:-1][together], informative[1:][together]
+            is_informative &= among.take(self.site)
+        return consecutive(self.start[: self.molecules + 1], is_informative)
 
     def blocks(self, sites: int) -> Ints:
         """A label that sites share if molecules link them.
 
-        Hi-C links that contradict each other one for one join nothing; other molecules reach past such a tie.
+        Hi-C links that contradict each other one for one join nothing. Other molecules reach past
+        such a tie.
         """
         left, right = self.neighbours()
-        one, other, is_contact = self.site[left], self.site[right], self.has(HAS_MATES)[right]
-        same_allele = (self.allele[left] * self.allele[right])[is_contact]
-        votes = summed(sites, one[is_contact], other[is_contact], same_allele.astype(float))
-        one, other = np.append(one[~is_contact], votes.left), np.append(other[~is_contact], votes.right)
-        return components(sites, Edges(one, other, np.ones(len(one))))[0]
+        same_allele = self.allele[left] * self.allele[right]
+        links = Edges(self.site[left], self.site[right], same_allele.astype(float))
+        if self.chains_with(HAS_MATES).any():
+            is_contact = self.rows_with(HAS_MATES)[right]
+            contacts = links[is_contact]
+            votes = summed(sites, contacts.left, contacts.right, contacts.weight)
+            links = Edges.joined([links[~is_contact], votes])
+        return components(sites, links)[0]
 
 
-def _link_distances(observations: Observations, assay: Ints) -> Ints:
-    """From each observation back to the one before. With mates: the insert size between them, and 0 inside one."""
-    distance = np.diff(observations.sites.pos[observations.site], prepend=0)
-    mated = np.flatnonzero(HAS_MATES[assay])
-    insert_size = observations.molecules.insert_size[observations.molecule[mated]]
-    between_mates = np.maximum(np.where(insert_size > 0, insert_size, distance[mated]), 2)
-    changes_mate = observations.part[mated] != observations.part[mated - 1]
-    distance[mated] = np.where(changes_mate, between_mates, 0)
+def _link_distances(observations: Observations) -> Ints:
+    """From each row back to the one before. Between mates the insert size, and 0 inside one."""
+    pos = observations.sites.pos.take(observations.site)
+    distance = np.zeros_like(pos)
+    np.subtract(pos[1:], pos[:-1], out=distance[1:])
+    if len(mated := np.flatnonzero(rows_with(HAS_MATES, observations))):
+        insert_size = observations.molecules.insert_size[observations.molecule[mated]]
+        between_mates = np.maximum(np.where(insert_size > 0, insert_size, distance[mated]), 2)
+        changes_mate = observations.part[mated] != observations.part[mated - 1]
+        distance[mated] = np.where(changes_mate, between_mates, 0)
     return distance

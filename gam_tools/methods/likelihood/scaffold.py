@@ -1,6 +1,6 @@
 """The coarse solution: one well-covered site in each few kilobases.
 
-Closer sites share their patches of reads, and would hold each other in whatever phase they started with.
+Closer sites share their patches of reads, and would hold each other in their starting phase.
 """
 
 import numpy as np
@@ -17,7 +17,7 @@ from gam_tools.model.observations import Observations
 _SPACING = 3000  # bases: several patches of reads
 _FALSE_ODDS = 0.01  # before any are learned
 _SURE = 3  # log-odds, or 95%
-_WINDOW_TRUST = 100  # a window's edge stands for all its molecules, so it outweighs any single link
+_WINDOW_TRUST = 100  # a window's edge stands for all its molecules, so it outweighs any link
 _WINDOW_ROUNDS, _CONTIG_ROUNDS = 2, 12  # of switches; the contig mends what a window leaves
 
 
@@ -32,8 +32,8 @@ def phase_scaffold_of_window(window: Observations) -> Edges:
     last_on_path = np.maximum.accumulate(np.where(is_on_path, np.arange(len(sign)), 0))
     left = last_on_path[right - 1]
     site = np.flatnonzero(chosen).astype(np.int32)[switches.order]
-    weight = np.copysign(np.minimum(strength[left], strength[right]), sign[left] * sign[right])
-    return Edges(site[left], site[right], weight)
+    weaker_end = np.minimum(strength[left], strength[right])
+    return Edges(site[left], site[right], np.copysign(weaker_end, sign[left] * sign[right]))
 
 
 def join_scaffolds(evidence: Observations, edges: Edges, threads: int) -> Floats:
@@ -42,7 +42,7 @@ def join_scaffolds(evidence: Observations, edges: Edges, threads: int) -> Floats
     chosen[edges.left] = chosen[edges.right] = True
     index = np.cumsum(chosen, dtype=np.int32) - 1
     given = Edges(index[edges.left], index[edges.right], edges.weight * _WINDOW_TRUST)
-    if chosen.all():  # the windows need only be joined, since the same sites are solved in full next
+    if chosen.all():  # joining the windows is enough, since the same sites are solved next
         return agglomerate(len(chosen), given).astype(np.float32)
     chains = _solved(evidence, chosen, given, _CONTIG_ROUNDS, threads).chains
     sign = np.zeros(len(chosen), np.float32)
@@ -52,20 +52,21 @@ def join_scaffolds(evidence: Observations, edges: Edges, threads: int) -> Floats
 
 def _scaffold_sites(observations: Observations) -> Bools:
     """Reads link their sites surely enough for all of them to belong."""
-    of_nups = observations.start[observations.molecules.nups]
+    nup_rows = observations.start[observations.molecules.nups]
     chosen = np.zeros(len(observations.sites), bool)
-    nups_per_site = np.bincount(observations.site[:of_nups], minlength=len(chosen))
+    nups_per_site = np.bincount(observations.site[:nup_rows], minlength=len(chosen))
     chosen[best_of_each(observations.sites.pos // _SPACING, nups_per_site)] = True
-    chosen[observations.site[of_nups:]] = True
+    chosen[observations.site[nup_rows:]] = True
     return chosen
 
 
-def _solved(observations: Observations, chosen: Bools, given: Edges, rounds: int, threads: int) -> Switches:
-    scaffold = observations.select(chosen[observations.site])
-    runs = Runs.of_molecules(scaffold)
+def _solved(
+    observations: Observations, chosen: Bools, given: Edges, rounds: int, threads: int
+) -> Switches:
+    runs = Runs.of_molecules(observations.select(chosen.take(observations.site)))
     chains = Chains(runs, runs.blocks(int(chosen.sum())), threads)
     chains.false_odds[:] = _FALSE_ODDS
-    distrust_oversized(chains, scaffold.molecules.nups)
+    distrust_oversized(chains.parameters, runs)
     chains.seed(agglomerate(chains.sites, Edges.joined([given, chains.neighbour_links()])))
     switches = Switches(chains)
     chains.settle(3)

@@ -1,17 +1,19 @@
-"""Switches: flipping all that lies to one side of a place. See "Switches" in docs/likelihood.md."""
+"""Flipping all that lies to one side of a place. See "Switches" in docs/likelihood.md."""
 
 import numpy as np
 
-from gam_tools.kernels.tallies import range_sums
+from gam_tools.kernels.tallies import grouped, sums_across
 from gam_tools.methods.likelihood.chains import Chains
 from gam_tools.methods.traits import IS_MEASURED, IS_UNBREAKABLE
 from gam_tools.model.arrays import Bools, Floats, Ints, best_of_each, offsets, starts_of_runs
+from gam_tools.model.probability import log_odds_to_probability, softplus
 
-_LEAST_GAIN = 0.5  # natural log units; gains are approximate, so a near tie would swing to and fro
+# Gains are in natural log units. They are approximate, so a near tie would swing to and fro.
+_LEAST_GAIN = 0.5
 _CLEARLY_RIGHT = -10
 _FIRM = 0.7  # an expected sign that is right 85 times in 100
-_RATIO_RANGE = (1e-7, 1e7)  # single precision resolves no more
 _DISCORD_PRIOR = 1e-5  # per place: about one mis-assembly or duplication edge in a chromosome
+_LEAST_DISCORD = 1e-4  # ten times its prior, which any place with few links keeps
 
 
 class Switches:
@@ -21,89 +23,116 @@ class Switches:
         order: The site after each place.
         rank: The place before each site.
         is_first: Whether a place starts a block.
+        gain: The log-likelihood ratio for a switch at each place, as of the last `score`.
     """
 
     def __init__(self, chains: Chains) -> None:
-        self.chains, self.order = chains, np.argsort(chains.block, kind="stable")
+        self.chains, runs = chains, chains.runs
+        self.order = grouped(chains.block, chains.sites)[0]
         self.rank = np.empty(chains.sites, np.int32)
-        self.rank[self.order] = np.arange(chains.sites)
-        self.is_first = starts_of_runs(chains.block[self.order])
-        # The link into each observation crosses the places from that after the site before it. A link into a chain,
-        # or into another block, crosses none.
-        self._to = self.rank[chains.runs.site] + 1
-        is_no_link = starts_of_runs(chains.runs.chain, chains.block[chains.runs.site])
-        self._from = np.where(is_no_link, self._to, np.roll(self._to, 1))
-        self._is_in_phase_set = self._sum_across(chains.runs.has(IS_UNBREAKABLE)) > 0
-        self._ratio: Floats = np.ones(0)
-        self._gain: Floats = np.zeros(chains.sites)
+        self.rank[self.order] = np.arange(chains.sites, dtype=np.int32)
+        self.is_first = starts_of_runs(chains.block.take(self.order))
+        # A link into a chain, or into another block, crosses no place.
+        self._is_link = ~(runs.is_first() | starts_of_runs(chains.block.take(runs.site)))
+        self._is_in_phase_set = np.zeros(chains.sites, bool)
+        if runs.chains_with(IS_UNBREAKABLE).any():
+            every_link = np.ones(len(runs.site), np.float32)
+            self._is_in_phase_set = self._sum_across(every_link, IS_UNBREAKABLE) > 0
+        self._log_ratio: Floats = np.zeros(0, np.float32)
+        self._discordant: tuple[Ints, Floats] | None = None
+        self.gain: Floats = np.zeros(chains.sites)
 
     def score(self) -> None:
         """Take each link's likelihood ratio for a switch from the present beliefs."""
-        chains = self.chains
-        chains.score_switches()
-        self._ratio = np.clip(chains.switch_ratio[: chains.runs.start[chains.active]], *_RATIO_RANGE)
-        self._gain = np.where(self._is_in_phase_set, -np.inf, self._sum_across(np.log(self._ratio)))
+        ratio = self.chains.switch_ratios()
+        self._log_ratio, self._discordant = np.log(ratio, out=ratio), None
+        self.gain = self.gain_by(None)
 
-    def gains(self, trait: Bools | None = None) -> Floats:
-        """The log-likelihood ratio for a switch at each place, from all links or from the assays with a trait."""
-        if trait is None:
-            return self._gain
-        return np.where(self._is_in_phase_set, -np.inf, self._sum_across(np.log(self._ratio) * self._have(trait)))
+    def gain_by(self, trait: Bools | None) -> Floats:
+        """The gain from the assays with a trait alone."""
+        gain = self._sum_across(self._log_ratio, trait)
+        gain[self._is_in_phase_set] = -np.inf
+        return gain
 
-    def discord(self) -> Floats:
-        """The chance that the molecules which cross each place contradict each other, and so mean nothing there.
+    def discordant_places(self) -> tuple[Ints, Floats]:
+        """The worst of each run of discordant places, and the chance that it is discordant.
 
-        Where half of them ask for a switch, their sum may still be large, and would be believed.
+        There the crossing molecules contradict each other, and so mean nothing. If half of them
+        ask for a switch, their sum may still be large, and would be believed.
         """
-        against_chance = self._sum_across(np.log(2 / (1 + self._ratio)) * self._have(IS_MEASURED))
-        either_way = against_chance + np.logaddexp(0, self.gains(IS_MEASURED)) - np.log(2)
-        return np.where(self._is_in_phase_set, 0, probability(np.log(_DISCORD_PRIOR) - either_way))
+        if self._discordant is None:
+            discord = self._discord()
+            place = np.flatnonzero((discord > _LEAST_DISCORD) & ~self.is_first)
+            run = place - np.arange(len(place))
+            worst = place[best_of_each(run, discord[place])]
+            self._discordant = worst, discord[worst]
+        return self._discordant
 
-    def _have(self, trait: Bools) -> Bools:
-        return self.chains.runs.has(trait)[: len(self._ratio)]
+    def _discord(self) -> Floats:
+        log_two = np.float32(np.log(2))
+        as_it_is = self._sum_across(log_two - softplus(self._log_ratio), IS_MEASURED)
+        against_coin_flips = as_it_is + softplus(self.gain_by(IS_MEASURED)) - log_two
+        return (
+            log_odds_to_probability(np.log(_DISCORD_PRIOR) - against_coin_flips)
+            * ~self._is_in_phase_set
+        )
 
-    def _sum_across(self, amount: Floats | Bools) -> Floats:
-        """At each place, the sum over those of the first links that cross it."""
-        return range_sums(self._from, self._to, amount.astype(np.float32, copy=False), self.chains.sites)
+    def _sum_across(self, amount: Floats, trait: Bools | None) -> Floats:
+        """At each place, the sum of the amounts of the links that cross it."""
+        runs = self.chains.runs
+        is_counted = self._is_link if trait is None else self._is_link & runs.rows_with(trait)
+        return sums_across(runs.site, amount, is_counted, self.order)
 
     def firm(self) -> Bools:
         """Whether the site after each place keeps its sign without any one of its molecules.
 
-        The other sites only follow their neighbours. A switch beyond a block's last firm site is therefore no
-        hypothesis of its own: their beliefs already allow for it.
+        The other sites only follow their neighbours. A switch beyond a block's last firm site is
+        therefore no hypothesis of its own: their beliefs already allow for it.
         """
         observed = self.chains.runs.observed
-        is_loose = np.abs(self.chains.site_sign[observed]) < _FIRM
-        firm = np.ones(self.chains.sites, bool)
-        firm[self.chains.runs.site[observed][is_loose]] = False
-        return firm[self.order]
+        loose_rows = np.flatnonzero(np.abs(self.chains.site_sign[observed]) < _FIRM)
+        is_firm = np.ones(self.chains.sites, bool)
+        is_firm[self.chains.runs.site[loose_rows]] = False
+        return is_firm.take(self.order)
 
-    def repair(self, rounds: int) -> None:
-        """Switch wherever that gains, until nothing does."""
-        for _ in range(rounds):
+    def repair(self, rounds: int, negligible: float = 0) -> bool:
+        """Switch wherever that gains, until a round flips no more than this share of the sites.
+
+        Returns whether it switched anywhere. If not, `gain` is up to date.
+        """
+        for done in range(rounds):
             self.score()
-            gain = self.gains()
-            gaining = np.flatnonzero((gain > _LEAST_GAIN) & (smaller_side(self.is_first, self.firm()) > 0))
-            if not len(gaining):
-                break
-            # One switch raises the gain at the places around it too, as far as the next that is clearly right.
-            stretch = np.cumsum((gain < _CLEARLY_RIGHT) | self.is_first, dtype=np.int32)
-            self.switch_at(gaining[best_of_each(stretch[gaining], gain[gaining])])
+            if not len(places := self.gaining_places()):
+                return done > 0
+            flipped = self.switch_at(places)
             self.chains.sweep()
+            if len(flipped) < negligible * self.chains.sites:
+                break
+        return True
 
-    def switch_at(self, places: Ints) -> Bools:
+    def gaining_places(self) -> Ints:
+        """One switch raises the gain around it too, as far as a place that is clearly right."""
+        gaining = np.flatnonzero(self.gain > _LEAST_GAIN)
+        if not len(gaining):
+            return gaining
+        gaining = gaining[smaller_side(self.is_first, gaining, self.firm()) > 0]
+        bounds = np.flatnonzero((self.gain < _CLEARLY_RIGHT) | self.is_first)
+        stretch = bounds.searchsorted(gaining, "right")
+        return gaining[best_of_each(stretch, self.gain[gaining])]
+
+    def switch_at(self, places: Ints) -> Ints:
         """Returns the sites that were flipped."""
-        switches_before = np.cumsum(np.bincount(places, minlength=self.chains.sites))
-        return self.chains.flip((switches_before % 2 == 1)[self.rank])
+        is_switch = np.zeros(self.chains.sites, bool)
+        np.logical_xor.at(is_switch, places, True)
+        return self.chains.flip(np.logical_xor.accumulate(is_switch).take(self.rank))
 
 
-def probability(log_odds: Floats) -> Floats:
-    return np.exp(-np.logaddexp(0, -log_odds))
-
-
-def smaller_side(is_first: Bools, counts: Bools | None = None) -> Ints:
-    """For each place, the number of sites on the side of it where its block has fewer. `counts` picks the sites."""
-    before = offsets(np.ones(len(is_first), int) if counts is None else counts)
-    bounds = before[np.append(np.flatnonzero(is_first), len(is_first))]
-    block = np.cumsum(is_first) - 1
-    return np.minimum(before[:-1] - bounds[block], bounds[block + 1] - before[:-1])
+def smaller_side(is_first: Bools, place: Ints, counts: Bools | None = None) -> Ints:
+    """The sites on that side of each place where its block has fewer. `counts` picks the sites."""
+    bounds = np.append(np.flatnonzero(is_first), len(is_first))
+    block = bounds.searchsorted(place, "right") - 1
+    first, stop = bounds[block], bounds[block + 1]
+    if counts is not None:
+        counted_before = offsets(counts)
+        first, place, stop = counted_before[first], counted_before[place], counted_before[stop]
+    return np.minimum(place - first, stop - place)

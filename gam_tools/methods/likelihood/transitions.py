@@ -1,16 +1,25 @@
-"""How a molecule's hidden state changes from one observation to the next. See "Transitions" in docs/likelihood.md."""
+"""How a chain's state changes along a link. See "Transitions" in docs/likelihood.md."""
 
 from functools import cache
 from typing import Any
 
 import numpy as np
 
-from gam_tools.methods.traits import HAS_MATES, IS_MEASURED, IS_SLICE, READ_CHANGE_RATE, TRAITS, Traits
+from gam_tools.kernels.chains import distance_bins
+from gam_tools.methods.traits import (
+    HAS_MATES,
+    IS_MEASURED,
+    IS_SLICE,
+    READ_CHANGE_RATE,
+    TRAITS,
+    Traits,
+)
 from gam_tools.model.arrays import Bools, Floats, Ints
 from gam_tools.model.assay import Assay
 
-# Where a patch of GAM reads lies: in a stretch of one homolog, deep in the slice or at its edge; in a stretch that
-# holds both; or astray in a stretch of the other homolog. Other assays stay in the first context.
+# Where a patch of GAM reads lies: in a stretch of one homolog, deep in the slice or at its edge;
+# in a stretch that holds both; or astray in a stretch of the other homolog. Other assays stay in
+# the first context.
 DEEP, EDGE, MIXED, STRAY = range(4)
 KEEPS, CHANGES = range(2)  # the homolog
 
@@ -22,7 +31,7 @@ ALT_SIDE = len(Assay)  # the chain of the ALT-side prior has its rows after thos
 LEARNED = np.append(IS_MEASURED, False)  # by assay, and then for that chain
 
 _LEAST_CHANGE = 1e-5  # single precision resolves no less
-_PRIOR_LINKS = 8  # the weight of the starting table: enough only to fill the distances that have no data
+_PRIOR_LINKS = 8  # the weight of the starting table: enough to fill distances that have no data
 _NEIGHBOUR_SHARE = 0.5  # of its counts, what a bin of distance lends to each neighbour
 
 # Rough starting values for NuPs, which learning replaces.
@@ -31,16 +40,15 @@ _STRETCH_BASES = (1e6, 1.5e5, 2e5, 5e5)  # by context
 _STRAY_SHARE, _MIXED_SHARE = 0.01, 0.15
 _TERRITORY_BASES = 1e6  # a new stretch this near is still likely to be of the same homolog
 
-# By row, the chance that a link leaves its patch. Patches vary in length, so this allows three times the usual.
+# By row, the chance that a link leaves its patch. Patches vary, so this allows thrice the usual.
 BETWEEN_PATCHES = -np.expm1(-np.append(DISTANCES, np.inf) / (3 * _PATCH_BASES)).astype(np.float32)
 
 
-def link_rows(assay: Ints, distance: Ints, first: Ints | Bools) -> Ints:
-    """The row of the tables for each observation, from its assay and its distance to the one before."""
-    half_doublings = 2 * np.log2(np.maximum(distance, 1), dtype=np.float32)
-    bins = np.minimum(half_doublings, BINS - 1).astype(np.uint16)
+def link_rows(assay: Ints | int, distance: Ints, first: Ints | Bools) -> Ints:
+    """Each observation's row of the tables, from its assay and its distance to the one before."""
+    bins = distance_bins(np.asarray(distance, np.int64))
     bins[first] = FIRST
-    return assay.astype(np.uint16) * ROWS + bins
+    return np.asarray(assay, np.uint16) * ROWS + bins
 
 
 def _one_context(change_rate: Floats | float) -> Floats:
@@ -52,14 +60,15 @@ def _one_context(change_rate: Floats | float) -> Floats:
 
 
 def _slice_table() -> Floats:
-    """The next observation lies in the same patch, in a new patch of the same stretch, or in a new stretch."""
+    """A link leads into the same patch, a new patch of the same stretch, or a new stretch."""
     distance = np.append(DISTANCES, np.inf)[:, None, None, None]
     same_patch = np.stack([np.eye(4), np.zeros((4, 4))])
 
     new_patch = np.zeros((2, 4, 4))
     new_patch[KEEPS, DEEP, DEEP] = new_patch[KEEPS, EDGE, EDGE] = 1 - _STRAY_SHARE
     new_patch[CHANGES, DEEP, STRAY] = new_patch[CHANGES, EDGE, STRAY] = _STRAY_SHARE
-    new_patch[CHANGES, STRAY, DEEP], new_patch[KEEPS, STRAY, STRAY] = 1 - _STRAY_SHARE, _STRAY_SHARE
+    new_patch[CHANGES, STRAY, DEEP] = 1 - _STRAY_SHARE
+    new_patch[KEEPS, STRAY, STRAY] = _STRAY_SHARE
     new_patch[:, MIXED, MIXED] = 0.5
 
     context_shares = np.array([0.5, 0.5 - _MIXED_SHARE - _STRAY_SHARE, _MIXED_SHARE, _STRAY_SHARE])
@@ -76,7 +85,7 @@ def _table_of(traits: Traits) -> Floats:
     if traits.is_slice:
         return _slice_table()
     if traits.has_mates:
-        # The trans rate rises with insert size (Edge et al. 2017). Links inside one mate have distance 0.
+        # The trans rate rises with insert size (Edge et al. 2017). Inside a mate, distance is 0.
         trans_rate = np.minimum(0.005 + 0.1 * np.sqrt(DISTANCES / 40e6), 0.4)
         return _one_context(np.where(DISTANCES < 2, READ_CHANGE_RATE, trans_rate))
     return _one_context(traits.change_rate)
@@ -92,7 +101,7 @@ class Transitions:
     Attributes:
         table: Chances by [assay, row, KEEPS or CHANGES, context before, context after].
         counts: The links of each kind that the last step of learning expected.
-        between_patches: By flat row, how far a NuP's link weight applies: not at all inside a patch.
+        between_patches: By flat row, how far a NuP's link weight applies; not inside a patch.
     """
 
     def __init__(self) -> None:
@@ -114,18 +123,19 @@ class Transitions:
 
     def learn(self, sums: Floats) -> None:
         """One step of expectation-maximisation. Neighbouring distances share their counts."""
-        total, difference = np.moveaxis(sums.reshape(self.table.shape), 2, 0)
-        keeps_and_changes = np.stack([total + difference, total - difference], axis=2)
-        self.counts = self.table * np.maximum(keeps_and_changes, 0)
-        smoothed = self.counts.copy()
-        smoothed[:, 1 : BINS - 1] += _NEIGHBOUR_SHARE * self.counts[:, 2:BINS]
-        smoothed[:, 2:BINS] += _NEIGHBOUR_SHARE * self.counts[:, 1 : BINS - 1]
-        smoothed += _PRIOR_LINKS * _starting_table()
-        self.table[LEARNED] = (smoothed / smoothed.sum(axis=(2, 4), keepdims=True))[LEARNED]
+        sums = sums.reshape(self.table.shape)
+        for assay in np.flatnonzero(LEARNED & sums.any(axis=(1, 2, 3, 4))):
+            total, difference = sums[assay, :, 0], sums[assay, :, 1]
+            keeps_and_changes = np.stack([total + difference, total - difference], axis=1)
+            self.counts[assay] = counts = self.table[assay] * np.maximum(keeps_and_changes, 0)
+            smoothed = counts + _PRIOR_LINKS * _starting_table()[assay]
+            smoothed[1 : BINS - 1] += _NEIGHBOUR_SHARE * counts[2:BINS]
+            smoothed[2:BINS] += _NEIGHBOUR_SHARE * counts[1 : BINS - 1]
+            self.table[assay] = smoothed / smoothed.sum(axis=(1, 3), keepdims=True)
         self._matrices = self._change_rate = None
 
     def forget_at_first_links(self) -> None:
-        """Where a chain goes on into another block, that block's orientation says nothing of the homolog."""
+        """Where a chain goes on into another block, its homolog says nothing of that block's."""
         first = self.table[:, FIRST]
         first[:] = first.mean(axis=1, keepdims=True)
         self._matrices = self._change_rate = None
@@ -151,9 +161,10 @@ class Transitions:
         for assay in map(Assay, np.flatnonzero(IS_SLICE | HAS_MATES).tolist()):
             links = self.counts[assay, :BINS].sum(axis=(1, 2, 3))
             if len(seen := np.flatnonzero(links[1:] >= 1) + 1):
+                same_homolog = 1 - self.change_rate()[assay * ROWS + seen]
                 curves[assay.label] = {
                     "distance": DISTANCES[seen].round().tolist(),
-                    "same_homolog": (1 - self.change_rate()[assay * ROWS + seen]).round(5).tolist(),
+                    "same_homolog": same_homolog.round(5).tolist(),
                     "links": links[seen].round().tolist(),
                 }
         return curves

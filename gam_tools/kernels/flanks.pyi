@@ -1,0 +1,20 @@
+from gam_tools.model.arrays import Floats, Ints
+
+def flank_homologs(
+    states: Floats, place: Ints, forward: Floats, backward: Floats, asked: Ints, beyond: int
+) -> tuple[Floats, Ints]:
+    """At each asked place, the expected homolog, and the row of the link to the nearer flank.
+
+    The flanks are the nearest observations of its run that lie more than `beyond` bases away.
+    `states` are theirs, and `place` ascends.
+    """
+
+def third_haplotype_likelihoods(
+    start: Ints,
+    by_site: Ints,
+    allele: Floats,
+    homolog: Floats,
+    native: Floats,
+    homozygous_fidelity: float,
+) -> Floats:
+    """By [way, site], the five likelihoods of "Collapsed duplications" in docs/likelihood.md."""
