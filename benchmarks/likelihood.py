@@ -1,8 +1,9 @@
 """Accuracy on simulated GAM experiments.
 
-python benchmarks/likelihood.py [headline|methods|complications|mixed] [--seeds 5] [--length BASES]
+python benchmarks/likelihood.py [headline|methods|complications|mixed]
 """
 
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -20,7 +21,7 @@ EXPERIMENTS = {
 }
 BEST_SHARE = 0.95
 PLATE = "--background 2 --leakage 0.001 --failed-tubes 50 --whole-nuclei 10"
-SHORTENED = {"human": 40_000_000, "mouse": 10_000_000}  # bases
+SHORTENED = {"human": 20_000_000, "mouse": 5_000_000}  # bases
 LOST_SHARE = 0.3  # of a chromosome, at its end
 
 
@@ -83,41 +84,40 @@ def methods() -> None:
         print_table(columns, rows(simulated("mouse"), work / "phased.vcf"))
 
 
-def complications(seeds: int = SEEDS) -> None:
-    """What real plates and genomes add, on shorter chromosomes. Rows are summed over the seeds."""
+def complications() -> None:
+    """What real plates and genomes add. Five short chromosomes stand in for five seeds."""
 
     def rows() -> Iterator[Row]:
+        contigs = [f"chr{number + 1}" for number in range(SEEDS)]
         for name, length in SHORTENED.items():
+            lost_start = round((1 - LOST_SHARE) * length)
+            lost = ",".join(f"{contig}:{lost_start}-{length}" for contig in contigs)
             changes = {
                 "Nothing": "",
                 "A poor plate": PLATE,
                 "Collapsed duplications": "--collapsed 0.02",
-                "Lost heterozygosity": f"--loh chr1:{round((1 - LOST_SHARE) * length)}-{length}",
-                "Trisomy": "--trisomy chr1",
+                "Lost heterozygosity": f"--loh {lost}",
+                "Trisomy": f"--trisomy {','.join(contigs)}",
             }
             for change, options in changes.items():
-                options += f" --length {length}"
-                folders = [simulated(name, options, seed=seed + 1) for seed in range(seeds)]
-                yield [f"`{name}`", change, *_with_stretches(folders)]
+                folder = simulated(name, f"{options} --contigs {SEEDS} --length {length}")
+                yield [f"`{name}`", change, *_with_stretches(folder)]
 
     columns = ["Set", "With", "False sites phased", "Switch rate / agreement", "In one block, %"]
-    print_table([*columns, PQ_COLUMN, "Seeds that report"], rows())
+    print_table([*columns, PQ_COLUMN, "Stretches reported"], rows())
 
 
-def _with_stretches(folders: list[Path]) -> Row:
-    results: list[Score] = []
-    kinds: list[str] = []
+def _with_stretches(folder: Path) -> Row:
     with scratch_folder() as work:
         phased, bed = work / "phased.vcf", work / "stretches.bed"
-        for folder in folders:
-            run(*phase_command(folder, phased, "--stretches", bed))
-            results.append(score(phased, folder / "truth.vcf"))
-            kinds += {line.split()[3] for line in bed.read_text().splitlines()}
-    total = pooled(results)
-    false_phased = total.phased - total.compared_sites
-    reported = ", ".join(f"{kinds.count(kind)} `{kind}`" for kind in sorted(set(kinds)))
-    largest = f"{total.largest_block_percent:.1f}"
-    return [f"{false_phased:,}", total.accuracy, largest, total.pq_verdict, reported]
+        run(*phase_command(folder, phased, "--stretches", bed))
+        result = score(phased, folder / "truth.vcf")
+        kinds = Counter(line.split()[3] for line in bed.read_text().splitlines())
+    false_sites = result.sites - read_calls(folder / "truth.vcf").record_count
+    false_phased = f"{result.phased - result.compared_sites:,} of {false_sites:,}"
+    reported = ", ".join(f"{count} `{kind}`" for kind, count in sorted(kinds.items()))
+    largest = f"{result.largest_block_percent:.1f}"
+    return [false_phased * bool(false_sites), result.accuracy, largest, result.pq_verdict, reported]
 
 
 def mixed() -> None:

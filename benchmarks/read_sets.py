@@ -32,7 +32,7 @@ class ReadSet(NamedTuple):
     """Nothing links the contigs, and each is learned apart, so they count as separate seeds."""
 
     contigs: int = 12
-    length: int = 5_000_000
+    length: int = 5_000_000  # of each
     false_share: float = (
         0.05  # of the sites: their alleles are coin flips, as from mis-mapped reads
     )

@@ -32,15 +32,15 @@ REAL_SETS = {  # assay, folder and VCF
     "blocks+hic": ("hic", "hic", "blocks.vcf.gz"),
 }
 SIMULATED_SETS = {
-    "long": (ReadSet(length=10_000_000), ("long",)),
+    "long": (ReadSet(length=5_000_000), ("long",)),
     "thin": (ReadSet(length=10_000_000, false_share=0.1, depth_factor=0.6), ("long",)),
-    "linked": (ReadSet(), ("linked",)),
-    "hic": (ReadSet(), ("hic",)),
-    "long+hic": (ReadSet(), ("long", "hic")),
+    "linked": (ReadSet(length=2_500_000), ("linked",)),
+    "hic": (ReadSet(length=2_500_000), ("hic",)),
+    "long+hic": (ReadSet(length=2_500_000), ("long", "hic")),
 }
 COLUMNS = [
     *("Set", "Phaser", "Phased", "Blocks", "Switches", "Agreement"),
-    *("Switches at HapCUT2's sites", "CPU seconds"),
+    *("Switches at HapCUT2's sites", "CPU seconds", PQ_COLUMN),
 ]
 NEW_FORMAT_COLUMNS = 6  # of a fragment, besides two for each run of alleles
 
@@ -132,7 +132,7 @@ def rows(name: str, inputs: Inputs, methods: str | Sequence[str]) -> Iterator[Ro
 
 
 def real_sets(*sets: str, methods: str | Sequence[str] = METHODS) -> None:
-    """Of fosmid, hic and blocks+hic. One set with a doubtful truth cannot judge PQ."""
+    """Of fosmid, hic and blocks+hic."""
     table: list[Row] = []
     for name in sets or REAL_SETS:
         with optional(name):
@@ -140,7 +140,7 @@ def real_sets(*sets: str, methods: str | Sequence[str] = METHODS) -> None:
             fragments = {assay: real(f"{folder}/{folder}.frags")}
             vcfs = real(f"{folder}/{vcf}"), real(f"{folder}/truth.vcf.gz")
             inputs = Inputs(fragments, *vcfs, use_phase=name.startswith("blocks"))
-            table += (row[: len(COLUMNS)] for row in rows(name, inputs, methods))
+            table += rows(name, inputs, methods)
     print_table(COLUMNS, table)
 
 
@@ -153,7 +153,7 @@ def simulated_sets(*sets: str, methods: str | Sequence[str] = "likelihood") -> N
         fragments = {assay: folder / f"{assay}.frags" for assay in assays}
         inputs = Inputs(fragments, folder / "variants.vcf", folder / "truth.vcf")
         table += rows(name, inputs, methods)
-    print_table([*COLUMNS, PQ_COLUMN], table)
+    print_table(COLUMNS, table)
 
 
 if __name__ == "__main__":
