@@ -13,7 +13,8 @@ HEADER = f"@HD\tVN:1.6\n@SQ\tSN:chr1\tLN:{LENGTH}\n@SQ\tSN:chr2\tLN:{LENGTH}\n"
 def read(name, pos, bases, cigar=None, flag=0, mapq=60, quality="I", contig="chr1", tags=""):
     """A line of SAM. One letter of quality stands for all bases."""
     qualities = quality if quality == "*" or len(quality) > 1 else quality * len(bases)
-    fields = [name, flag, contig, pos, mapq, cigar or f"{len(bases)}M", "*", 0, 0, bases, qualities, *tags.split()]
+    cigar = cigar or f"{len(bases)}M"
+    fields = [name, flag, contig, pos, mapq, cigar, "*", 0, 0, bases, qualities, *tags.split()]
     return "\t".join(map(str, fields))
 
 
@@ -38,17 +39,20 @@ def write_fasta(path, **contigs):
 
 
 def snv_vcf(folder, *positions, contig="chr1", header=""):
-    return write_vcf(folder / "v.vcf", "\n".join(f"{contig} {pos} A G . GT 0/1" for pos in positions), header=header)
+    records = "\n".join(f"{contig} {pos} A G . GT 0/1" for pos in positions)
+    return write_vcf(folder / "v.vcf", records, header=header)
 
 
 def extracted(*words):
-    return list(csv.DictReader(succeed("gam-extract", *words, "--format", "tsv").text.splitlines(), delimiter="\t"))
+    table = succeed("gam-extract", *words, "--format", "tsv").text
+    return list(csv.DictReader(table.splitlines(), delimiter="\t"))
 
 
 def counts(*words):
     """REF and ALT counts by molecule and position."""
     return {
-        (row["molecule"], int(row["pos"])): (int(row["ref_count"]), int(row["alt_count"])) for row in extracted(*words)
+        (row["molecule"], int(row["pos"])): (int(row["ref_count"]), int(row["alt_count"]))
+        for row in extracted(*words)
     }
 
 

@@ -10,14 +10,18 @@ import numpy as np
 
 from gam_tools.streams.bgzf import bgzf_writer
 
-EDGES = [0, 1, 2, 127, 128, 255, 256, 65_535, 65_536, 2**28, 2**31 - 1, 2**31, 2**32 - 1, 2**38 - 1, 2**63 - 1, -1, -2]
+_BYTE_EDGES = [0, 1, 2, 127, 128, 255, 256, 65_535, 65_536]
+EDGES = [*_BYTE_EDGES, 2**28, 2**31 - 1, 2**31, 2**32 - 1, 2**38 - 1, 2**63 - 1, -1, -2]
 FLOATS = [0.0, -1.0, 0.5, 1e-320, 1e30, 1e308, -1e308, float("inf"), float("nan")]
-WORDS = [*(str(number).encode() for number in EDGES + FLOATS), b"", b".", b"*", b"NA", "é²".encode(), b"A" * 300]
-JSON_VALUES = [*EDGES, *FLOATS, 10**400, None, True, "", "x", "\ud800", [], [1], ["x"], [[]], {}, {"x": 1}]
+_NUMBERS = [str(number).encode() for number in EDGES + FLOATS]
+WORDS = [*_NUMBERS, b"", b".", b"*", b"NA", "é²".encode(), b"A" * 300]
+_JSON_CONTAINERS = [[], [1], ["x"], [[]], {}, {"x": 1}]
+JSON_VALUES = [*EDGES, *FLOATS, 10**400, None, True, "", "x", "\ud800", *_JSON_CONTAINERS]
+_SPECIAL_BYTES = [bytes([byte]) for byte in b'\t\n\r ,;"#\\.-|/:019e\0\xff']
 
 
 def mutated(text, chance):
-    pieces = [*(bytes([letter]) for letter in b'\t\n\r ,;"#\\.-|/:019e\0\xff'), b"", b"9" * 20, b"9" * 10, text[:40]]
+    pieces = [*_SPECIAL_BYTES, b"", b"9" * 20, b"9" * 10, text[:40]]
     for _ in range(chance.randint(1, 3)):
         at = chance.randrange(len(text) + 1)
         text = text[:at] + chance.choice(pieces) + text[at + chance.choice([0, 1, 1, 5]) :]
@@ -25,14 +29,15 @@ def mutated(text, chance):
 
 
 def damaged_text(text, chance):
-    """Some bytes changed, a few whole words replaced, a line repeated elsewhere, or the end cut off."""
+    """Some bytes changed, a few words replaced, a line repeated elsewhere, or the end cut off."""
     how = chance.random()
     if how < 0.3:
         return mutated(text, chance)
     if how < 0.85:
         words = re.split(rb"([\t\n ,:;=|/>])", text)
         for _ in range(chance.choice([1, 1, 3])):
-            words[chance.randrange(0, len(words), 2)] = chance.choice(chance.choice([WORDS, WORDS, words]))
+            replacement = chance.choice(chance.choice([WORDS, WORDS, words]))
+            words[chance.randrange(0, len(words), 2)] = replacement
         return b"".join(words)
     if how < 0.95:
         lines = text.splitlines(keepends=True)
@@ -72,7 +77,7 @@ def record_starts(bam):
 
 
 def damaged_bam(packed, chance):
-    """The damaged record comes last, since only there does an overrun leave the buffer, for a sanitizer to see."""
+    """The damaged record comes last, where an overrun leaves the buffer and a sanitizer sees it."""
     bam = gzip.decompress(packed)
     starts = record_starts(bam)
     if chance.random() < 0.2:
@@ -82,7 +87,8 @@ def damaged_bam(packed, chance):
     if chance.random() < 0.3:
         record = record[4 : -chance.randint(1, 12)]
         return bgzipped(bam + struct.pack("<i", len(record)) + record)
-    first, last = chance.choice([(0, 36), (36, min(60, len(record))), (len(record) - 30, None), (0, None)])
+    fixed_fields, name, tags = (0, 36), (36, min(60, len(record))), (len(record) - 30, None)
+    first, last = chance.choice([fixed_fields, name, tags, (0, None)])
     return bgzipped(bam + damaged_bytes(record, chance, first, last))
 
 
@@ -102,8 +108,10 @@ def damaged_array(array, chance):
         return np.array(json.dumps(damaged_json(json.loads(array.item()), chance)))
     if not array.ndim or not array.size or chance.random() < 0.15:
         flat = array.ravel()
-        return chance.choice([flat[:0], flat[1:], flat[::-1], flat[None], np.tile(flat, 2), np.zeros(array.shape)])
-    values = {"f": FLOATS, "S": [*WORDS, b"\xff", b"\t\n", b"a\0b", b"$\\x$"]}.get(array.dtype.kind, EDGES)
+        reshaped = [flat[:0], flat[1:], flat[::-1], flat[None], np.tile(flat, 2)]
+        return chance.choice([*reshaped, np.zeros(array.shape)])
+    texts = [*WORDS, b"\xff", b"\t\n", b"a\0b", b"$\\x$"]
+    values = {"f": FLOATS, "S": texts}.get(array.dtype.kind, EDGES)
     array = array.astype("S300") if array.dtype.kind == "S" else array.copy()
     place = chance.choice([0, -1, chance.randrange(len(array)), slice(None)])
     with np.errstate(over="ignore"):

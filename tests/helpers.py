@@ -21,41 +21,51 @@ from gam_tools.steps.merge import merge_windows
 from gam_tools.steps.phase_window import phase_windows
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
-needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the real data in ../shared is absent")
+needs_shared = pytest.mark.skipif(
+    not SHARED.is_dir(), reason="the real data in ../shared is absent"
+)
 COUNTS = {"R": (1, 0), "A": (0, 1), "B": (1, 1)}
+VCF_COLUMNS = "#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT"
 
 
 def observations(matrix, assay=Assay.GAM, spacing=100, quality=0):
     """A line per molecule and a letter per site: R for REF, A for ALT, B for both, - for unseen."""
     lines = matrix.split()
-    rows = [(m, s, *COUNTS[letter]) for m, line in enumerate(lines) for s, letter in enumerate(line) if letter != "-"]
-    count = len(lines[0])
-    sites = Sites(spacing * np.arange(1, count + 1), np.full(count, b"A"), np.full(count, b"G"))
+    rows = [
+        (molecule, site, *COUNTS[letter])
+        for molecule, line in enumerate(lines)
+        for site, letter in enumerate(line)
+        if letter != "-"
+    ]
+    sites = snvs(spacing * np.arange(1, len(lines[0]) + 1))
     molecules = Molecules.named([f"m{number:04d}" for number in range(len(lines))], assay)
     return Observations.from_rows(sites, molecules, *np.array(rows).T, np.full(len(rows), quality))
 
 
-def solve(found, method="likelihood", window_size=20_000, threads=1, **options):
-    """The solution that the chain gives for one contig's observations."""
-    evidence = pool_evidence([Dataset.in_memory("test", Provenance(), {"chr1": found})], EvidenceOptions(window_size))
-    return merge_windows([phase_windows(evidence, PhasingOptions(method, **options))]).load("chr1", threads)
+def snvs(pos):
+    """A/G sites at these positions."""
+    return Sites(pos, np.full(len(pos), b"A"), np.full(len(pos), b"G"))
+
+
+def solve(observed, method="likelihood", window_size=20_000, threads=1, **options):
+    """The solution that the steps give for one contig's observations."""
+    dataset = Dataset.in_memory("test", Provenance(), {"chr1": observed})
+    evidence = pool_evidence([dataset], EvidenceOptions(window_size))
+    windows = phase_windows(evidence, PhasingOptions(method, **options))
+    return merge_windows([windows]).load("chr1", threads)
 
 
 def blocks(phasing):
     """A line per block: the allele on its first haplotype at each site, or - outside it."""
-    return [
-        "".join(
-            "-" if own != block else "01"[sign < 0]
-            for own, sign in zip(phasing.block, phasing.haplotype.tolist(), strict=True)
-        )
-        for block in range(len(phasing.block_sizes()))
-    ]
+    allele = np.where(phasing.haplotype < 0, "1", "0")
+    numbers = range(len(phasing.block_sizes()))
+    return ["".join(np.where(phasing.block == block, allele, "-")) for block in numbers]
 
 
 def write_vcf(path, records, samples="S", header=""):
     """Records are lines of `CHROM POS REF ALT FILTER FORMAT CALL...`."""
     lines = ["##fileformat=VCFv4.2", *header.split()]
-    lines.append("\t".join(["#CHROM", "POS", "ID", "REF", "ALT", "QUAL", "FILTER", "INFO", "FORMAT", *samples.split()]))
+    lines.append("\t".join([VCF_COLUMNS, *samples.split()]))
     for chrom, pos, ref, alt, filters, *calls in map(str.split, records.strip().splitlines()):
         lines.append("\t".join([chrom, pos, ".", ref, alt, ".", filters, ".", *calls]))
     path.write_text("\n".join(lines) + "\n")
@@ -77,7 +87,8 @@ class Run(NamedTuple):
 
 
 def command(tool):
-    return importlib.import_module("gam_tools.tools." + tool.removeprefix("gam-").replace("-", "_")).main
+    module = tool.removeprefix("gam-").replace("-", "_")
+    return importlib.import_module(f"gam_tools.tools.{module}").main
 
 
 def run(tool, *words):
@@ -109,5 +120,6 @@ def executable(tool):
 def shell(script, folder):
     """Run installed tools as real processes, for pipes, signals and limits."""
     prefix = f'set -o pipefail; PATH="{Path(sys.executable).parent}:$PATH"; '
-    done = subprocess.run(["bash", "-c", prefix + script], cwd=folder, capture_output=True, timeout=120)
+    bash = ["bash", "-c", prefix + script]
+    done = subprocess.run(bash, cwd=folder, capture_output=True, timeout=120)
     return Run(done.returncode, done.stdout, done.stderr.decode())

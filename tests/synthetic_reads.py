@@ -19,11 +19,16 @@ class Piece(NamedTuple):
     start: int
     stop: int
 
+    @property
+    def length(self):
+        return self.stop - self.start
+
 
 def write_genome(folder, lengths, spacing=100, seed=0):
-    """A random reference and a truth with a phased SNV every `spacing` bases. Returns the VCF and the FASTA."""
+    """A truth VCF with a phased SNV every `spacing` bases, and its random reference."""
     rng = np.random.default_rng(seed)
-    header = ["##fileformat=VCFv4.2", '##FORMAT=<ID=GT,Number=1,Type=String,Description="Genotype">']
+    header = ["##fileformat=VCFv4.2"]
+    header.append('##FORMAT=<ID=GT,Number=1,Type=String,Description="Genotype">')
     records, fasta = [], ""
     for contig, length in lengths.items():
         codes = rng.integers(4, size=length)
@@ -31,7 +36,8 @@ def write_genome(folder, lengths, spacing=100, seed=0):
         header.append(f"##contig=<ID={contig},length={length}>")
         for at in range(spacing // 2, length, spacing):
             ref, alt, first = "ACGT"[codes[at]], "CGTA"[codes[at]], rng.integers(2)
-            records.append(f"{contig}\t{at + 1}\t.\t{ref}\t{alt}\t.\tPASS\t.\tGT\t{first}|{1 - first}")
+            call = f"{first}|{1 - first}"
+            records.append(f"{contig}\t{at + 1}\t.\t{ref}\t{alt}\t.\tPASS\t.\tGT\t{call}")
     header.append("#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT\tSIM")
     (folder / "truth.vcf").write_text("\n".join(header + records) + "\n")
     (folder / "reference.fa").write_text(fasta)
@@ -41,7 +47,8 @@ def write_genome(folder, lengths, spacing=100, seed=0):
 def haplotypes(truth, reference):
     """Per contig, the sequences of haplotypes 1 and 2. Only the truth's SNVs are applied."""
     with pysam.FastxFile(str(reference)) as fasta:
-        genome = {entry.name: {side: bytearray(entry.sequence.upper().encode()) for side in (1, 2)} for entry in fasta}
+        contigs = {entry.name: entry.sequence.upper().encode() for entry in fasta}
+    genome = {name: {1: bytearray(bases), 2: bytearray(bases)} for name, bases in contigs.items()}
     with pysam.VariantFile(str(truth)) as vcf:
         for record in vcf:
             for side, allele in enumerate(record.samples[0].alleles, 1):
@@ -51,7 +58,9 @@ def haplotypes(truth, reference):
 
 
 def whole_homologs(genome):
-    return [Piece(contig, side, 0, len(genome[contig][side])) for contig in genome for side in (1, 2)]
+    return [
+        Piece(contig, side, 0, len(genome[contig][side])) for contig in genome for side in (1, 2)
+    ]
 
 
 def write_bulk_bam(path, truth, reference, gain=None, depth=10, read_length=100, seed=0):
@@ -64,34 +73,43 @@ def write_bulk_bam(path, truth, reference, gain=None, depth=10, read_length=100,
     gain = gain or pieces[1]._replace(start=pieces[1].stop * 3 // 4)
     reads = []
     for piece in [*pieces, gain]:
-        count = int(depth * (piece.stop - piece.start) / read_length)
+        count = int(depth * piece.length / read_length)
         for start in rng.integers(piece.start, piece.stop - read_length, count).tolist():
             read = piece._replace(start=start, stop=start + read_length)
-            reads.append((f"r{len(reads)}_{piece.haplotype}", 16 * int(rng.integers(2)), read, None))
+            flag = 16 * int(rng.integers(2))
+            reads.append((f"r{len(reads)}_{piece.haplotype}", flag, read, None))
     write_reads(path, genome, reads)
     return gain
 
 
 def write_hic_bam(path, truth, reference, breaks=None, pairs=5000, read_length=100, seed=0):
-    """Hi-C pairs of a genome with a reciprocal translocation between two (contig, haplotype, position).
+    """Hi-C pairs with a reciprocal translocation between two (contig, haplotype, position).
 
-    By default, the middle of the first contig's haplotype 1 joins the middle of the last contig's haplotype 2, so the
-    new contacts are AB. A tenth of the pairs join random places. Returns the breaks.
+    By default, the middle of the first contig's haplotype 1 joins the middle of the last contig's
+    haplotype 2, so the new contacts are AB. A tenth of the pairs join random places. Returns the
+    breaks.
     """
     rng, genome = np.random.default_rng(seed), haplotypes(truth, reference)
     homologs = whole_homologs(genome)
-    breaks = breaks or [(piece.contig, piece.haplotype, piece.stop // 2) for piece in (homologs[0], homologs[-1])]
+    broken = homologs[0], homologs[-1]
+    breaks = breaks or [(piece.contig, piece.haplotype, piece.stop // 2) for piece in broken]
     chromosomes = _translocated(homologs, breaks)
-    lengths = np.array([sum(piece.stop - piece.start for piece in pieces) for pieces in chromosomes])
+    lengths = np.array([sum(piece.length for piece in pieces) for pieces in chromosomes])
     reads = []
     while len(reads) < 2 * pairs:
         one, other = rng.choice(len(chromosomes), 2, p=lengths / lengths.sum())
         first, second = rng.integers(lengths[one]), rng.integers(lengths[other])
         if rng.random() > 0.1:  # in cis, the chance of a contact falls as 1 / distance
-            other, second = one, first + rng.choice([-1, 1]) * int(1000 * (lengths[one] / 1000) ** rng.random())
-        ends = [_read_at(chromosomes[one], first, read_length), _read_at(chromosomes[other], second, read_length)]
+            direction = rng.choice([-1, 1])
+            distance = int(1000 * (lengths[one] / 1000) ** rng.random())
+            other, second = one, first + direction * distance
+        ends = [
+            _read_at(chromosomes[one], first, read_length),
+            _read_at(chromosomes[other], second, read_length),
+        ]
         if all(ends):
-            name, reverse = f"p{len(reads) // 2}_{ends[0].haplotype}{ends[1].haplotype}", rng.integers(2, size=2)
+            name = f"p{len(reads) // 2}_{ends[0].haplotype}{ends[1].haplotype}"
+            reverse = rng.integers(2, size=2)
             for mate in (0, 1):
                 flag = 1 + (64 << mate) + 16 * reverse[mate] + 32 * reverse[1 - mate]
                 reads.append((name, int(flag), ends[mate], ends[1 - mate]))
@@ -101,7 +119,8 @@ def write_hic_bam(path, truth, reference, breaks=None, pairs=5000, read_length=1
 
 def _translocated(homologs, breaks):
     whole = {(piece.contig, piece.haplotype): piece for piece in homologs}
-    (one, at_one), (other, at_other) = ((whole.pop((contig, side)), at) for contig, side, at in breaks)
+    one, other = (whole.pop((contig, side)) for contig, side, _ in breaks)
+    at_one, at_other = (pos for *_, pos in breaks)
     return [
         [one._replace(stop=at_one), other._replace(start=at_other)],
         [other._replace(stop=at_other), one._replace(start=at_one)],
@@ -112,22 +131,26 @@ def _translocated(homologs, breaks):
 def _read_at(chromosome, offset, length):
     """None where the read would leave the chromosome or cross a junction."""
     for piece in chromosome:
-        if 0 <= offset <= piece.stop - piece.start - length:
-            return piece._replace(start=piece.start + int(offset), stop=piece.start + int(offset) + length)
-        offset -= piece.stop - piece.start
+        if 0 <= offset <= piece.length - length:
+            start = piece.start + int(offset)
+            return piece._replace(start=start, stop=start + length)
+        offset -= piece.length
     return None
 
 
 def write_reads(path, genome, reads):
-    """A sorted, indexed BAM of error-free reads, each given as (name, flag, its Piece, its mate's Piece or None)."""
+    """A sorted, indexed BAM of error-free reads: (name, flag, Piece, the mate's Piece or None)."""
     contigs = list(genome)
     lines = [{"SN": contig, "LN": len(genome[contig][1])} for contig in contigs]
-    with pysam.AlignmentFile(str(path), "wb", header={"HD": {"VN": "1.6", "SO": "coordinate"}, "SQ": lines}) as bam:
-        for name, flag, piece, mate in sorted(reads, key=lambda read: (contigs.index(read[2].contig), read[2].start)):
+    header = {"HD": {"VN": "1.6", "SO": "coordinate"}, "SQ": lines}
+    reads = sorted(reads, key=lambda read: (contigs.index(read[2].contig), read[2].start))
+    with pysam.AlignmentFile(str(path), "wb", header=header) as bam:
+        for name, flag, piece, mate in reads:
             record = pysam.AlignedSegment(bam.header)
             record.query_name, record.flag, record.mapping_quality = name, flag, 60
             record.reference_name, record.reference_start = piece.contig, piece.start
-            record.query_sequence = genome[piece.contig][piece.haplotype][piece.start : piece.stop].decode()
+            homolog = genome[piece.contig][piece.haplotype]
+            record.query_sequence = homolog[piece.start : piece.stop].decode()
             record.cigartuples = [(0, record.query_length)]
             record.query_qualities = [35] * record.query_length
             if mate:

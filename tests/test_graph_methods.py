@@ -12,8 +12,7 @@ from gam_tools.methods import load_method
 from gam_tools.methods.options import PhasingOptions
 from gam_tools.model.assay import Assay
 from gam_tools.model.observations import Molecules, Observations
-from gam_tools.model.sites import Sites
-from helpers import blocks, observations, solve
+from helpers import blocks, observations, snvs, solve
 
 METHODS = ["neighbour", "graph-basic", "graph"]
 examples = settings(derandomize=True, deadline=None, max_examples=60)
@@ -26,7 +25,7 @@ def windows(draw):
     seen = rng.random((nups, sites)) < draw(st.sampled_from([0.1, 0.3, 0.9]))
     seen[0, :2] = True
     counts = np.array([(1, 0), (0, 1), (1, 1)])[rng.choice(3, seen.sum(), p=[0.45, 0.45, 0.1])]
-    table = Sites(np.cumsum(rng.integers(1, 300, sites)), np.full(sites, b"A"), np.full(sites, b"G"))
+    table = snvs(np.cumsum(rng.integers(1, 300, sites)))
     names = Molecules.named([f"nup{number}" for number in range(nups)], Assay.GAM)
     return Observations.from_rows(table, names, *np.nonzero(seen), *counts.T)
 
@@ -53,7 +52,8 @@ def dense_prim(weights):
 
 def forest_of(window, options):
     edges = load_method(options.method).phase_window(window, options)
-    return dict(zip(zip(edges.left.tolist(), edges.right.tolist(), strict=True), edges.weight, strict=True))
+    pairs = zip(edges.left.tolist(), edges.right.tolist(), strict=True)
+    return dict(zip(pairs, edges.weight, strict=True))
 
 
 @examples
@@ -71,14 +71,24 @@ def test_basic_forest_is_that_of_dense_prim(window):
 
 
 @examples
-@given(windows(), *map(st.sampled_from, ([0.3, 1, 1.7], [0, 3e-7, 1e-3], [0, 1, 200], [400, 10**7])))
+@given(
+    window=windows(),
+    scale=st.sampled_from([0.3, 1, 1.7]),
+    rate=st.sampled_from([0, 3e-7, 1e-3]),
+    least=st.sampled_from([0, 1, 200]),
+    most=st.sampled_from([400, 10**7]),
+)
 def test_scaled_forest_is_that_of_dense_prim(window, scale, rate, least, most):
     distance = np.abs(window.sites.pos[:, None] - window.sites.pos)
-    scaling = np.select([distance < least, distance > most], [1, 0], scale * np.exp(-rate * distance))
-    options = PhasingOptions("graph", decay_scale=scale, decay_rate=rate, min_distance=least, max_distance=most)
+    decay = scale * np.exp(-rate * distance)
+    scaling = np.select([distance < least, distance > most], [1, 0], decay)
+    options = PhasingOptions(
+        "graph", decay_scale=scale, decay_rate=rate, min_distance=least, max_distance=most
+    )
     weights, forest = np.triu(scaling * evidence_matrix(window), 1), forest_of(window, options)
     assert forest == pytest.approx(dense_prim(weights + weights.T))
-    assert sum(map(abs, forest.values())) == pytest.approx(-minimum_spanning_tree(-np.abs(weights)).sum())
+    greatest_weight = -minimum_spanning_tree(-np.abs(weights)).sum()
+    assert sum(map(abs, forest.values())) == pytest.approx(greatest_weight)
 
 
 def test_neighbour_starts_a_block_where_no_nup_links_two_sites():

@@ -11,7 +11,8 @@ from synthetic_panel import write_panel
 from helpers import SHARED, needs_shared, refusal, succeed, vcf_records, write_vcf
 
 HEADER = '##contig=<ID=1> ##FORMAT=<ID=GT,Number=1,Type=String,Description="GT">'
-HETS = "1 100 A G . GT 0/1\n1 200 C T . GT 0/1\n"
+FIRST = "1 100 A G . GT 0/1\n"
+HETS = FIRST + "1 200 C T . GT 0/1\n"
 
 
 def panel_of(tmp_path, records, copies=20, header=HEADER):
@@ -23,19 +24,22 @@ def panel_of(tmp_path, records, copies=20, header=HEADER):
 
 
 def table(tmp_path, vcf, panel, *options):
-    result = succeed("gam-panel", "--vcf", vcf, "--panel", panel, "--output", tmp_path / "reads.tsv", *options)
-    return (tmp_path / "reads.tsv").read_text(), result.stderr
+    output = tmp_path / "reads.tsv"
+    result = succeed("gam-panel", "--vcf", vcf, "--panel", panel, "--output", output, *options)
+    return output.read_text(), result.stderr
 
 
 def links(text):
     """Each pseudo-read as its contig, its two positions, and whether REF goes with REF."""
     rows = [line.split("\t") for line in text.splitlines()[1:]]
-    return sorted((a[0], int(a[1]), int(b[1]), a[5] == b[5]) for a, b in zip(rows[::2], rows[1::2], strict=True))
+    pairs = zip(rows[::2], rows[1::2], strict=True)
+    return sorted((a[0], int(a[1]), int(b[1]), a[5] == b[5]) for a, b in pairs)
 
 
 def small(tmp_path, calls, records, *options):
-    """Whether REF goes with REF at the only two sites, or None if the panel cannot tell; and the log."""
-    text, log = table(tmp_path, write_vcf(tmp_path / "calls.vcf", calls), panel_of(tmp_path, records), *options)
+    """Whether REF goes with REF at the only two sites, or None if that is unknown; and the log."""
+    vcf = write_vcf(tmp_path / "calls.vcf", calls)
+    text, log = table(tmp_path, vcf, panel_of(tmp_path, records), *options)
     return next((stays for *_, stays in links(text)), None), log
 
 
@@ -48,21 +52,31 @@ def small(tmp_path, calls, records, *options):
         (HETS, "100 A G 0|1 0|0\n200 C G,T 0|2 1|1", True, "multi-allelic records: 1"),
         (HETS, "100 A G 0|1\n200 C G 1|0\n200 C T 0|1", True, "2 of 2 heterozygous"),
         (HETS, "100 A G 0|1\n200 CAA C,TAA 2|0", False, "multi-allelic records: 1"),
-        (HETS, f"100 A G {'0|1 ' * 20} .\n200 C T {'1|0 ' * 20} .|0", False, "missing genotypes in the panel: 40"),
-        (HETS, "100 A G 0|1 0|1 0|0\n200 C T 1|0 0/1 1/1", False, "unphased genotypes in the panel: 20"),
+        (
+            HETS,
+            f"100 A G {'0|1 ' * 20} .\n200 C T {'1|0 ' * 20} .|0",
+            False,
+            "missing genotypes in the panel: 40",
+        ),
+        (
+            HETS,
+            "100 A G 0|1 0|1 0|0\n200 C T 1|0 0/1 1/1",
+            False,
+            "unphased genotypes in the panel: 20",
+        ),
         (HETS, "100 A G 0 1\n200 C T 1 0", False, "2 of 2 heterozygous"),
         (HETS, "100 A G 0|1\n200 C T 0|0", None, "0 pseudo-reads"),
         (HETS, "100 A G 0|1\n200 G A 0|1", None, "another REF: 1"),
-        ("1 100 A G . GT 0/1\n1 200 C CA . GT 0/1", "100 A G 0|1\n200 CA C 0|1", None, "1 of 2 heterozygous"),
-        ("1 100 A G . GT 0/1\n1 200 C G,T . GT 1/2", "100 A G 0|1\n200 C G 0|1\n200 C T 1|0", False, "2 of 2"),
-        ("1 100 A G . GT 0/1\n1 200 C T,<NON_REF> . GT 0/1", "100 A G 0|1\n200 C T 0|1", True, "2 of 2"),
+        (FIRST + "1 200 C CA . GT 0/1", "100 A G 0|1\n200 CA C 0|1", None, "1 of 2 heterozygous"),
+        (FIRST + "1 200 C G,T . GT 1/2", "100 A G 0|1\n200 C G 0|1\n200 C T 1|0", False, "2 of 2"),
+        (FIRST + "1 200 C T,<NON_REF> . GT 0/1", "100 A G 0|1\n200 C T 0|1", True, "2 of 2"),
         (HETS + "1 200 C G . GT 1/0", "100 A G 0|1\n200 C G,T 1|2", False, "2 of 2"),
         (HETS.replace("1 ", "chr1 "), "100 A G 0|1\n200 C T 0|1", True, "1 as chr1"),
     ],
 )
 def test_calls_are_matched_to_the_panel_and_counted(tmp_path, calls, records, stays, counted):
-    found, log = small(tmp_path, calls, records)
-    assert found is stays
+    result, log = small(tmp_path, calls, records)
+    assert result is stays
     assert counted in log
 
 
@@ -82,12 +96,14 @@ def test_calls_are_matched_to_the_panel_and_counted(tmp_path, calls, records, st
 )
 def test_a_homozygous_call_picks_the_haplotypes(tmp_path, call, options, stays):
     calls = HETS.replace("\n", f"\n{call}\n", 1)
-    assert small(tmp_path, calls, "100 A G 0|1 0|1\n150 G C 0|0 1|1\n200 C T 0|1 1|0", *options)[0] is stays
+    records = "100 A G 0|1 0|1\n150 G C 0|0 1|1\n200 C T 0|1 1|0"
+    assert small(tmp_path, calls, records, *options)[0] is stays
 
 
 def test_a_hotspot_in_the_map_breaks_a_link(tmp_path):
     (tmp_path / "map").write_text("pos chr cM\n100 1 0\n200 1 50\n")
-    assert small(tmp_path, HETS, "100 A G 0|1\n200 C T 0|1", "--genetic-map", tmp_path / "map")[0] is None
+    stays, _ = small(tmp_path, HETS, "100 A G 0|1\n200 C T 0|1", "--genetic-map", tmp_path / "map")
+    assert stays is None
 
 
 @pytest.mark.parametrize(
@@ -104,7 +120,8 @@ def test_a_hotspot_in_the_map_breaks_a_link(tmp_path):
 )
 def test_an_unusable_panel_is_refused_with_the_cause(tmp_path, records, cause):
     vcf, output = write_vcf(tmp_path / "calls.vcf", HETS), tmp_path / "reads.npz"
-    message = refusal("gam-panel", "--vcf", vcf, "--panel", panel_of(tmp_path, records), "--output", output)
+    panel = panel_of(tmp_path, records)
+    message = refusal("gam-panel", "--vcf", vcf, "--panel", panel, "--output", output)
     assert "panel.vcf" in message and cause in message
     assert not output.exists()
 
@@ -112,7 +129,8 @@ def test_an_unusable_panel_is_refused_with_the_cause(tmp_path, records, cause):
 @pytest.mark.parametrize("indexed", [False, True])
 @pytest.mark.parametrize("first", [2**31 - 50, 2**32 + 50])
 def test_positions_may_pass_32_bits(tmp_path, first, indexed):
-    vcf = write_vcf(tmp_path / "calls.vcf", f"1 {first} A G . GT 0/1\n1 {first + 100} C T . GT 0/1")
+    calls = f"1 {first} A G . GT 0/1\n1 {first + 100} C T . GT 0/1"
+    vcf = write_vcf(tmp_path / "calls.vcf", calls)
     panel = panel_of(tmp_path, f"{first} A G 0|1\n{first + 100} C T 0|1")
     if indexed:
         pysam.tabix_compress(str(panel), str(panel := tmp_path / "panel.vcf.gz"))
@@ -124,7 +142,8 @@ def test_an_allele_that_is_not_text_is_refused(tmp_path):
     panel = panel_of(tmp_path, "100 A G 0|1\n200 C T 0|1")
     panel.write_bytes(panel.read_bytes().replace(b"\tC\t", b"\tC\xff\t"))
     vcf = write_vcf(tmp_path / "calls.vcf", HETS)
-    assert "is not UTF-8" in refusal("gam-panel", "--vcf", vcf, "--panel", panel, "-o", tmp_path / "reads")
+    message = refusal("gam-panel", "--vcf", vcf, "--panel", panel, "-o", tmp_path / "reads")
+    assert "is not UTF-8" in message
 
 
 def test_contigs_must_agree_in_name_and_length(tmp_path):
@@ -137,14 +156,17 @@ def test_contigs_must_agree_in_name_and_length(tmp_path):
 
 
 class Person:
-    """Two contigs of made-up haplotypes, with a panel that fits them and the result of a plain run."""
+    """Two contigs of made-up haplotypes, a panel that fits them, and the result of a plain run."""
 
     def __init__(self, folder):
         rng = np.random.default_rng(3)
-        sites = [(contig, 500 * at) for contig, count in (("1", 900), ("2", 100)) for at in range(1, count + 1)]
-        self.truth = dict(zip(sites, rng.choice(["0|1", "1|0", "0|0", "1|1"], len(sites)), strict=True))
-        records = "\n".join(f"{contig} {pos} A G . GT {call}" for (contig, pos), call in self.truth.items())
-        self.vcf = write_vcf(folder / "truth.vcf", records, header="##contig=<ID=1> ##contig=<ID=2>")
+        counts = {"1": 900, "2": 100}
+        sites = [(contig, 500 * (site + 1)) for contig in counts for site in range(counts[contig])]
+        calls = rng.choice(["0|1", "1|0", "0|0", "1|1"], len(sites))
+        self.truth = dict(zip(sites, calls, strict=True))
+        records = [f"{contig} {pos} A G . GT {call}" for (contig, pos), call in self.truth.items()]
+        header = "##contig=<ID=1> ##contig=<ID=2>"
+        self.vcf = write_vcf(folder / "truth.vcf", "\n".join(records), header=header)
         self.panel, self.map = folder / "panel.vcf", folder / "map.txt"
         write_panel(self.vcf, self.panel, self.map, samples=20)
         self.text, self.log = table(folder, self.vcf, self.panel)
@@ -157,7 +179,8 @@ def person(tmp_path_factory):
 
 def test_pseudo_reads_give_the_true_phase_of_nearly_every_site(person):
     right = [
-        (person.truth[contig, a] == person.truth[contig, b]) == stays for contig, a, b, stays in links(person.text)
+        (person.truth[contig, a] == person.truth[contig, b]) == stays
+        for contig, a, b, stays in links(person.text)
     ]
     assert len(right) > 0.97 * sum(call in ("0|1", "1|0") for call in person.truth.values())
     assert np.mean(right) > 0.99
@@ -165,14 +188,15 @@ def test_pseudo_reads_give_the_true_phase_of_nearly_every_site(person):
 
 
 def test_neither_threads_nor_the_phase_in_the_vcf_change_the_result(tmp_path, person):
-    (tmp_path / "calls.vcf").write_text(person.vcf.read_text().replace("1|0", "0|1").replace("|", "/"))
-    assert table(tmp_path, tmp_path / "calls.vcf", person.panel, "--threads", 3)[0] == person.text
+    unphased = tmp_path / "calls.vcf"
+    unphased.write_text(person.vcf.read_text().replace("1|0", "0|1").replace("|", "/"))
+    assert table(tmp_path, unphased, person.panel, "--threads", 3)[0] == person.text
 
 
 SAVED = {
     "gzip": gzip.compress,
     "windows": lambda text: b"\xef\xbb\xbf" + text.replace(b"\n", b"\r\n") + b"\r\n\r\n",
-    "undeclared": lambda text: b"\n".join(line for line in text.split(b"\n") if not line.startswith(b"##")),
+    "undeclared": lambda text: text[text.index(b"#CHROM") :],
     "vcf 4.4": lambda text: text.replace(b"VCFv4.2", b"VCFv4.4").replace(b"\t0|", b"\t|0|"),
     "text PS": lambda text: text.replace(b"GT\t0|1", b"GT:PS\t0|1:PAT"),
 }
@@ -184,14 +208,25 @@ def test_a_panel_gives_the_same_however_it_was_saved(tmp_path, person, form):
     assert table(tmp_path, person.vcf, tmp_path / "panel.dat")[0] == person.text
 
 
-def packed(person, path, kind):
-    pysam.bcftools.view("-O", kind, "-o", str(path), str(person.panel), catch_stdout=False)
+def view(person, path, *options):
+    """The panel through `bcftools view`."""
+    path.parent.mkdir(exist_ok=True)
+    pysam.bcftools.view(*options, "-o", str(path), str(person.panel), catch_stdout=False)
     return path
+
+
+def packed(person, path, kind):
+    return view(person, path, "-O", kind)
+
+
+def part(person, path, region, *options):
+    return view(person, path, "-t", region, *options)
 
 
 @pytest.mark.parametrize(("kind", "index"), [("b", "--csi"), ("z", "--csi"), ("z", "--tbi")])
 def test_an_index_changes_nothing(tmp_path, person, kind, index):
-    panel, region = packed(person, tmp_path / "panel.dat", kind), ("--region", "1:20,000-60,000 chr2")
+    panel = packed(person, tmp_path / "panel.dat", kind)
+    region = ("--region", "1:20,000-60,000 chr2")
     expected = table(tmp_path, person.vcf, person.panel, *region)[0]
     assert {contig for contig, *_ in links(expected)} == {"1", "2"}
     assert all(20_000 <= a < b <= 60_000 for contig, a, b, _ in links(expected) if contig == "1")
@@ -202,15 +237,10 @@ def test_an_index_changes_nothing(tmp_path, person, kind, index):
 
 @pytest.mark.parametrize("kind", "bz")
 def test_an_indexed_panel_may_declare_a_contig_that_it_has_no_record_on(tmp_path, person, kind):
-    panel = tmp_path / "panel.dat"
-    pysam.bcftools.view("-t", "1", "-O", kind, "-o", str(panel), str(person.panel), catch_stdout=False)
+    panel = part(person, tmp_path / "panel.dat", "1", "-O", kind)
     pysam.bcftools.index(str(panel))
-    assert links(table(tmp_path, person.vcf, panel)[0]) == [link for link in links(person.text) if link[0] == "1"]
-
-
-def part(person, path, region, *options):
-    path.parent.mkdir(exist_ok=True)
-    pysam.bcftools.view("-t", region, *options, "-o", str(path), str(person.panel), catch_stdout=False)
+    expected = [link for link in links(person.text) if link[0] == "1"]
+    assert links(table(tmp_path, person.vcf, panel)[0]) == expected
 
 
 def test_a_folder_with_a_file_per_contig_is_one_panel(tmp_path, person):
@@ -234,7 +264,8 @@ def test_a_mitochondrion_and_a_stray_clash_in_files_of_their_own_do_no_harm(tmp_
     (folder := tmp_path / "panel").mkdir()
     panel_of(folder, "100 A G 0|1\n200 C T 0|1")
     write_vcf(folder / "2.vcf", "2 100 C T . GT 0|1")
-    write_vcf(folder / "m.vcf", "MT 1 A G . GT 0|1\nMT 2 A G . GT 0|1", header="##contig=<ID=MT,length=16569>")
+    mitochondrion = "MT 1 A G . GT 0|1\nMT 2 A G . GT 0|1"
+    write_vcf(folder / "m.vcf", mitochondrion, header="##contig=<ID=MT,length=16569>")
     calls = HETS + "2 100 A G . GT 0/1\nchrM 1 A G . GT 0/1\nchrM 2 A G . GT 0/1"
     vcf = write_vcf(tmp_path / "calls.vcf", calls, header="##contig=<ID=chrM,length=16571>")
     text, log = table(tmp_path, vcf, folder)
@@ -265,7 +296,8 @@ def test_a_truncated_panel_is_refused(tmp_path, person, kind):
 
 def test_the_individual_in_the_panel_is_noticed_and_can_be_excluded(tmp_path, person):
     calls = iter(["twin", *person.truth.values()])
-    lines = [line if line[:2] == "##" else f"{line}\t{next(calls)}" for line in person.panel.read_text().splitlines()]
+    lines = person.panel.read_text().splitlines()
+    lines = [line if line[:2] == "##" else f"{line}\t{next(calls)}" for line in lines]
     (panel := tmp_path / "with.vcf").write_text("\n".join(lines))
     assert "contain the individual, as twin," in table(tmp_path, person.vcf, panel)[1]
     text, log = table(tmp_path, person.vcf, panel, "--panel-exclude", "twin,nobody")
@@ -277,11 +309,13 @@ def test_positions_that_meet_by_chance_are_not_taken_for_the_same_build(tmp_path
     lines = person.vcf.read_text().splitlines()
     lines[10::3] = [line.replace("A\tG", "C\tT") for line in lines[10::3]]
     (tmp_path / "other.vcf").write_text("\n".join(lines))
-    assert "different genome builds" in refusal("gam-panel", "--vcf", tmp_path / "other.vcf", "--panel", person.panel)
+    message = refusal("gam-panel", "--vcf", tmp_path / "other.vcf", "--panel", person.panel)
+    assert "different genome builds" in message
 
 
 def test_a_map_must_tell_the_contigs_apart(tmp_path, person):
-    words = ("gam-panel", "--vcf", person.vcf, "--panel", person.panel, "--genetic-map", tmp_path / "map")
+    panel = ("--panel", person.panel, "--genetic-map", tmp_path / "map")
+    words = ("gam-panel", "--vcf", person.vcf, *panel)
     (tmp_path / "map").write_text("pos cM\n1 0\n900000 1\n")
     assert "cannot serve both 1 and 2" in refusal(*words)
     (tmp_path / "map").write_text("pos chr cM\n1 9 0\n900000 9 1\n")
@@ -293,13 +327,14 @@ def test_a_map_must_tell_the_contigs_apart(tmp_path, person):
 @needs_shared
 def test_gam_phase_with_a_panel_equals_the_single_tools(tmp_path):
     data = SHARED / "data/panel"
-    fragments, vcf = data / "fosmid.frags", ("--vcf", data / "fosmid-variants.vcf.gz", "--region", "20:3000000-3500000")
+    fragments = (data / "fosmid.frags", "--assay", "long")
+    vcf = ("--vcf", data / "fosmid-variants.vcf.gz", "--region", "20:3000000-3500000")
     panel = ("--panel", data / "panel.vcf.gz", "--genetic-map", data / "chr20.gmap.gz")
     succeed("gam-panel", *vcf, *panel, "--output", tmp_path / "panel")
-    succeed("gam-extract", fragments, *vcf, "--assay", "long", "--output", tmp_path / "reads")
-    succeed("gam-evidence", tmp_path / "reads", tmp_path / "panel", "--output", tmp_path / "evidence")
+    succeed("gam-extract", *fragments, *vcf, "--output", tmp_path / "reads")
+    succeed("gam-evidence", tmp_path / "reads", tmp_path / "panel", "-o", tmp_path / "evidence")
     succeed("gam-phase-window", tmp_path / "evidence", "--output", tmp_path / "windows")
     succeed("gam-merge", tmp_path / "windows", "--output", tmp_path / "solution")
-    chain = succeed("gam-assign", tmp_path / "solution", *vcf).text
-    assert vcf_records(succeed("gam-phase", fragments, *vcf, "--assay", "long", *panel).text) == vcf_records(chain)
-    assert chain.count("|") > succeed("gam-phase", fragments, *vcf, "--assay", "long").text.count("|")
+    stepwise = succeed("gam-assign", tmp_path / "solution", *vcf).text
+    assert vcf_records(succeed("gam-phase", *fragments, *vcf, *panel).text) == vcf_records(stepwise)
+    assert stepwise.count("|") > succeed("gam-phase", *fragments, *vcf).text.count("|")

@@ -8,24 +8,25 @@ import pytest
 from gam_tools.formats.tables.genetic_map import ContigMap
 from gam_tools.kernels.copying import copying_posterior, sample_pairs
 from gam_tools.model.edges import Edges
-from gam_tools.model.sites import Sites
 from gam_tools.panel.copying import CORE_LOCI, FLANK_LOCI, Region, Samples, regions, sample_region
 from gam_tools.panel.matching import Locus
 from gam_tools.panel.pseudoreads import candidate_links, chow_liu_forest, pseudo_reads
+from helpers import snvs
 
 
 def random_model(loci, size, seed):
     rng = np.random.default_rng(seed)
     ref, alt = rng.random((2, loci, size), np.float32) ** 4 + np.float32(1e-3)
     leave = rng.uniform(0.02, 0.5, loci - 1).astype(np.float32)
-    return ref, alt, 1 - leave, leave / (size + 2)  # as if two haplotypes of the panel were not chosen
+    panel_size = size + 2  # as if two haplotypes of the panel were not chosen
+    return ref, alt, 1 - leave, leave / panel_size
 
 
 def likelihood_of_haplotype(fit, stay, jump):
     """By the textbook's full transition matrix."""
     weight = fit[0].astype(float)
-    for own, stays, jumps in zip(fit[1:], stay, jump, strict=True):
-        weight = weight @ (stays * np.eye(len(weight)) + jumps) * own
+    for emission, stays, jumps in zip(fit[1:], stay, jump, strict=True):
+        weight = weight @ (stays * np.eye(len(weight)) + jumps) * emission
     return weight.sum()
 
 
@@ -33,8 +34,10 @@ def likelihood_of_haplotype(fit, stay, jump):
 def test_phases_are_drawn_as_often_as_the_posterior_says(loci, size):
     ref, alt, stay, jump = random_model(loci, size, seed=size)
     phases = np.array(list(itertools.product([False, True], repeat=loci)))
-    one = np.array([likelihood_of_haplotype(np.where(own[:, None], ref, alt), stay, jump) for own in phases])
-    expected = one * one[::-1] / np.sum(one * one[::-1])  # the other haplotype is the complement
+    fits = np.where(phases[..., None], ref, alt)
+    first = np.array([likelihood_of_haplotype(fit, stay, jump) for fit in fits])
+    both = first * first[::-1]  # the other haplotype is the complement
+    expected = both / both.sum()
     drawn = sample_pairs(ref, alt, stay, jump, 100_000, 7) > 0
     counts = np.bincount(2 ** np.arange(loci)[::-1] @ drawn, minlength=len(phases))
     assert np.all(np.abs(counts - 100_000 * expected) < 4.5 * np.sqrt(100_000 * expected) + 1)
@@ -47,15 +50,19 @@ def test_the_copying_posterior_is_the_likelihood_of_forcing_each_source():
         forced = fit.copy()
         forced[locus, np.arange(11) != source] = 0
         expected[locus, source] = likelihood_of_haplotype(forced, stay, jump)
-    assert np.allclose(copying_posterior(fit, stay, jump), expected / expected.sum(axis=1, keepdims=True), rtol=1e-4)
+    expected /= expected.sum(axis=1, keepdims=True)
+    assert np.allclose(copying_posterior(fit, stay, jump), expected, rtol=1e-4)
 
 
-@pytest.mark.parametrize("count", [0, 1, CORE_LOCI, CORE_LOCI + 1, CORE_LOCI + FLANK_LOCI, 4 * CORE_LOCI + 7])
+@pytest.mark.parametrize(
+    "count", [0, 1, CORE_LOCI, CORE_LOCI + 1, CORE_LOCI + FLANK_LOCI, 4 * CORE_LOCI + 7]
+)
 def test_each_locus_is_in_one_core_with_flanks_around_it(count):
     cores = []
     for loci, core in regions(Locus(at, at, None, None) for at in range(count)):
         first, last = loci[core[0]].pos, loci[core[-1]].pos
-        assert [locus.pos for locus in loci] == [*range(max(first - FLANK_LOCI, 0), min(last + FLANK_LOCI + 1, count))]
+        with_flanks = range(max(first - FLANK_LOCI, 0), min(last + FLANK_LOCI + 1, count))
+        assert [locus.pos for locus in loci] == [*with_flanks]
         cores += range(first, last + 1)
     assert cores == [*range(count)]
 
@@ -78,24 +85,27 @@ def links(*rows):
 
 
 def pairs(edges):
-    return sorted(zip(edges.left.tolist(), edges.right.tolist(), np.sign(edges.weight).tolist(), strict=True))
+    signs = np.sign(edges.weight).tolist()
+    return sorted(zip(edges.left.tolist(), edges.right.tolist(), signs, strict=True))
 
 
 def test_the_tree_steps_over_a_site_that_the_samples_disagree_on():
     sure, unsure = np.tile(np.int8([1, -1]), 50), np.tile(np.int8([1, 1, 1, -1]), 25)
-    samples = Samples(np.int32([3, 4, 5, 6]), np.ones(4, bool), np.array([sure, unsure, -sure, -sure]))
+    phase = np.array([sure, unsure, -sure, -sure])
+    samples = Samples(np.int32([3, 4, 5, 6]), np.ones(4, bool), phase)
     assert pairs(chow_liu_forest(7, candidate_links(samples))) == [(3, 5, -1), (5, 6, 1)]
 
 
-def test_a_doubtful_link_is_kept_only_between_two_stretches():
+def test_an_uncertain_link_is_kept_only_between_two_stretches():
     stretches = [(at, at + 1, 0.99) for at in [*range(9), *range(10, 19)]]
-    doubtful = [(9, 10, 0.6), (8, 10, 0.3), (19, 20, 0.79), (19, 21, 0.81)]
-    kept = pairs(chow_liu_forest(22, links(*stretches, *doubtful)))
-    assert [link for link in kept if link not in pairs(links(*stretches))] == [(8, 10, -1), (19, 21, 1)]
+    uncertain = [(9, 10, 0.6), (8, 10, 0.3), (19, 20, 0.79), (19, 21, 0.81)]
+    kept = pairs(chow_liu_forest(22, links(*stretches, *uncertain)))
+    added = [link for link in kept if link not in pairs(links(*stretches))]
+    assert added == [(8, 10, -1), (19, 21, 1)]
 
 
 def test_a_pseudo_read_is_as_likely_as_its_link():
-    sites = Sites(np.arange(1, 5), np.full(4, b"A"), np.full(4, b"G"))
+    sites = snvs(np.arange(1, 5))
     reads = pseudo_reads(sites, links((0, 1, 0.98), (1, 2, 0.18), (2, 3, 0.501)))
     assert reads.allele().tolist() == [1, 1, 1, -1, 1, 1]
     error = 10 ** (-reads.quality[::2].astype(float) / 10)

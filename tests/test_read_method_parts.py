@@ -1,4 +1,4 @@
-"""The moves of maxcut and spin and the half-size spectrum of spectral, against their definitions."""
+"""The moves of maxcut and spin, and spectral's half-size spectrum, against their definitions."""
 
 import numpy as np
 import pytest
@@ -15,10 +15,10 @@ seeds = pytest.mark.parametrize("seed", range(8))
 
 
 class SlowFragments:
-    """Equations 1 to 3 of Edge et al. A phase of 0 leaves a site out, which gives their partial likelihood."""
+    """Equations 1 to 3 of Edge et al. A phase of 0 leaves a site out: their partial likelihood."""
 
     def __init__(self, rng, count=25):
-        self.site = np.concatenate([np.sort(rng.choice(SITES, 4, replace=False)) for _ in range(count)])
+        self.site = np.sort([rng.choice(SITES, 4, replace=False) for _ in range(count)]).ravel()
         self.allele, self.error = rng.choice([-1, 1], 4 * count), rng.uniform(0.01, 0.3, 4 * count)
         self.trans = rng.choice([0, 0.1, 0.3], count)
         self.second = rng.random(4 * count) < 0.5
@@ -33,8 +33,8 @@ class SlowFragments:
 
         cis = phase[self.site]
         trans = np.where(self.second, -cis, cis)
-        either = (1 - self.trans) * (copied(cis) + copied(-cis)) + self.trans * (copied(trans) + copied(-trans))
-        return np.log(either / 2).sum()
+        if_cis, if_trans = (copied(cis) + copied(-cis)) / 2, (copied(trans) + copied(-trans)) / 2
+        return np.log((1 - self.trans) * if_cis + self.trans * if_trans).sum()
 
     def flip_each(self, phase):
         return self.fast.flip(phase, ORDER, np.arange(SITES + 1))
@@ -80,7 +80,8 @@ def test_site_flips(kind, seed):
 def test_group_flips(seed):
     model, phase = model_and_phase(SlowFragments, seed)
     gains, expected = flips_in_turn(model, phase.copy(), [[0, 4, 7], [1, 2], [8]], [True] * 3)
-    assert model.fast.flip(phase, np.array([0, 4, 7, 1, 2, 8]), np.array([0, 3, 5, 6])) == pytest.approx(gains)
+    members, group_start = np.array([0, 4, 7, 1, 2, 8]), np.array([0, 3, 5, 6])
+    assert model.fast.flip(phase, members, group_start) == pytest.approx(gains)
     assert phase.tolist() == expected.tolist()
 
 
@@ -89,7 +90,8 @@ def test_group_flips(seed):
 def test_switches(kind, seed):
     model, phase = model_and_phase(kind, seed)
     allowed = ORDER % 3 > 0
-    gains, expected = flips_in_turn(model, phase.copy(), [ORDER[: step + 1] for step in ORDER], allowed)
+    prefixes = [ORDER[: step + 1] for step in ORDER]
+    gains, expected = flips_in_turn(model, phase.copy(), prefixes, allowed)
     assert model.fast.switch(phase, ORDER, allowed) == pytest.approx(gains, abs=1e-9)
     assert abs(phase @ expected) == SITES
 
@@ -137,7 +139,8 @@ def test_spectrum_is_that_of_the_allele_graph(seed, dense_sites, between_groups,
     upper = np.triu(rng.normal(0.7, 1, (SITES, SITES)) * np.outer(truth, truth), 1)
     upper[group[:, None] != group] *= between_groups
     ref, alt = fiedler_vector_of_alleles(upper)
-    haplotype, side = spectral.read_spectrum(SITES, edges_of(sparse.csr_array(upper)), np.ones(SITES, np.int8))
+    graph = edges_of(sparse.csr_array(upper))
+    haplotype, side = spectral.read_spectrum(SITES, graph, np.ones(SITES, np.int8))
     if ref == pytest.approx(-alt):
         clear = np.abs(ref) > spectral.NEAR_ZERO * np.abs(ref).max()
         assert side is None

@@ -9,13 +9,12 @@ from gam_tools.methods.options import PhasingOptions
 from gam_tools.model.assay import Assay
 from gam_tools.model.observations import Molecules, Observations
 from gam_tools.model.probability import quality_to_log_odds
-from gam_tools.model.sites import Sites
-from helpers import blocks, observations, solve
+from helpers import blocks, observations, snvs, solve
 
 every_method = pytest.mark.parametrize("method", ["maxcut", "spectral", "spin"])
 SITES = 600
 TRUTH = np.random.default_rng(1).choice([-1, 1], SITES)
-TABLE = Sites(20_000 * np.arange(1, SITES + 1), np.full(SITES, b"A"), np.full(SITES, b"G"))
+TABLE = snvs(20_000 * np.arange(1, SITES + 1))
 
 
 def simulated(assay, site, homolog, error, quality, part=0, insert_size=None):
@@ -23,9 +22,10 @@ def simulated(assay, site, homolog, error, quality, part=0, insert_size=None):
     wrong = np.random.default_rng(2).random(site.shape) < error
     is_ref = ((TRUTH[site] * homolog > 0) ^ wrong).ravel()
     molecules = Molecules.named([f"m{number}" for number in range(len(site))], assay, insert_size)
-    molecule, part = np.repeat(np.arange(len(site)), site.shape[1]), np.broadcast_to(part, site.shape).ravel()
+    molecule = np.repeat(np.arange(len(site)), site.shape[1])
+    quality, part = np.full(site.size, quality), np.broadcast_to(part, site.shape).ravel()
     counts = is_ref.astype(int), (~is_ref).astype(int)
-    return Observations.from_rows(TABLE, molecules, molecule, site.ravel(), *counts, np.full(site.size, quality), part)
+    return Observations.from_rows(TABLE, molecules, molecule, site.ravel(), *counts, quality, part)
 
 
 def long_reads(island=SITES):
@@ -77,14 +77,14 @@ EXPERIMENTS = {
 @every_method
 @pytest.mark.parametrize("experiment", EXPERIMENTS)
 def test_an_experiment_gives_one_true_block(method, experiment):
-    found = solve(Observations.pool(EXPERIMENTS[experiment]()), method, window_size=250)
-    truth = TRUTH[TABLE.find(found.sites)]
-    assert len(found.phasing.block_sizes()) == 1
-    assert abs(found.phasing.haplotype @ truth) >= 0.97 * SITES
+    solution = solve(Observations.pool(EXPERIMENTS[experiment]()), method, window_size=250)
+    truth = TRUTH[TABLE.find(solution.sites)]
+    assert len(solution.phasing.block_sizes()) == 1
+    assert abs(solution.phasing.haplotype @ truth) >= 0.97 * SITES
 
 
 @every_method
-@pytest.mark.parametrize("assay", [one for one in Assay if one is not Assay.INHERITED])  # which joins all its sites
+@pytest.mark.parametrize("assay", sorted(set(Assay) - {Assay.INHERITED}))  # that one joins all
 def test_blocks_are_what_molecules_connect(method, assay):
     molecules = observations(
         """
@@ -108,7 +108,8 @@ def test_no_evidence_phases_nothing(method, matrix):
 
 @every_method
 def test_one_good_read_outweighs_two_poor_ones(method):
-    good, poor = observations("RA", Assay.LONG, quality=35), observations("RR RR", Assay.PAIRED, quality=8)
+    good = observations("RA", Assay.LONG, quality=35)
+    poor = observations("RR RR", Assay.PAIRED, quality=8)
     assert blocks(solve(Observations.pool([good, poor]), method).phasing) == ["01"]
 
 
@@ -120,8 +121,9 @@ def test_a_site_with_even_evidence_is_left_out(method):
 
 @every_method
 def test_threads_and_repeats_change_nothing(method):
-    found = Observations.pool([long_reads(island=30), hic_pairs(500)])
-    one, two = (solve(found, method, window_size=100, threads=threads).phasing for threads in (1, 2))
+    molecules = Observations.pool([long_reads(island=30), hic_pairs(500)])
+    one = solve(molecules, method, window_size=100, threads=1).phasing
+    two = solve(molecules, method, window_size=100, threads=2).phasing
     assert blocks(one) == blocks(two)
     np.testing.assert_array_equal(one.quality, two.quality)
 
@@ -137,9 +139,9 @@ def test_quality_is_the_posterior_of_a_site(method):
 
 @pytest.mark.parametrize("method", ["maxcut", "spin"])
 def test_a_homozygous_site_is_flagged(method):
-    found = solve(observations("RARR AAAA " * 7 + "RARR", Assay.LONG), method)
-    assert found.false_het.tolist() == [False, True, False, False]
-    assert blocks(found.phasing) == ["0-00"]
+    solution = solve(observations("RARR AAAA " * 7 + "RARR", Assay.LONG), method)
+    assert solution.false_het.tolist() == [False, True, False, False]
+    assert blocks(solution.phasing) == ["0-00"]
 
 
 def test_maxcut_learns_the_trans_rate_by_insert_size():
@@ -155,7 +157,7 @@ def test_maxcut_prunes_below_the_posterior_asked_for():
     assert blocks(solve(reads, "maxcut", min_posterior=0.95).phasing) == ["00-00"]
 
 
-def test_maxcut_splits_a_block_at_a_doubtful_link_on_request():
+def test_maxcut_splits_a_block_at_a_weak_link_on_request():
     sure = observations("RR-- AA-- --RR --AA", Assay.LONG, quality=30)
     reads = Observations.pool([sure, observations("-RA-", Assay.PAIRED, quality=6)])
     assert blocks(solve(reads, "maxcut").phasing) == ["0011"]
@@ -170,9 +172,10 @@ def test_a_posterior_of_one_is_refused():
 def test_spin_lets_hic_overrule_a_join_below_the_cutoff():
     """The sites are a megabase apart, so the Hi-C pairs count only between blocks."""
     reads = observations("RR-- --RR " * 4 + "-RR- " * 2, Assay.LONG, spacing=10**6)
-    found = Observations.pool([reads, observations("R--A A-R- -R-A -AR-", Assay.HIC, spacing=10**6)])
-    assert blocks(solve(found, "spin", switch_cutoff=12.0).phasing) == ["0011"]
-    assert blocks(solve(found, "spin", switch_cutoff=5.0).phasing) == ["0000"]
+    pairs = observations("R--A A-R- -R-A -AR-", Assay.HIC, spacing=10**6)
+    both = Observations.pool([reads, pairs])
+    assert blocks(solve(both, "spin", switch_cutoff=12.0).phasing) == ["0011"]
+    assert blocks(solve(both, "spin", switch_cutoff=5.0).phasing) == ["0000"]
 
 
 def test_spin_filters_a_site_whose_alleles_ignore_the_haplotype():
@@ -184,4 +187,5 @@ def test_a_nup_becomes_pieces_and_a_weaker_bridge():
     fragments = Fragments.of(observations("RRRRRRRRARB", spacing=1000))
     assert fragments.fragment.tolist() == [0] * 8 + [1, 1, 2, 2]
     assert fragments.site.tolist() == [*range(10), 7, 8]
-    assert 0 < fragments.call[-2] == -fragments.call[-1] < quality_to_log_odds(17) == fragments.call[0]
+    assert fragments.call[0] == quality_to_log_odds(17)
+    assert 0 < fragments.call[-2] == -fragments.call[-1] < fragments.call[0]

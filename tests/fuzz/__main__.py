@@ -19,7 +19,7 @@ WORKERS = 2
 
 
 def fuzz(*targets, kernels, folder, seed=1, rounds=1):
-    """Fuzz the named targets, or all. `kernels` holds the sanitized kernels, and `folder` gets the findings."""
+    """Fuzz the named targets, or all, on the sanitized `kernels`. `folder` gets the findings."""
     use_kernels(Path(kernels).resolve())
     from fuzz.targets import TARGETS
 
@@ -33,10 +33,10 @@ def fuzz(*targets, kernels, folder, seed=1, rounds=1):
     ]
     totals = {name: Counter() for name, _ in cases}
     random.Random(seed).shuffle(cases)  # a run that is stopped early has still tried every target
-    for (name, place), outcomes, finding in in_workers(cases):
+    for (name, case_folder), outcomes, finding in in_workers(cases):
         totals[name].update(outcomes, cases=1, findings=int(bool(finding)))
         if finding:
-            print(f"FINDING in {place}\n{finding}", flush=True)
+            print(f"FINDING in {case_folder}\n{finding}", flush=True)
     columns = ("cases", "succeeded", "refused", "findings")
     for name, counts in totals.items():
         print(f"{name:<14}", *(f"{counts[column]:>6} {column}" for column in columns))
@@ -52,7 +52,7 @@ def use_kernels(folder):
 
 
 def in_workers(cases):
-    """Each case with its outcomes and finding. A worker that dies is replaced, and goes on with the next case."""
+    """Each case with its outcomes and finding. A worker that dies is replaced."""
     running = dict(start(cases[number::WORKERS]) for number in range(WORKERS))
     while running:
         for receiver in multiprocessing.connection.wait(running):
@@ -64,7 +64,7 @@ def in_workers(cases):
                 process.join()
                 del running[receiver]
                 if waiting:
-                    yield waiting[0], {}, last_words(waiting[0][1], process.exitcode)
+                    yield waiting[0], {}, crash_report(waiting[0][1], process.exitcode)
                     running.update([start(waiting[1:])])
 
 
@@ -81,26 +81,27 @@ def work(cases, sender):
     from fuzz.targets import TARGETS
     from gam_tools.storage.scratch import remove_scratch
 
-    for name, place in cases:
-        shutil.rmtree(place, ignore_errors=True)
-        place.mkdir(parents=True)
-        case, finding = Case(place.name), None
+    for name, case_folder in cases:
+        shutil.rmtree(case_folder, ignore_errors=True)
+        case_folder.mkdir(parents=True)
+        case, finding = Case(case_folder.name), None
         try:
-            with contextlib.chdir(place):
+            with contextlib.chdir(case_folder):
                 TARGETS[name].function(case)
-            shutil.rmtree(place)
+            shutil.rmtree(case_folder)
         except Exception:
             finding = traceback.format_exc(limit=-4)
         sender.send((case.outcomes, finding))
     remove_scratch()
 
 
-def last_words(place, status):
+def crash_report(case_folder, status):
     from fuzz.case import MESSAGES
 
-    with contextlib.suppress(FileNotFoundError), (place / MESSAGES).open(errors="replace") as messages:
+    if not (case_folder / MESSAGES).exists():
+        return f"the process died with status {status} before any tool ran"
+    with (case_folder / MESSAGES).open(errors="replace") as messages:
         return f"the process died with status {status}\n" + "".join(itertools.islice(messages, 12))
-    return f"the process died with status {status} before any tool ran"
 
 
 fire.Fire(fuzz)

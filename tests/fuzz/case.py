@@ -17,7 +17,8 @@ from helpers import run
 
 COMMANDS, MESSAGES = "commands.sh", "stderr.txt"
 _SECONDS_TO_HANG = 120
-_NO_ROOM = "AddressSanitizer failed to allocate"  # htslib asks for as much as a damaged length says
+# Not a finding: htslib asks for as much memory as a damaged length says.
+_NO_ROOM = "AddressSanitizer failed to allocate"
 _NAN = re.compile(rb"(?i)(?<![\w.+/])-?(nan|inf|infinity)(?![\w+/])")
 
 
@@ -53,10 +54,12 @@ class Case:
         lines = (result.stderr + Path(MESSAGES).read_text(errors="replace")).splitlines()
         lines = [line for line in lines if _NO_ROOM not in line]
         errors = [line for line in lines if line.startswith(f"{tool}: error: ")]
-        if len(errors) != bool(result.status) or not all(line.startswith(f"{tool}: ") for line in lines):
+        are_ours = all(line.startswith(f"{tool}: ") for line in lines)
+        if len(errors) != bool(result.status) or not are_ours:
             raise Finding(f"stray messages: {lines}")
-        if errors and ("out of memory" in errors[0] or (not self.is_damaged and "is damaged" in errors[0])):
-            raise Finding(errors[0])
+        for error in errors:
+            if "out of memory" in error or ("is damaged" in error and not self.is_damaged):
+                raise Finding(error)
         for path in sorted(path for path, _ in _files() - before):
             if result.status:
                 raise Finding(f"a refusal left {path} behind")
@@ -81,12 +84,14 @@ class Case:
 def _floats(path):
     """Those of an NPZ, less the qualities that are rightly unknown."""
     with np.load(path) as arrays:
-        method = json.loads(arrays["metadata"].item())["settings"].get("phasing", {}).get("method")
+        settings = json.loads(arrays["metadata"].item())["settings"]
+        method = settings.get("phasing", {}).get("method")
         for key, values in arrays.items():
             if key.endswith("fit"):
                 yield [float(word) for word in re.findall("NaN|Infinity", values.item())]
             elif key.endswith("phase_quality"):
-                yield values[(arrays[key.replace("quality", "block")] >= 0) & (method == "likelihood")]
+                is_phased = arrays[key.replace("quality", "block")] >= 0
+                yield values[is_phased & (method == "likelihood")]
             elif values.dtype.kind == "f":
                 yield values
 
@@ -97,7 +102,7 @@ def _files():
 
 @contextmanager
 def _watched():
-    """Warnings are errors, a hang ends the process, and what C code prints goes to a file that outlives a crash."""
+    """Warnings are errors, a hang ends the process, and what C code prints outlives a crash."""
     original = os.dup(2)
     with Path(MESSAGES).open("w") as messages, warnings.catch_warnings(action="error"):
         os.dup2(messages.fileno(), 2)

@@ -11,6 +11,7 @@ from alignment_helpers import write_bam, write_sam
 
 from damage import bgzipped, damaged_bam, damaged_bytes, damaged_npz, damaged_text
 from fuzz import inputs
+from fuzz.reads import write_reads
 from gam_tools.assays.options import AssayName
 from gam_tools.methods.options import MethodName
 
@@ -43,12 +44,14 @@ def sequenced(case, files=1, writer=write_bam):
     genome, sites = inputs.genome_sites(case)
     inputs.write_calls(case, sites)
     inputs.write_regions(files)
-    return sites, [inputs.write_reads(case, genome, sites, f"in{number}.bam", writer) for number in range(files)]
+    names = [f"in{number}.bam" for number in range(files)]
+    return sites, [write_reads(case, genome, sites, name, writer) for name in names]
 
 
 def method_options(case):
     method = case.pick(*["likelihood"] * 3, *get_args(MethodName))
-    return "--method", method, *case.sometimes("--split-blocks"), *case.sometimes("--alt-prior=false")
+    switches = *case.sometimes("--split-blocks"), *case.sometimes("--alt-prior=false")
+    return "--method", method, *switches
 
 
 def window_options(case, sites):
@@ -68,13 +71,15 @@ def assay_options(case):
 def read_alignments(case, *files):
     """Extraction, and one of the tools that use a phased VCF."""
     case.run("gam-extract", *files, *VCF, *assay_options(case), "-o", case.pick("o.npz", "o.tsv"))
-    bins = ("--resolution", 10**7 if case.is_damaged else case.pick(50, 1000, 10**6))  # a length may be 2^32
+    # A damaged contig's length may be 2^32.
+    bins = ("--resolution", 10**7 if case.is_damaged else case.pick(50, 1000, 10**6))
+    plot = case.sometimes("--plot", "p.svg", share=0.05)
     tool, *words = case.pick(
         ("gam-haplotag", *assay_options(case), "--outdir", "out", *case.sometimes("--split")),
         ("gam-haplotag", *assay_options(case), "--outdir", "out", "--summary", "summary.tsv"),
         ("gam-segregate", *bins, "--outdir", "out", *case.sometimes("--npmi", "chr1", share=0.05)),
-        ("gam-copynumber", *bins, "-o", "copies.tsv", *case.sometimes("--plot", "p.svg", share=0.05)),
-        ("gam-contacts", *bins, "-o", "pairs.txt", "--counts", "c.tsv", *case.sometimes("--plot", "p.svg", share=0.05)),
+        ("gam-copynumber", *bins, "-o", "copies.tsv", *plot),
+        ("gam-contacts", *bins, "-o", "pairs.txt", "--counts", "c.tsv", *plot),
     )
     case.run(tool, *files, *VCF, *words)
 
@@ -104,7 +109,12 @@ def as_bcf(name):
 def damaged_bcf(packed, chance):
     data = gzip.decompress(packed)
     records = 9 + int.from_bytes(data[5:9], "little")
-    return bgzipped(damaged_bytes(data, chance, chance.choice([0, *[min(records, len(data) - 1)] * 4])))
+    first = chance.choice([0, *[min(records, len(data) - 1)] * 4])
+    return bgzipped(damaged_bytes(data, chance, first))
+
+
+def damaged_csi(packed, chance):
+    return bgzipped(damaged_bytes(gzip.decompress(packed), chance))
 
 
 @target(cases=100)
@@ -121,7 +131,8 @@ def parents(case):
     inputs.write_parents(case, sites)
     for name in case.sometimes(case.pick("in.parents", "in.parents", "in.ped"), share=0.4):
         case.damage(name, damaged_text)
-    words = ["--parents", "in.parents", "--ped", "in.ped", *case.sometimes("--parents-absent-as-ref")]
+    words = ["--parents", "in.parents", "--ped", "in.ped"]
+    words += case.sometimes("--parents-absent-as-ref")
     words += [*method_options(case), *window_options(case, sites), *case.sometimes("--use-phase")]
     if phase(case, "in.csv", *words):
         judge(case, "phased.vcf", "s.npz")
@@ -132,7 +143,8 @@ def panel(case):
     sites = observed(case)
     inputs.write_panel(case, sites)
     inputs.write_map(case, sites)
-    words = ["--panel", "in.panel", "--panel-haplotypes", case.pick(2, 5, 128), *case.sometimes("--absent-as-ref")]
+    words = ["--panel", "in.panel", "--panel-haplotypes", case.pick(2, 5, 128)]
+    words += case.sometimes("--absent-as-ref")
     words += case.sometimes("--genetic-map", "in.map", share=0.5)
     if case.run("gam-panel", *VCF, *words, "-o", "panel.npz"):
         phase(case, "in.csv", *words, *method_options(case))
@@ -158,11 +170,9 @@ def bam_index(case):
     sequenced(case)
     kind = case.pick("bai", "csi")
     pysam.sort("--no-PG", "--write-index", "-o", f"in.bam##idx##in.bam.{kind}", "in0.bam")
-    if kind == "csi":
-        case.damage("in.bam.csi", lambda packed, chance: bgzipped(damaged_bytes(gzip.decompress(packed), chance)))
-    else:
-        case.damage("in.bam.bai", damaged_bytes)
-    case.run("gam-extract", "in.bam", *VCF, "--region", case.pick("chr1", "chr2:100-400"), "-o", "o.npz")
+    case.damage(f"in.bam.{kind}", damaged_csi if kind == "csi" else damaged_bytes)
+    region = case.pick("chr1", "chr2:100-400")
+    case.run("gam-extract", "in.bam", *VCF, "--region", region, "-o", "o.npz")
 
 
 @target(cases=30)
@@ -179,7 +189,8 @@ def fasta(case):
     if damaged == "in.fa.fai" or case.sometimes(True):
         pysam.faidx("in.fa")
     case.damage(damaged, damaged_text)
-    case.run("gam-extract", "in0.bam", *VCF, "--assay", "long", "--reference", "in.fa", "--indels", "-o", "o.npz")
+    realigning = ("--assay", "long", "--reference", "in.fa", "--indels")
+    case.run("gam-extract", "in0.bam", *VCF, *realigning, "-o", "o.npz")
 
 
 @target(cases=40)
@@ -187,7 +198,8 @@ def vcf(case):
     sites, files = sequenced(case)
     inputs.write_table(case, sites)
     inputs.write_calls(case, sites, "in.other")
-    case.damage("in.vcf", damaged_bcf if case.sometimes(True, share=0.4) and as_bcf("in.vcf") else damaged_text)
+    is_bcf = case.sometimes(True, share=0.4) and as_bcf("in.vcf")
+    case.damage("in.vcf", damaged_bcf if is_bcf else damaged_text)
     phase(case, "in.csv", "--method", "neighbour", *case.sometimes("--use-phase"))
     judge(case, case.pick("in.vcf", "in.other"))
     if case.sometimes(True):
@@ -208,7 +220,9 @@ def panel_files(case):
 @target(cases=30)
 def sheet_and_bed(case):
     sequenced(case, files=2)
-    Path("in.sheet").write_text("path,assay,name,strand_regions\nin0.bam,strandseq,in0,in.bed\nin1.bam,gam,b,\n")
+    Path("in.sheet").write_text(
+        "path,assay,name,strand_regions\nin0.bam,strandseq,in0,in.bed\nin1.bam,gam,b,\n"
+    )
     case.damage(case.pick("in.sheet", "in.bed"), damaged_text)
     case.run(case.pick("gam-extract", "gam-phase"), "in.sheet", *VCF, "-o", "o.tsv")
     case.run("gam-haplotag", "in.sheet", *VCF, "--outdir", "out")
@@ -219,7 +233,8 @@ def table(case):
     sites, _ = sequenced(case, files=0)
     inputs.write_table(case, sites[:8])
     case.damage("in.csv", damaged_text)
-    case.run("gam-evidence", "in.csv", "--region", "chr1", "--links", "links.tsv", "-o", case.pick("e.npz", "e.tsv"))
+    outputs = ("--links", "links.tsv", "-o", case.pick("e.npz", "e.tsv"))
+    case.run("gam-evidence", "in.csv", "--region", "chr1", *outputs)
     phase(case, "in.csv", *method_options(case))
 
 
@@ -231,32 +246,35 @@ def fragments(case):
     phase(case, "in.fragments", *method_options(case))
 
 
-def run_chain(case, damaged):
-    """The chain up to one kind of NPZ, and then the rest of it on each of several damaged copies."""
+def run_steps(case, damaged):
+    """The steps up to one kind of NPZ, and then the others on each of several damaged copies."""
     sites = observed(case)
-    chain = [
+    windows = window_options(case, sites)
+    tables = ("--nup-table", "nups.tsv", "--blocks", "b.txt")
+    steps = [
         ("gam-extract", "in.csv", *VCF, "-o", "in.observations.npz"),
-        ("gam-evidence", "in.observations.npz", *window_options(case, sites), "-o", "in.evidence.npz"),
+        ("gam-evidence", "in.observations.npz", *windows, "-o", "in.evidence.npz"),
         ("gam-phase-window", "in.evidence.npz", *method_options(case), "-o", "in.windows.npz"),
         ("gam-merge", "in.windows.npz", "-o", "in.solution.npz"),
-        ("gam-assign", "in.solution.npz", *VCF, "--nup-table", "nups.tsv", "--blocks", "b.txt", "-o", "phased.vcf"),
+        ("gam-assign", "in.solution.npz", *VCF, *tables, "-o", "phased.vcf"),
     ]
-    made = 1 + [step[-1] for step in chain].index(damaged)
-    if all(case.run(*step) for step in chain[:made]):
+    made = 1 + [step[-1] for step in steps].index(damaged)
+    if all(case.run(*step) for step in steps[:made]):
         sound = Path(damaged).read_bytes()
         for _ in range(5):
             Path(damaged).write_bytes(sound)
             case.damage(damaged, damaged_npz)
-            yield all(case.run(*step) for step in chain[made:])
+            yield all(case.run(*step) for step in steps[made:])
 
 
 @target(cases=30)
 def npz(case):
-    list(run_chain(case, case.pick("in.observations.npz", "in.evidence.npz", "in.windows.npz", "in.windows.npz")))
+    kind = case.pick("observations", "evidence", "windows", "windows")
+    list(run_steps(case, f"in.{kind}.npz"))
 
 
 @target(cases=12)
 def solution(case):
-    for assigned in run_chain(case, "in.solution.npz"):
+    for assigned in run_steps(case, "in.solution.npz"):
         if assigned:
             case.run("gam-report", "phased.vcf", "in.solution.npz", "-o", "report.html")
