@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gam_tools.assays.sites import base_codes, contig_snvs, telling_bases
+from gam_tools.assays.sites import base_codes, contig_snvs, distinguishing_bases
 from gam_tools.errors import DataError, examples
 from gam_tools.formats.fasta import Reference
 from gam_tools.formats.vcf.file import VcfFile
@@ -89,7 +89,8 @@ def _contigs_by_reference_name(
 
 def _mask(bases: bytearray, contig: ContigVariants) -> Counter[str]:
     """Write N over the SNVs, and count what was there."""
-    pos, codes = (column[contig.usable & contig_snvs(contig)] for column in telling_bases(contig))
+    is_snv = contig.usable & contig_snvs(contig)
+    pos, codes = (column[is_snv] for column in distinguishing_bases(contig))
     letters = np.frombuffer(bases, np.uint8)
     in_genome = base_codes(letters[pos].tobytes())
     in_vcf = codes[:, 2]  # 0 for a 1/2 call, whose REF is not kept

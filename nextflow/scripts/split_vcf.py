@@ -52,10 +52,13 @@ def split_vcf(
 
 
 def _runs(vcf: VcfFile) -> Iterator[tuple[str, bytes]]:
-    for _, batch in vcf.batches():
-        by_contig = itertools.groupby(batch.tolist(), key=lambda line: line.partition(b"\t")[0])
-        for contig, lines in by_contig:
+    for batch in vcf.batches():
+        for contig, lines in itertools.groupby(batch.lines.tolist(), key=_contig_of):
             yield decoded(contig.strip()), b"\n".join([*lines, b""])
+
+
+def _contig_of(line: bytes) -> bytes:
+    return line.partition(b"\t")[0]
 
 
 class _Parts:

@@ -11,7 +11,7 @@ import pysam
 import pysam.samtools
 import pytest
 from engine import PIPELINE, TOOLS, gam_phase, table
-from masking import HUMAN_SEQUENCE, mapped_shares, write_cross
+from masking import HUMAN_SEQUENCE, mapped_percents, write_cross
 
 from helpers import succeed
 
@@ -133,14 +133,14 @@ def test_in_the_container_from_a_sheet_with_mates_adapters_and_awkward_names(lau
 
 
 def test_masking_evens_out_the_homologs(launch):
-    write_cross(launch.folder, snvs_per_kb=7, coverage=0.01)
+    write_cross(launch.folder, snvs_per_kb=7)
     gap = {}
     for mask in ("false", "true"):
         options = ("--mask", mask, "--report", "false")
         launch.succeed("--input", "sheet.csv", "--reference", HUMAN_SEQUENCE, *options)
-        _, ref, alt = mapped_shares(launch.results)
+        ref, alt = mapped_percents(launch.results)
         gap[mask] = ref - alt
-    assert abs(gap["true"]) < 0.01 and gap["false"] > 0.02
+    assert abs(gap["true"]) < 1 and gap["false"] > 2
 
 
 def test_a_later_run_takes_the_index_and_needs_no_reference(local, launch, plate):
