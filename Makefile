@@ -8,9 +8,11 @@ KERNEL_HEADERS := $(wildcard gam_tools/kernels/*.pxd gam_tools/kernels/*.h)
 
 install: $(INSTALLED)
 
+# Bytecode is written here, since under PYTHONDONTWRITEBYTECODE each start of a tool would compile it.
 $(INSTALLED): pyproject.toml setup.py $(wildcard gam_tools/kernels/*.pyx) $(KERNEL_HEADERS)
 	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	$(BIN)/python -m compileall -q gam_tools tools
 	touch $@
 
 test: $(INSTALLED)
