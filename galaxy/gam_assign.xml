@@ -70,7 +70,7 @@ It writes a solution into your VCF. Other samples, other fields and the variants
 
 @HELP_PHASED_VCF@
 
-@HELP_CHAIN@
+@HELP_STEPS@
     ]]></help>
     <citations>
         <expand macro="cite_gam"/>

@@ -68,7 +68,7 @@ result, called evidence, goes to gam-phase-window. NuPs of the same name in seve
 The optional table of links shows why two sites were phased as they were. For each pair it counts the molecules that
 *stay* (REF at both sites, or ALT at both) and those that *flip* (one of each).
 
-@HELP_CHAIN@
+@HELP_STEPS@
     ]]></help>
     <citations>
         <expand macro="cite_gam"/>

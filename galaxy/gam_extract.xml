@@ -143,7 +143,7 @@ Unmapped, secondary, duplicate and QC-failed reads are ignored. The dataset's de
 
 @HELP_ASSAYS@
 
-@HELP_CHAIN@
+@HELP_STEPS@
     ]]></help>
     <citations>
         <expand macro="cite_gam"/>

@@ -42,11 +42,11 @@ $stretches
 **What it does**
 
 It joins the phased windows into blocks that span as much of each chromosome as the data allow. The result, called the
-solution, goes to gam-assign, and also lets gam-report say more.
+solution, goes to gam-assign, and also lets gam-report say more. The default method does most of its work in this step.
 
 As a table, it has a row per observed site, with its phased genotype, its block and its quality.
 
-@HELP_CHAIN@
+@HELP_STEPS@
     ]]></help>
     <citations>
         <expand macro="cite_gam"/>

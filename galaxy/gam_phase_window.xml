@@ -18,7 +18,7 @@ gam-phase-window
         <param name="evidence" type="data" format="npz" label="Evidence" help="The result of gam-evidence."/>
         <expand macro="phasing"/>
         <section name="dividing" title="Divide the work among jobs">
-            <param argument="--shard" type="text" value="1/1" label="This job's share" help="2/4 means the second of four equal shares. Run every share, and give them all to gam-merge.">
+            <param argument="--shard" type="text" value="1/1" label="This job's share" help="2/4 means the second of four equal shares. Run every share, and give them all to gam-merge. This gains little with the default method, which does most of its work in gam-merge.">
                 <validator type="regex" message="Write it as 2/4.">[1-9][0-9]*/[1-9][0-9]*\Z</validator>
             </param>
         </section>
@@ -56,7 +56,7 @@ method that you choose here.
 
 @HELP_METHODS@
 
-@HELP_CHAIN@
+@HELP_STEPS@
     ]]></help>
     <citations>
         <expand macro="cite_methods"/>

@@ -1,7 +1,7 @@
 <macros>
     <!-- Help -->
 
-    <token name="@HELP_CHAIN@"><![CDATA[
+    <token name="@HELP_STEPS@"><![CDATA[
 **The five steps**
 
 gam-extract → gam-evidence → gam-phase-window → gam-merge → gam-assign
