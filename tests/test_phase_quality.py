@@ -1,9 +1,13 @@
 """PQ is the chance of being wrong against the block as a whole."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from test_likelihood import reads, wrong_sites
 
+from gam_tools.methods.likelihood.emissions import Emissions
+from gam_tools.methods.likelihood.runs import Runs
 from gam_tools.model.assay import Assay
 from gam_tools.model.observations import Observations
 from helpers import blocks, observations, solve
@@ -79,3 +83,12 @@ def test_quality_is_honest_for_thin_reads_with_false_sites():
     for low, high in (0, 10), (10, 20), (20, 100):
         chosen = (phasing.quality >= low) & (phasing.quality < high) & (true_sign != 0)
         assert wrong[chosen].sum() <= 1.5 * error[chosen].sum() + 0.0005 * chosen.sum()
+
+
+@pytest.mark.parametrize("assay", [Assay.GAM, Assay.LONG])
+def test_a_single_read_far_from_the_rest_of_its_nup_is_trusted_less(assay):
+    seen = observations("RRRRR", assay)
+    sites = replace(seen.sites, pos=np.array([1, 400, 401, 800, 1200]) * 1000)
+    seen = replace(seen, sites=sites, ref_count=np.uint16([1, 1, 1, 2, 1]))
+    is_distrusted = Emissions().error[Runs.of_molecules(seen).kind] > 0.05
+    assert np.flatnonzero(is_distrusted).tolist() == ([0, 4] if assay == Assay.GAM else [])

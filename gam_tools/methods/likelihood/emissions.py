@@ -2,17 +2,19 @@
 
 import numpy as np
 
-from gam_tools.methods.likelihood.transitions import ALT_SIDE, DEEP, EDGE, LEARNED
+from gam_tools.methods.likelihood.transitions import ALT_SIDE, DEEP, DISTANCES, EDGE, LEARNED
 from gam_tools.methods.traits import IS_MEASURED, IS_SLICE, rows_with
 from gam_tools.model.arrays import Floats, Ints
 from gam_tools.model.observations import Observations
 
 # Within its assay, an observation's kind is one of these, or after them its Phred quality.
-ONE_READ, TWO_READS, SOME_READS, MANY_READS, STRAY_READ, BOTH_ALLELES, _BY_QUALITY = range(7)
+ONE_READ, TWO_READS, SOME_READS, MANY_READS = range(4)
+ODD_READ, BOTH_ALLELES, LONE_READ, _BY_QUALITY = range(4, 8)
 _KIND_BY_READS = np.array([0, ONE_READ, TWO_READS, *[SOME_READS] * 3, MANY_READS], np.uint16)
-_READS_AGAINST_A_STRAY = 4  # one odd read among so many is an error, not the other homolog
+_READS_AGAINST_AN_ODD_ONE = 4  # among so many, one is an error and not the other homolog
 # Starting values. The reads of a patch are copies of one fragment, so more of them hardly help.
-_COUNT_ERRORS = [0.012, 0.008, 0.008, 0.008, 0.02, 0.3]
+_COUNT_ERRORS = [0.012, 0.008, 0.008, 0.008, 0.02, 0.3, 0.12]
+_LONE_BASES = 200_000  # a single read so far from the rest of its NuP is often of another tube
 _TOP_QUALITY = 40  # mis-mapping is commoner than that
 KINDS = _BY_QUALITY + _TOP_QUALITY + 1
 ALT_SIDE_KIND = ALT_SIDE * KINDS
@@ -21,7 +23,8 @@ _STATED_ASSAY = int(np.flatnonzero(~IS_MEASURED)[0])  # any whose qualities are 
 # Masks over all kinds.
 MEASURED = np.repeat(LEARNED, KINDS)
 _IN_SLICE = np.repeat(np.append(IS_SLICE, False), KINDS)
-SHOWS_BOTH = np.arange(len(MEASURED)) % KINDS == BOTH_ALLELES
+_WITHIN_ASSAY = np.arange(len(MEASURED)) % KINDS
+SHOWS_BOTH = _WITHIN_ASSAY == BOTH_ALLELES
 
 _LEAST_ERROR = 0.004  # mis-mapped reads agree with each other, so the data understate a low rate
 _MOST_ERROR = 0.49  # an observation must link its site, however weakly
@@ -35,10 +38,19 @@ def observation_kinds(observations: Observations) -> Ints:
     minor = np.minimum(observations.ref_count, observations.alt_count)
     kind = _KIND_BY_READS.take(major, mode="clip")
     kind[minor > 0] = BOTH_ALLELES
-    kind[(minor == 1) & (major >= _READS_AGAINST_A_STRAY)] = STRAY_READ
+    kind[(minor == 1) & (major >= _READS_AGAINST_AN_ODD_ONE)] = ODD_READ
     is_graded = (quality > 0) & (minor == 0) & ~rows_with(IS_SLICE, observations)
     np.copyto(kind, _BY_QUALITY + np.minimum(quality, _TOP_QUALITY), where=is_graded)
     return kind + observations.by_row(assay.astype(np.uint16) * KINDS)
+
+
+def mark_lone_reads(kind: Ints, link: Ints) -> None:
+    """In place, for the NuPs' single reads that have a long link on either side."""
+    is_long = np.append(DISTANCES > _LONE_BASES, True)  # by the row within an assay
+    has_long_link = np.tile(is_long, len(LEARNED)).take(link)
+    isolated = np.flatnonzero(has_long_link & np.roll(has_long_link, -1))
+    is_single_read = (_IN_SLICE & (_WITHIN_ASSAY == ONE_READ))[kind[isolated]]
+    kind[isolated[is_single_read]] += LONE_READ - ONE_READ
 
 
 def stated_kinds(quality: Floats) -> Ints:
@@ -76,6 +88,6 @@ class Emissions:
         self.error[MEASURED] = np.clip(error, _LEAST_ERROR, _MOST_ERROR)[MEASURED]
 
     def mean_error(self) -> float:
-        """Over measured observations that show one allele."""
-        counts = self.counts * (MEASURED & ~SHOWS_BOTH)
+        """Over measured observations that show one allele, and are not lone reads."""
+        counts = self.counts * (MEASURED & ~SHOWS_BOTH & (_WITHIN_ASSAY != LONE_READ))
         return float(np.sum(counts * self.error) / max(counts.sum(), 1))

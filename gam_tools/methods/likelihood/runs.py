@@ -7,7 +7,7 @@ import numpy as np
 
 from gam_tools.kernels.tallies import consecutive
 from gam_tools.methods.forest import components, summed
-from gam_tools.methods.likelihood.emissions import ALT_SIDE_KIND, observation_kinds
+from gam_tools.methods.likelihood.emissions import ALT_SIDE_KIND, mark_lone_reads, observation_kinds
 from gam_tools.methods.likelihood.transitions import ALT_SIDE, link_rows
 from gam_tools.methods.traits import HAS_MATES, IS_SLICE, rows_with
 from gam_tools.model.arrays import Bools, Ints, starts_of_runs
@@ -31,6 +31,7 @@ class Runs:
         start, assay = observations.start, observations.molecules.assay
         link = link_rows(observations.by_row(assay), _link_distances(observations), start[:-1])
         allele, kind = observations.commoner_allele(), observation_kinds(observations)
+        mark_lone_reads(kind, link)
         return cls(start, assay, observations.site, allele, link, kind)
 
     def with_alt_side(self, pos: Ints, site: Ints, block: Ints) -> "Runs":
