@@ -13,8 +13,13 @@ Result = TypeVar("Result")
 
 def thread_pool(threads: int) -> ThreadPoolExecutor:
     """Its threads belong to the caller's run: they see the same context variables."""
-    values = list(copy_context().items())
-    return ThreadPoolExecutor(threads, initializer=lambda: [variable.set(value) for variable, value in values])
+    context = copy_context()
+
+    def join_context() -> None:
+        for variable, value in context.items():
+            variable.set(value)
+
+    return ThreadPoolExecutor(threads, initializer=join_context)
 
 
 def ordered_map(
@@ -34,7 +39,8 @@ def ordered_map(
         while pending:
             yield pending.popleft().result()
     finally:
-        pool.shutdown(wait=False, cancel_futures=True)  # an interrupt must not wait for a whole chromosome
+        # An interrupt must not wait for a whole chromosome.
+        pool.shutdown(wait=False, cancel_futures=True)
 
 
 def progress(results: Iterable[Item], over: Sequence[object], unit: str) -> Iterable[Item]:

@@ -28,13 +28,9 @@ def gam(**changes):
 
 def wrong_sites(phasing, truth):
     same = phasing.haplotype * truth
-    return (
-        same
-        * np.sign(np.append(np.bincount(phasing.block[phasing.phased], same[phasing.phased]), 0))[
-            phasing.block
-        ]
-        < 0
-    )
+    votes = np.bincount(phasing.block[phasing.phased], same[phasing.phased])
+    majority = np.sign(np.append(votes, 0))
+    return same * majority[phasing.block] < 0
 
 
 def reads(truth, assay, site_lists, rng, changes=None, name="r"):

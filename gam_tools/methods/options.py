@@ -6,7 +6,9 @@ from typing import Literal, get_args
 from gam_tools.errors import UsageError
 from gam_tools.model.options import warn_of_unused
 
-MethodName = Literal["likelihood", "graph", "graph-basic", "neighbour", "maxcut", "spectral", "spin"]
+MethodName = Literal[
+    "likelihood", "graph", "graph-basic", "neighbour", "maxcut", "spectral", "spin"
+]
 _USED_BY = {
     "alt_prior": ["likelihood"],
     **{name: ["graph"] for name in ("decay_scale", "decay_rate", "min_distance", "max_distance")},
@@ -48,14 +50,16 @@ class PhasingOptions:
 
     def __post_init__(self) -> None:
         if self.method not in get_args(MethodName):
-            raise UsageError(f"there is no method {self.method!r}; choose from {', '.join(get_args(MethodName))}")
+            choices = ", ".join(get_args(MethodName))
+            raise UsageError(f"there is no method {self.method!r}; choose from {choices}")
         if not (self.decay_scale > 0 and self.decay_rate >= 0):
             raise UsageError("--decay-scale must be above 0, and --decay-rate 0 or more")
         if not 0 <= self.min_distance < self.max_distance:
             raise UsageError("--min-distance must be below --max-distance")
         sizes = (self.decay_scale, self.decay_rate, self.max_distance, self.switch_cutoff or 0)
         if not all(0 <= size < 1 << 63 for size in sizes):
-            raise UsageError("--decay-scale, --decay-rate, --max-distance and --switch-cutoff must be from 0 to 2^63")
+            flags = "--decay-scale, --decay-rate, --max-distance and --switch-cutoff"
+            raise UsageError(f"{flags} must be from 0 to 2^63")
         if not 0 <= self.min_posterior < 1:
             raise UsageError("--min-posterior must be 0 or more, and below 1")
 

@@ -18,14 +18,19 @@ class Change(NamedTuple):
     def end(self) -> int:
         return self.pos + len(self.old)
 
+    @property
+    def is_deletion(self) -> bool:
+        """It may leave one changed base."""
+        return len(self.old) > len(self.new) and len(self.new) <= 1
+
     def overlaps(self, other: "Change") -> bool:
         return self.pos < other.end and other.pos < self.end
 
 
 def placements(pos: int, ref: bytes, alt: bytes) -> list[Change]:
-    """The change without padding, at each place that it may have within REF: an indel in a repeat has several.
+    """The change without padding, at each place that it may have within REF.
 
-    Two records are one variant if they share a placement.
+    An indel in a repeat has several. Two records are one variant if they share a placement.
     """
     return [Change(pos + shift, old, new) for shift, old, new in _relative_placements(ref, alt)]
 
@@ -57,7 +62,7 @@ def exclude_each_other(one: list[Change], other: list[Change]) -> bool:
     if not set(one).isdisjoint(other):
         return False
     changes = one[0], other[0]
-    has_deletion = any(len(change.old) > len(change.new) and len(change.new) <= 1 for change in changes)
+    has_deletion = any(change.is_deletion for change in changes)
     are_snvs = all(len(change.old) == len(change.new) == 1 for change in changes)
     return (has_deletion or are_snvs) and all(a.overlaps(b) for a in one for b in other)
 

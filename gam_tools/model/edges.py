@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gam_tools.model.arrays import Bools, Floats, Ints
+from gam_tools.model.arrays import Bools, Floats, Ints, joined_tables
 
 
 @dataclass(frozen=True, eq=False)
 class Edges:
-    """Links between sites. A weight's sign says stay (+, REF with REF) or flip (-), and its size how surely."""
+    """A weight's sign says stay (+, REF with REF) or flip (-), and its size says how surely."""
 
     left: Ints  # int32
     right: Ints  # int32, above left
@@ -24,8 +24,7 @@ class Edges:
 
     @classmethod
     def joined(cls, sets: Sequence["Edges"]) -> "Edges":
-        return cls(
-            np.concatenate([np.zeros(0, np.int32), *(edges.left for edges in sets)], dtype=np.int32),
-            np.concatenate([np.zeros(0, np.int32), *(edges.right for edges in sets)], dtype=np.int32),
-            np.concatenate([np.zeros(0), *(edges.weight for edges in sets)]),
-        )
+        empty = cls(np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0))
+        edges = joined_tables([empty, *sets])
+        left, right = (sites.astype(np.int32, copy=False) for sites in (edges.left, edges.right))
+        return cls(left, right, edges.weight)

@@ -6,7 +6,9 @@ from collections.abc import Collection, Mapping, Sequence
 log = logging.getLogger(__name__)
 
 
-def warn_of_unused(options: object, used_by: Mapping[str, Sequence[str]], chosen: Collection[str], kind: str) -> None:
+def warn_of_unused(
+    options: object, used_by: Mapping[str, Sequence[str]], chosen: Collection[str], kind: str
+) -> None:
     """Warn of each option that differs from its default, although nothing that was chosen uses it.
 
     Args:

@@ -39,7 +39,7 @@ class Rate(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Orientation:
-    """Per site of a solution, whether its block's first haplotype has a meaning. Other blocks start with 0|1."""
+    """Per site, whether its block's first haplotype has a meaning. Other blocks start with 0|1."""
 
     is_parental: Bools  # it is the father's
     is_given: Bools  # it is the first haplotype of a phase set of the input

@@ -11,7 +11,8 @@ from gam_tools.limits import MAX_POSITION
 from gam_tools.model.arrays import Bools, Ints
 from gam_tools.model.contigs import plain_name
 
-_NUMBER = r"[0-9]{1,20}(?:(?:,[0-9]{2}){0,4}(?:,[0-9]{3}){1,6})?"  # with commas, in threes or as in India
+# Digits may be grouped by commas, in threes or as in India.
+_NUMBER = r"[0-9]{1,20}(?:(?:,[0-9]{2}){0,4}(?:,[0-9]{3}){1,6})?"
 _RANGE = rf"(?::(?P<first>{_NUMBER})(?:-(?P<last>{_NUMBER})?)?)?"
 _REGION = re.compile(rf"(?:\{{(?P<braced>[^{{}}]+)\}}|(?P<name>[^,]+?)){_RANGE}(?=,|$)")
 _REGION_WITH_COMMAS = re.compile(rf"(?:\{{(?P<braced>[^{{}}]+)\}}|(?P<name>.+?)){_RANGE}")
@@ -29,7 +30,10 @@ class Regions:
 
     @classmethod
     def parse(cls, text: str) -> "Regions":
-        """Regions separated by spaces or commas. A name may hold colons and commas, so each reading is kept."""
+        """Regions separated by spaces or commas.
+
+        A name may hold colons and commas, so each reading is kept.
+        """
         ranges: dict[str, list[tuple[int, int]]] = {}
         for word in text.split():
             regions = {region[0]: region for region in _REGION.finditer(word)}
@@ -53,8 +57,11 @@ class Regions:
         def is_known(region: re.Match[str] | None) -> bool:
             return region is not None and any(contig in names for contig, _ in _readings(region))
 
-        lists = [word for word in self.text.split() if not is_known(_REGION_WITH_COMMAS.fullmatch(word))]
-        return [region[0] for word in lists for region in _REGION.finditer(word) if not is_known(region)]
+        unknown = []
+        for word in self.text.split():
+            if not is_known(_REGION_WITH_COMMAS.fullmatch(word)):
+                unknown += [region[0] for region in _REGION.finditer(word) if not is_known(region)]
+        return unknown
 
     def cover(self, contig: str, pos: Ints) -> Bools:
         inside = np.zeros(len(pos), bool)
@@ -64,14 +71,15 @@ class Regions:
 
 
 def _readings(region: re.Match[str]) -> Iterator[tuple[str, tuple[int, int]]]:
-    """The contig and range that a region may mean. Only braces tell a range from the end of a name."""
+    """The contig and range that a region may mean. Only braces tell a range from a name's end."""
     name = plain_name(region["braced"] or region["name"])
     if region["first"] is None:
         yield name, (0, MAX_POSITION)
         return
     if not region["braced"]:
         yield plain_name(region[0]), (0, MAX_POSITION)
-    first, last = (int((region[end] or str(MAX_POSITION)).replace(",", "")) for end in ("first", "last"))
+    first = int(region["first"].replace(",", ""))
+    last = int(region["last"].replace(",", "")) if region["last"] else MAX_POSITION
     if first > last:
         raise UsageError(f"region {region[0]} ends before it starts")
     yield name, (min(first, MAX_POSITION), min(last, MAX_POSITION))

@@ -6,7 +6,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from gam_tools.limits import MAX_ALLELE_BYTES
-from gam_tools.model.arrays import Bools, Ints, Texts, fingerprint, joined_tables, narrowed, starts_of_runs
+from gam_tools.model.arrays import (
+    Bools,
+    Ints,
+    Texts,
+    fingerprint,
+    joined_tables,
+    narrowed,
+    offsets,
+    starts_of_runs,
+)
 from gam_tools.model.changes import placements, trimmed
 
 UNSEEN = b"N"  # the ALT in GAMIBHEAR's tables where only REF was seen
@@ -21,7 +30,8 @@ def is_plain_allele(allele: bytes) -> bool:
 class Sites:
     """The distinct sites of one contig, sorted by position and then by alleles.
 
-    A site is a position with its two called alleles, in upper case. For a 1/2 call, `ref` is the first ALT.
+    A site is a position with its two called alleles, in upper case. For a 1/2 call, `ref` is the
+    first ALT.
     """
 
     pos: Ints  # int64, 1-based
@@ -44,7 +54,8 @@ class Sites:
         rows = cls(np.asarray(pos, np.int64), ref, alt)
         order = np.argsort(rows.pos, kind="stable")
         first = starts_of_runs(rows.pos[order], ref[order], alt[order])
-        if first.sum() > starts_of_runs(rows.pos[order]).sum():  # sorting text is slow, and seldom needed
+        shares_positions = first.sum() > starts_of_runs(rows.pos[order]).sum()
+        if shares_positions:  # sorting text is slow, and seldom needed
             order = np.lexsort((alt, ref, rows.pos))
             first = starts_of_runs(rows.pos[order], ref[order], alt[order])
         site_of_row = np.empty(len(order), np.int32)
@@ -54,18 +65,20 @@ class Sites:
     @classmethod
     def union(cls, tables: Sequence["Sites"]) -> tuple["Sites", list[Ints]]:
         """All sites of the tables, and where each table's sites went."""
-        sites, index = cls.distinct(
-            np.concatenate([table.pos for table in tables]),
-            np.concatenate([table.ref for table in tables]),
-            np.concatenate([table.alt for table in tables]),
-        )
-        return sites, np.split(index, np.cumsum([len(table) for table in tables[:-1]], dtype=np.int64))
+        rows = joined_tables(tables)
+        sites, index = cls.distinct(rows.pos, rows.ref, rows.alt)
+        table_start = offsets(np.array([len(table) for table in tables]))
+        return sites, np.split(index, table_start[1:-1])
 
     def find(self, others: "Sites") -> Ints:
-        """The index here of each of the other sites, or -1. Bases that pad both alleles make no difference.
+        """The index here of each of the other sites, or -1.
 
-        An ALT that is UNSEEN finds the only SNV with its position and REF, unless another of the sites does.
+        Bases that pad both alleles make no difference. An ALT that is UNSEEN finds the only SNV
+        with its position and REF, unless another of the sites does.
         """
+        index: Ints = self.pos.searchsorted(others.pos).astype(np.int32)
+        if index.max(initial=0) < len(self) and self[index].is_spelled_as(others).all():
+            return index
         index = self._find_exactly(others)
         missing = np.flatnonzero(index < 0)
         ours, our_site = self._placements(np.flatnonzero(_is_near(self.pos, others.pos[missing])))
@@ -73,13 +86,19 @@ class Sites:
         place = ours._find_exactly(theirs)
         index[their_site[place >= 0]] = our_site[place[place >= 0]]
 
-        if len(unseen := np.flatnonzero((index < 0) & (others.alt == UNSEEN))) and ours.is_snv().any():
+        unseen = np.flatnonzero((index < 0) & (others.alt == UNSEEN))
+        if len(unseen) and ours.is_snv().any():
             snvs = our_site[ours.is_snv()]
             places, place = ours[ours.is_snv()].without_alts()
             only = np.full(len(places) + 1, -1)  # the last is for those not found
-            only[place] = np.where((np.bincount(place)[place] == 1) & ~np.isin(snvs, index), snvs, -1)
+            is_free = (np.bincount(place)[place] == 1) & ~np.isin(snvs, index)
+            only[place] = np.where(is_free, snvs, -1)
             index[unseen] = only[places._find_exactly(others[unseen])]
         return index
+
+    def is_spelled_as(self, others: "Sites") -> Bools:
+        """Row by row."""
+        return (self.pos == others.pos) & (self.ref == others.ref) & (self.alt == others.alt)
 
     def first_spellings(self) -> Ints:
         """For each site, the first that is the same variant."""
@@ -112,7 +131,8 @@ class Sites:
     def is_padded(self) -> Bools:
         """Whether a VCF could spell the site with fewer bases."""
         is_padded = (np.strings.str_len(self.ref) > 1) & (np.strings.str_len(self.alt) > 1)
-        is_padded[is_padded] = [trimmed(ref, alt)[1] != ref for _, ref, alt in self[is_padded].rows()]
+        candidates = self[is_padded].rows()
+        is_padded[is_padded] = [trimmed(ref, alt)[1] != ref for _, ref, alt in candidates]
         return is_padded
 
     def trimmed(self) -> tuple["Sites", Ints]:
@@ -137,12 +157,13 @@ class Sites:
         return (np.strings.str_len(self.ref) == 1) & (np.strings.str_len(self.alt) == 1)
 
     def fingerprint(self) -> str:
-        """If any site is padded, a second checksum follows after a space: that of the trimmed sites."""
+        """If any site is padded, the checksum of the trimmed sites follows after a space."""
         spellings = [self, self.trimmed()[0]] if self.is_padded().any() else [self]
         return " ".join(fingerprint(sites.pos, sites.ref, sites.alt) for sites in spellings)
 
 
 def _is_near(pos: Ints, others: Ints) -> Bools:
-    """Whether a site at each position could be a site at one of the others, spelled another way."""
+    """Whether a site at each position could be one at the others, spelled another way."""
     others = np.sort(others, kind="stable")
-    return others.searchsorted(pos - MAX_ALLELE_BYTES) < others.searchsorted(pos + MAX_ALLELE_BYTES, "right")
+    first_near = others.searchsorted(pos - MAX_ALLELE_BYTES)
+    return first_near < others.searchsorted(pos + MAX_ALLELE_BYTES, "right")

@@ -17,9 +17,9 @@ class Estimate:
 
     phasing: Phasing
     false_het: Bools | None = None  # per site
-    molecule_weight: Floats | None = None  # per molecule: 1 if trusted as usual, down to 0 if ignored
-    fit: dict[str, Any] = field(default_factory=dict)  # what was learned, as JSON values; see docs/formats.md
-    stretches: list[Stretch] | None = None  # the lost and the masked, if the method looks for them
+    molecule_weight: Floats | None = None  # from 1 if trusted as usual, down to 0 if ignored
+    fit: dict[str, Any] = field(default_factory=dict)  # what was learned; see docs/formats.md
+    stretches: list[Stretch] | None = None  # the lost and the masked, if the method seeks them
 
 
 @dataclass(frozen=True, eq=False)

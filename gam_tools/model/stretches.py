@@ -23,7 +23,8 @@ class Stretch(NamedTuple):
 
 
 def stretch_of(kind: StretchKind, pos: Ints, share: float | None = None) -> Stretch:
-    return Stretch(kind, int(pos[0]), int(pos[-1]), len(pos), None if share is None else round(float(share), 3))
+    rounded_share = None if share is None else round(float(share), 3)
+    return Stretch(kind, int(pos[0]), int(pos[-1]), len(pos), rounded_share)
 
 
 def covered(stretches: Iterable[Stretch], pos: Ints) -> Bools:
@@ -40,14 +41,15 @@ def true_runs(chosen: Bools) -> Iterator[slice]:
 
 
 def stretches_in(fit: dict[str, Any]) -> list[Stretch]:
-    """Those that a solution lists. A fit is free-form JSON from a file, so one of another shape lists none."""
+    """Those that a solution lists. A fit is free-form JSON, so one of another shape lists none."""
     try:
         stretches = [Stretch(**entry) for entry in fit["stretches"]]
-        return [one for one in stretches if _is_sound(one)]
+        return list(filter(_is_sound, stretches))
     except (KeyError, TypeError):
         return []
 
 
 def _is_sound(stretch: Stretch) -> bool:
     in_order = 0 <= stretch.start <= stretch.end <= MAX_POSITION
-    return stretch.kind in get_args(StretchKind) and in_order and stretch.sites > 0 and 0 <= (stretch.share or 0) <= 1
+    is_share = 0 <= (stretch.share or 0) <= 1
+    return stretch.kind in get_args(StretchKind) and in_order and stretch.sites > 0 and is_share

@@ -18,7 +18,7 @@ NO_RIVALS: Ints = np.zeros((0, 3), np.int32)
 
 @dataclass(frozen=True, eq=False)
 class Records:
-    """The VCF records behind a contig's sites. A 1/2 call split over two lines is one site with two records."""
+    """The VCF records behind a contig's sites. A 1/2 call split over two lines is one site."""
 
     index: Ints  # int32, ascending: the 0-based place among all data lines of the file
     site: Ints  # int32
@@ -30,16 +30,17 @@ class Records:
 class ContigVariants:
     sites: Sites
     span: Ints  # uint8: the reference bases that either allele of each site replaces
-    usable: Bools  # inside the chosen regions, and passing FILTER unless filtered records were asked for
+    usable: Bools  # inside the chosen regions, and passing FILTER unless that is waived
     records: Records
     phasing: Phasing
     phase_sets: tuple[str, ...]  # the PS of each block; "." for calls with `|` and no PS
-    rivals: Ints  # rows of two sites, and the product of their `haplotype` that puts exclusive ALTs together
+    # Rows of two sites, and the product of their `haplotype` that puts exclusive ALTs together.
+    rivals: Ints
 
 
 @dataclass(frozen=True, eq=False)
 class Variants:
-    """Every diploid heterozygous call of short, plain alleles. Contigs without one are absent from `contigs`."""
+    """Every diploid heterozygous call of short, plain alleles. `contigs` has those with any."""
 
     name: str  # for messages
     sample: str
@@ -50,7 +51,8 @@ class Variants:
     regions: Regions | None = None
     include_filtered: bool = False
     format_keys: frozenset[bytes] = frozenset()  # that the records of the chosen contigs use
-    parental_blocks: dict[str, int] | None = None  # by contig, the block that is paternal|maternal; None if arbitrary
+    # By contig, the block that is paternal|maternal. None if all orientations are arbitrary.
+    parental_blocks: dict[str, int] | None = None
 
     def phased_by_parent(self) -> "Variants":
         """With the phase set that we keep for it taken as paternal|maternal."""
@@ -62,11 +64,15 @@ class Variants:
         return replace(self, parental_blocks=blocks)
 
     def declared_by_parent(self, by_parent: bool) -> "Variants":
-        """For another program's VCF. Such programs join all that they orient into each contig's largest set."""
+        """For another program's VCF, in which each contig's largest phase set is oriented."""
         if not by_parent or self.parental_blocks is not None:
             return self
-        phased = {name: contig.phasing for name, contig in self.contigs.items() if contig.phase_sets}
-        return replace(self, parental_blocks={name: int(one.block_sizes().argmax()) for name, one in phased.items()})
+        largest_blocks = {
+            name: int(contig.phasing.block_sizes().argmax())
+            for name, contig in self.contigs.items()
+            if contig.phase_sets
+        }
+        return replace(self, parental_blocks=largest_blocks)
 
     def is_parental(self, contig: str) -> Bools:
         """The sites whose first allele is the father's."""
@@ -80,11 +86,11 @@ class Variants:
         return sum(int(self.is_parental(contig).sum()) for contig in self.parental_blocks or ())
 
     def provenance(self) -> Provenance:
-        fingerprints = {contig: variants.sites.fingerprint() for contig, variants in self.contigs.items()}
+        fingerprints = {name: contig.sites.fingerprint() for name, contig in self.contigs.items()}
         return Provenance(self.sample, fingerprints, self.include_filtered)
 
     def used_lengths(self) -> Lengths:
-        """`lengths`, less the contigs that a header declares as `1` while its records say `chr1`."""
+        """`lengths`, less the contigs that a header calls `1` while its records say `chr1`."""
         used = set(map(plain_name, self.contigs))
         return {
             name: length

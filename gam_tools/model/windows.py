@@ -47,4 +47,5 @@ class Shard:
 def window_ranges(sites: int, size: int) -> list[range]:
     """Windows of `size` sites that overlap by half."""
     step = size // 2
-    return [range(first, min(first + size, sites)) for first in range(0, max(sites - size, 0) + step, step)]
+    firsts = range(0, max(sites - size, 0) + step, step)
+    return [range(first, min(first + size, sites)) for first in firsts]

@@ -66,11 +66,15 @@ class Assignment:
     def summary(self) -> str:
         total, phased = sum(self.fates.values()), self.fates["phased"]
         blocks = sum(len(contig.phase_sets) for contig in self.variants.contigs.values())
-        rest = [f"{count:,} {FATES[fate]}" for fate, count in self.fates.items() if count and fate != "phased"]
-        text = f"phased {phased:,} of {total:,} heterozygous sites in {blocks:,} block{'s' * (blocks != 1)}"
-        parts = [text, f"left {', '.join(rest)}"] if rest else [text]
+        in_blocks = f"in {blocks:,} block{'s' * (blocks != 1)}"
+        parts = [f"phased {phased:,} of {total:,} heterozygous sites {in_blocks}"]
+        if left := {
+            fate: count for fate, count in self.fates.items() if count and fate != "phased"
+        }:
+            parts.append("left " + ", ".join(f"{left[fate]:,} {FATES[fate]}" for fate in left))
         if self.kinship:
-            parts += [f"{self.variants.parental_sites():,} are paternal|maternal", self.kinship.summary()]
+            parts.append(f"{self.variants.parental_sites():,} are paternal|maternal")
+            parts.append(self.kinship.summary())
         return "; ".join(parts)
 
 
@@ -88,39 +92,53 @@ def assign_phase(
         contigs[name] = replace(contig, phasing=Phasing.unphased(len(contig.sites)), phase_sets=())
     fates: Counter[str] = Counter(unsupported=variants.other_hets)
     nups: list[NupCounts] = []
-    fits, parental, strangers = {}, {}, 0
+    fits, parental, unknown_sites = {}, {}, 0
     for name, solution in solved.items(threads):
         place = contigs[name].sites.find(solution.sites)
-        strangers += int(np.sum(place < 0))
+        unknown_sites += int(np.sum(place < 0))
         contigs[name], parental[name] = _assigned(contigs[name], solution, place, options, fates)
         nups.append(solution.nups)
         fits[name] = solution.fit
     kinship = Kinship.of(solved.provenance.parents, fits)
     for name, block in parental.items():
         contigs[name] = _with_phase_sets(contigs[name], block, by_parent=kinship is not None)
-    usable = sum(int(contig.usable.sum()) for contig in contigs.values())
+    usable = variants.usable_sites()
     fates["unseen"] = usable + variants.other_hets - fates.total()
     fates["filtered"] = sum(_inside(variants, name) for name in contigs) - usable
     phased = replace(variants, contigs=contigs, parental_blocks=None)
     phased = phased.phased_by_parent() if kinship else phased
-    result = Assignment(phased, {fate: fates[fate] for fate in FATES}, nup_quality(nups), fits, kinship)
-    mismatch = f"{strangers:,} observed sites are not heterozygous sites of {variants.sample} in {variants.name}"
+    ordered_fates = {fate: fates[fate] for fate in FATES}
+    result = Assignment(phased, ordered_fates, nup_quality(nups), fits, kinship)
+
+    vcf = f"{variants.sample} in {variants.name}"
+    mismatch = f"{unknown_sites:,} observed sites are not heterozygous sites of {vcf}"
     if not fates["phased"] and not allow_empty:
-        raise DataError(solved.name, f"nothing was phased: {mismatch if strangers else result.summary()}")
-    phasings = (contig.phasing for contig in contigs.values())
-    if options.min_quality > 0 and any(np.isnan(one.quality[one.phased]).any() for one in phasings):
-        warn_of_ignored("--min-quality", "a method that gives each site a quality, such as likelihood")
-    if strangers:
+        cause = mismatch if unknown_sites else result.summary()
+        raise DataError(solved.name, f"nothing was phased: {cause}")
+    if unknown_sites:
         log.warning("%s; they were left out", mismatch)
+    _review(result, options, allow_empty)
+    return result
+
+
+def _review(result: Assignment, options: AssignOptions, allow_empty: bool) -> None:
+    """Warns of what is odd in a result, and refuses parents that cannot be this sample's."""
+    variants = result.variants
+    if options.min_quality > 0 and any(map(_lacks_quality, variants.contigs.values())):
+        methods = "a method that gives each site a quality, such as likelihood"
+        warn_of_ignored("--min-quality", methods)
     if not allow_empty:  # a small scaffold is seen by few NuPs
         warn_of_few_nups(len(result.nups))
     warn_of_poor_nups(result.nups)
-    warn_of_stretches(located(fits))
-    if kinship:
-        refuse_or_warn(variants.name, kinship.problems_of_molecules())
-        if not phased.parental_blocks and not allow_empty:
+    warn_of_stretches(located(result.fits))
+    if result.kinship:
+        refuse_or_warn(variants.name, result.kinship.problems_of_molecules())
+        if not variants.parental_blocks and not allow_empty:
             log.warning("the parents orient no block, so no haplotype is known to be paternal")
-    return result
+
+
+def _lacks_quality(contig: ContigVariants) -> bool:
+    return bool(np.isnan(contig.phasing.quality[contig.phasing.phased]).any())
 
 
 def _inside(variants: Variants, contig: str) -> int:
@@ -132,27 +150,36 @@ def _on_contigs_of(variants: Variants, solutions: Sequence[Dataset[Solution]]) -
     """The solutions as one dataset under the VCF's contig names."""
     solutions = [respelled_for(variants, solution) for solution in solutions]
     name = examples((solution.name for solution in solutions), 2)
-    provenance = shared_provenance([*solutions, Dataset.in_memory(variants.name, variants.provenance(), {})])
+    of_vcf: Dataset[Solution] = Dataset.in_memory(variants.name, variants.provenance(), {})
+    provenance = shared_provenance([*solutions, of_vcf])
     holders = by_contig(solutions)
     for contig, held in holders.items():
         if len(held) > 1:
-            raise DataError(held[1].name, f"{contig} is solved here and in {held[0].name}; give one of them")
+            cause = f"{contig} is solved here and in {held[0].name}; give one of them"
+            raise DataError(held[1].name, cause)
     matched = match_contigs(dict.fromkeys(holders), name, variants.lengths, variants.name)
     theirs = {ours: contig for contig, ours in matched.items() if ours in variants.contigs}
-    return Dataset(
-        name, provenance, tuple(theirs), lambda ours, threads: holders[theirs[ours]][0].load(theirs[ours], threads)
-    )
+
+    def load(contig: str, threads: int) -> Solution:
+        return holders[contig][0].load(contig, threads)
+
+    return Dataset(name, provenance, tuple(holders), load).renamed(theirs)
 
 
 def _assigned(
-    contig: ContigVariants, solution: Solution, place: Ints, options: AssignOptions, fates: Counter[str]
+    contig: ContigVariants,
+    solution: Solution,
+    place: Ints,
+    options: AssignOptions,
+    fates: Counter[str],
 ) -> tuple[ContigVariants, int]:
-    """The contig with its new blocks, which have no names yet; and the block that is paternal|maternal, or -1."""
+    """The contig with its new, unnamed blocks; and the block that is paternal|maternal, or -1."""
     known = (place >= 0) & contig.usable[place]
     phasing = solution.phasing.only(known)
     phasing = replace(phasing, quality=np.minimum(np.rint(phasing.quality), MAX_QUALITY))
     masked = (stretch for stretch in stretches_in(solution.fit) if stretch.kind == "masked")
-    is_masked, is_false = covered(masked, solution.sites.pos), known & solution.false_het & ~phasing.phased
+    is_masked = covered(masked, solution.sites.pos)
+    is_false = known & solution.false_het & ~phasing.phased
     fates["masked"] += int(np.sum(is_false & is_masked))
     fates["false_het"] += int(np.sum(is_false & ~is_masked))
     fates["unlinked"] += int(np.sum(known & ~solution.false_het & ~phasing.phased))
@@ -163,14 +190,17 @@ def _assigned(
         return narrower
 
     if len(contig.rivals):
-        phasing = kept(~_outranked(phasing.moved(place, len(contig.sites)), contig.rivals)[place], "unlinked")
+        is_outranked = _outranked(phasing.moved(place, len(contig.sites)), contig.rivals)
+        phasing = kept(~is_outranked[place], "unlinked")
     if options.min_quality > 0:
-        phasing = kept(~(phasing.quality < options.min_quality), "low_quality")  # a method may give no quality
+        is_low = phasing.quality < options.min_quality  # false where the method gives no quality
+        phasing = kept(~is_low, "low_quality")
     if options.main_block_only and phasing.phased.any():
         phasing = kept(phasing.block == phasing.block_sizes().argmax(), "minor_block")
     fates["phased"] += int(phasing.phased.sum())
     orientation = Orientation.of_fit(solution.fit, solution.phasing)
-    placed = phasing.ref_first(keep=orientation.is_parental | orientation.is_given).moved(place, len(contig.sites))
+    is_oriented = orientation.is_parental | orientation.is_given
+    placed = phasing.ref_first(keep=is_oriented).moved(place, len(contig.sites))
     parental = phasing.block[orientation.is_parental].max(initial=-1)
     return replace(contig, phasing=placed), int(parental)
 
@@ -178,14 +208,15 @@ def _assigned(
 def _outranked(phasing: Phasing, rivals: Ints) -> Bools:
     """The weaker of each two rivals whose ALTs came out on one haplotype."""
     one, other, product = rivals.T
-    clash = (phasing.block[one] == phasing.block[other]) & (
-        phasing.haplotype[one] * phasing.haplotype[other] == product
-    )
+    in_one_block = phasing.block[one] == phasing.block[other]
+    clash = in_one_block & (phasing.haplotype[one] * phasing.haplotype[other] == product)
     weaker = np.where(phasing.quality[one] < phasing.quality[other], one, other)
     return np.bincount(weaker[clash], minlength=len(phasing)) > 0
 
 
-def _with_phase_sets(contig: ContigVariants, parental_block: int, by_parent: bool) -> ContigVariants:
+def _with_phase_sets(
+    contig: ContigVariants, parental_block: int, by_parent: bool
+) -> ContigVariants:
     """Each block's first position, or the next free number where that is taken or too large."""
     taken = {int(PARENTAL_PHASE_SET)} if by_parent else set()
     first_positions = contig.sites.pos[contig.phasing.first_sites()]

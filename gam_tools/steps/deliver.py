@@ -29,4 +29,5 @@ def write_assignment(
         if not assignment.nups:
             log.warning("%s is empty: --nup-table is only for the assay gam", nup_table)
         write_tsv(nup_table, NupQuality._fields, assignment.nups)
-    write_phased_vcf(output, vcf, assignment.variants, command, threads)  # last: a stream cannot be taken back
+    # Last, since a stream cannot be taken back.
+    write_phased_vcf(output, vcf, assignment.variants, command, threads)

@@ -3,7 +3,7 @@
 import logging
 import threading
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -42,18 +42,20 @@ class EvidenceOptions:
 
 @dataclass
 class Tally:
-    """What pooling has met so far. Contigs load lazily, so the last of them triggers the checks on the whole."""
+    """What pooling has met so far. Contigs load lazily, so the last triggers the final checks."""
 
     allow_empty: bool = True
     read: int = 0
-    kept: dict[str, tuple[int, int]] = field(default_factory=dict)  # observations and sites, by contig
+    kept: dict[str, tuple[int, int]] = field(default_factory=dict)  # by contig: rows and sites
     excluded: set[str] = field(default_factory=set)
     shared: set[str] = field(default_factory=set)  # NuPs that several inputs hold
     has_nups: bool = False
 
     def summary(self) -> str:
-        observations, sites = (sum(counts[at] for counts in self.kept.values()) for at in (0, 1))
-        return f"kept {observations:,} of {self.read:,} observations, at {sites:,} sites; contigs: {len(self.kept):,}"
+        rows = sum(rows for rows, _ in self.kept.values())
+        sites = sum(sites for _, sites in self.kept.values())
+        kept = f"kept {rows:,} of {self.read:,} observations, at {sites:,} sites"
+        return f"{kept}; contigs: {len(self.kept):,}"
 
 
 def pool_evidence(
@@ -62,13 +64,14 @@ def pool_evidence(
     regions: Regions | None = None,
     tally: Tally | None = None,
 ) -> Dataset[Observations]:
-    inputs, met, lock = _with_common_names(inputs), tally or Tally(), threading.Lock()
+    inputs, tally, lock = _with_common_names(inputs), tally or Tally(), threading.Lock()
     name, everywhere = examples((dataset.name for dataset in inputs), 2), by_contig(inputs)
-    holders = {contig: held for contig, held in everywhere.items() if regions is None or regions.on(contig)}
-    if not holders and not met.allow_empty:
-        cause = (
-            f"has no contig for region {regions}; it has {examples(everywhere)}" if everywhere else "has no observation"
-        )
+    chosen = [contig for contig in everywhere if regions is None or regions.on(contig)]
+    holders = {contig: everywhere[contig] for contig in chosen}
+    if not holders and not tally.allow_empty:
+        cause = "has no observation"
+        if everywhere:
+            cause = f"has no contig for region {regions}; it has {examples(everywhere)}"
         raise DataError(name, f"{cause} (--allow-empty accepts that)")
 
     def load(contig: str, threads: int) -> Observations:
@@ -80,52 +83,62 @@ def pool_evidence(
             pooled = with_one_spelling(pooled)
         kept = with_inversions_apart(_filtered(pooled, contig, options, regions), contig)
         with lock:
-            if contig not in met.kept:
-                met.read += len(pooled)
-                met.has_nups |= pooled.molecules.nups > 0
-                met.kept[contig] = len(kept), len(kept.sites)
-                met.shared.update(_shared_nups(parts) if len(parts) > 1 else ())
-                met.excluded.update(own for own in options.exclude if own.encode(errors="replace") in _nups(pooled))
-                if len(met.kept) == len(holders):
-                    _check_whole(name, met, options, regions)
+            if contig not in tally.kept:
+                tally.read += len(pooled)
+                tally.has_nups |= pooled.molecules.nups > 0
+                tally.kept[contig] = len(kept), len(kept.sites)
+                tally.shared.update(_shared_nups(parts) if len(parts) > 1 else ())
+                tally.excluded.update(_present_nups(options.exclude, pooled))
+                if len(tally.kept) == len(holders):
+                    _check_whole(name, tally, options, regions)
         return kept
 
     provenance = shared_provenance(inputs).with_settings(window_size=options.window_size)
     return Dataset(name, provenance, natural_order(holders), load)
 
 
-def _check_whole(name: str, met: Tally, options: EvidenceOptions, regions: Regions | None) -> None:
+def _check_whole(
+    name: str, tally: Tally, options: EvidenceOptions, regions: Regions | None
+) -> None:
     where = "" if regions is None else f" in {regions}"
-    if not met.allow_empty and not any(observations for observations, _ in met.kept.values()):
-        filters = " that --min-reads and --exclude let through" * (options.min_reads > 1 or bool(met.excluded))
+    if not tally.allow_empty and not any(observations for observations, _ in tally.kept.values()):
+        is_filtered = options.min_reads > 1 or tally.excluded
+        filters = " that --min-reads and --exclude let through" if is_filtered else ""
         raise DataError(name, f"has no observation{where}{filters} (--allow-empty accepts that)")
-    if options.min_reads > 1 and met.read and not met.has_nups:
+    if options.min_reads > 1 and tally.read and not tally.has_nups:
         warn_of_ignored("--min-reads", "the assay gam")
-    if met.shared:
-        log.warning("NuPs of one name in several inputs are pooled as one NuP: %s", examples(sorted(met.shared)))
-    if unmatched := [own for own in options.exclude if own not in met.excluded]:
+    if tally.shared:
+        shared = examples(sorted(tally.shared))
+        log.warning("NuPs of one name in several inputs are pooled as one NuP: %s", shared)
+    if unmatched := [nup for nup in options.exclude if nup not in tally.excluded]:
         log.warning("--exclude matches no NuP with observations%s: %s", where, examples(unmatched))
 
 
 def _with_common_names(inputs: Sequence[Dataset[Observations]]) -> list[Dataset[Observations]]:
-    """One name where inputs write `chr1` and `1`: the VCF's if it is known, else the first in sort order."""
+    """One name where inputs write `chr1` and `1`: the VCF's if it is known, else the lowest."""
     spellings: dict[str, set[tuple[bool, str]]] = {}
     for dataset in inputs:
         for contig in dataset.contigs:
-            spellings.setdefault(plain_name(contig), set()).add((contig not in dataset.provenance.variants, contig))
+            is_not_of_vcf = contig not in dataset.provenance.variants
+            spellings.setdefault(plain_name(contig), set()).add((is_not_of_vcf, contig))
 
     def renamed(dataset: Dataset[Observations]) -> Dataset[Observations]:
         old = {min(spellings[plain_name(contig)])[1]: contig for contig in dataset.contigs}
-        if tuple(old) == dataset.contigs or len(old) < len(dataset.contigs):  # the latter holds both spellings
+        has_both_spellings = len(old) < len(dataset.contigs)
+        if tuple(old) == dataset.contigs or has_both_spellings:
             return dataset
         log.info("%s: matched its contig names to those of the other inputs", dataset.name)
-        return replace(dataset, contigs=tuple(old), load=lambda contig, threads: dataset.load(old[contig], threads))
+        return dataset.renamed(old)
 
     return [renamed(dataset) for dataset in inputs]
 
 
-def _nups(found: Observations) -> Texts:
-    return found.molecules.name[found.molecules.assay == Assay.GAM]
+def _nups(observations: Observations) -> Texts:
+    return observations.molecules.name[: observations.molecules.nups]
+
+
+def _present_nups(names: Sequence[str], observations: Observations) -> list[str]:
+    return [name for name in names if name.encode(errors="replace") in _nups(observations)]
 
 
 def _shared_nups(parts: list[Observations]) -> list[str]:
@@ -133,14 +146,17 @@ def _shared_nups(parts: list[Observations]) -> list[str]:
     return [name.decode(errors="replace") for name in names[counts > 1]]
 
 
-def _filtered(pooled: Observations, contig: str, options: EvidenceOptions, regions: Regions | None) -> Observations:
+def _filtered(
+    pooled: Observations, contig: str, options: EvidenceOptions, regions: Regions | None
+) -> Observations:
     if not options.exclude and options.min_reads <= 1 and regions is None:
         return pooled
     is_nup = pooled.molecules.assay == Assay.GAM
-    excluded = np.isin(pooled.molecules.name, [name.encode(errors="replace") for name in options.exclude] or [b""])
-    keep = ~(is_nup & excluded)[pooled.molecule]
+    excluded = [name.encode(errors="replace") for name in options.exclude]
+    keep = pooled.by_row(~(is_nup & np.isin(pooled.molecules.name, excluded or [b""])))
     if options.min_reads > 1:
-        keep &= ~is_nup[pooled.molecule] | (pooled.ref_count.astype(np.int32) + pooled.alt_count >= options.min_reads)
+        reads = pooled.ref_count.astype(np.int32) + pooled.alt_count
+        keep &= pooled.by_row(~is_nup) | (reads >= options.min_reads)
     if regions is not None:
         keep &= regions.cover(contig, pooled.sites.pos)[pooled.site]
     return pooled.select(keep)

@@ -20,27 +20,33 @@ log = logging.getLogger(__name__)
 Seen = TypeVar("Seen", Observations, Solution)
 
 
-def on_known_sites(dataset: Dataset[Observations], variants: Variants) -> list[Dataset[Observations]]:
+def on_known_sites(
+    dataset: Dataset[Observations], variants: Variants
+) -> list[Dataset[Observations]]:
     """Usually one dataset; a second holds `1` where a table has rows of both `chr1` and `1`."""
-    lengths, first_warning = variants.used_lengths(), threading.Lock()  # taken once and never given back
+    lengths = variants.used_lengths()
+    first_warning = threading.Lock()  # taken once and never given back
     matched = match_contigs(dict.fromkeys(dataset.contigs), dataset.name, lengths, variants.name)
-    spellings = [matched]
     by_plain_name = {plain_name(ours): ours for ours in matched.values()}
-    if others := [name for name in dataset.contigs if name not in lengths and name not in matched]:
-        spellings.append(
-            {name: by_plain_name[plain_name(name)] for name in others if plain_name(name) in by_plain_name}
-        )
+    unmatched = [name for name in dataset.contigs if name not in lengths and name not in matched]
+    respelled = [name for name in unmatched if plain_name(name) in by_plain_name]
+    spellings = [matched, {name: by_plain_name[plain_name(name)] for name in respelled}]
 
     def renamed(ours_of: dict[str, str]) -> Dataset[Observations]:
         theirs = {ours: name for name, ours in ours_of.items() if ours in variants.contigs}
 
         def load(contig: str, threads: int) -> Observations:
-            found = dataset.load(theirs[contig], threads)
-            place, has_our_alt = _places(found.sites, variants.contigs[contig].sites)
+            observations, ours = dataset.load(theirs[contig], threads), variants.contigs[contig]
+            place, has_our_alt = _places(observations.sites, ours.sites)
             if (place < 0).any() and first_warning.acquire(blocking=False):
-                message = "%s: left out sites that are not heterozygous calls of %s, such as %s of the %s on %s"
-                log.warning(message, dataset.name, variants.name, f"{np.sum(place < 0):,}", f"{len(place):,}", contig)
-            return _moved(found, place, has_our_alt, variants.contigs[contig])
+                log.warning(
+                    "%s: left out sites that are not heterozygous calls of %s, such as %s on %s",
+                    dataset.name,
+                    variants.name,
+                    f"{np.sum(place < 0):,} of the {len(place):,}",
+                    contig,
+                )
+            return _moved(observations, place, has_our_alt, ours)
 
         return Dataset(dataset.name, dataset.provenance, tuple(theirs), load)
 
@@ -48,17 +54,19 @@ def on_known_sites(dataset: Dataset[Observations], variants: Variants) -> list[D
 
 
 def respelled_for(variants: Variants, dataset: Dataset[Seen]) -> Dataset[Seen]:
-    """The dataset, vouched for on each contig where the VCF has all of its sites and spells some in another way.
+    """The dataset with the VCF's fingerprint wherever the VCF only spells its sites differently.
 
-    Fingerprints do not match after bcftools norm has moved an indel, nor with a file that stores only the first.
+    Fingerprints differ after bcftools norm has moved an indel, and in a file that stores only the
+    checksum of the sites as written.
     """
     fingerprints = dict(dataset.provenance.variants)
     for contig in fingerprints.keys() & variants.contigs.keys():
         ours = variants.contigs[contig].sites
-        if not is_same_sites(fingerprints[contig], ours.fingerprint()) and contig in dataset.contigs:
+        is_same = is_same_sites(fingerprints[contig], ours.fingerprint())
+        if not is_same and contig in dataset.contigs:
             theirs = dataset[contig].sites
             place = ours.find(theirs)
-            if np.all(place >= 0) and not _is_spelled_alike(theirs, ours[place]).all():
+            if np.all(place >= 0) and not theirs.is_spelled_as(ours[place]).all():
                 fingerprints[contig] = ours.fingerprint()
     return replace(dataset, provenance=replace(dataset.provenance, variants=fingerprints))
 
@@ -68,18 +76,18 @@ def with_one_spelling(observations: Observations) -> Observations:
     first = observations.sites.first_spellings()
     if np.all(first == np.arange(len(first))):
         return observations
-    values = (observations.ref_count, observations.alt_count, observations.quality, observations.part)
-    rows = observations.molecule, first[observations.site], *values
+    rows = observations.molecule, first[observations.site], *observations.values()
     return Observations.from_rows(observations.sites, observations.molecules, *rows)
 
 
 def _places(theirs: Sites, ours: Sites) -> tuple[Ints, Bools]:
     """Our site for each of theirs, or -1; and whether ALT is the same too.
 
-    A table that was made without the VCF has ALT N where only REF was seen, and may have a misread base as ALT.
+    A table that was made without the VCF has ALT N where only REF was seen, and may have a misread
+    base as ALT.
     """
     place = np.minimum(np.searchsorted(ours.pos, theirs.pos), len(ours) - 1)
-    has_our_alt = _is_spelled_alike(theirs, ours[place])
+    has_our_alt = theirs.is_spelled_as(ours[place])
     if len(rest := np.flatnonzero(~has_our_alt)):
         unsure = theirs[rest]
         place[rest] = ours.find(unsure)
@@ -90,15 +98,14 @@ def _places(theirs: Sites, ours: Sites) -> tuple[Ints, Bools]:
     return place, has_our_alt
 
 
-def _is_spelled_alike(one: Sites, other: Sites) -> Bools:
-    return (one.pos == other.pos) & (one.ref == other.ref) & (one.alt == other.alt)
-
-
-def _moved(found: Observations, place: Ints, has_our_alt: Bools, contig: ContigVariants) -> Observations:
+def _moved(
+    seen: Observations, place: Ints, has_our_alt: Bools, contig: ContigVariants
+) -> Observations:
     is_kept = (place >= 0) & contig.usable[place]
-    if _is_spelled_alike(found.sites, contig.sites[place])[is_kept].all():
-        return found if is_kept.all() else found.select(is_kept[found.site])
-    row = np.flatnonzero(is_kept[found.site])
-    site = found.site[row]
-    values = (found.ref_count[row], found.alt_count[row] * has_our_alt[site], found.quality[row], found.part[row])
-    return Observations.from_rows(contig.sites, found.molecules, found.molecule[row], place[site], *values)
+    if seen.sites.is_spelled_as(contig.sites[place])[is_kept].all():
+        return seen if is_kept.all() else seen.select(is_kept[seen.site])
+    row = np.flatnonzero(is_kept[seen.site])
+    site = seen.site[row]
+    ref_count, alt_count, quality, part = (column[row] for column in seen.values())
+    rows = seen.molecule[row], place[site], ref_count, alt_count * has_our_alt[site], quality, part
+    return Observations.from_rows(contig.sites, seen.molecules, *rows)

@@ -1,4 +1,4 @@
-"""The whole chain in one call, through the same functions as the single tools."""
+"""All the steps in one call, through the same functions as the single tools."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -17,7 +17,9 @@ from gam_tools.steps.parents import ParentOptions, inherited_observations
 from gam_tools.steps.phase_window import phase_windows
 
 
-def check_panel_options(panel: Path | None, genetic_map: Path | None, copying: PanelOptions) -> None:
+def check_panel_options(
+    panel: Path | None, genetic_map: Path | None, copying: PanelOptions
+) -> None:
     if panel is None and (genetic_map or copying != PanelOptions()):
         raise UsageError("--genetic-map and the other options of the panel need --panel")
 
@@ -36,9 +38,13 @@ def solve(
     inheriting: ParentOptions = ParentOptions(),
     threads: int = 1,
 ) -> Dataset[Solution]:
-    """The parents and the panel are read first, so that a wrong one is refused before the alignments are."""
+    """Parents and panel come first, so that a wrong one is refused before the long work."""
     inherited = inherited_observations(vcf, variants, inheriting)
-    observations = [panel_observations(vcf, variants, panel, genetic_map, copying, threads)] if panel else []
-    observations.append(extract_observations(inputs, variants, extracting, threads, inherited=inherited))
-    evidence = pool_evidence(observations, pooling, variants.regions, Tally(allow_empty=False))
+    datasets = []
+    if panel:
+        datasets.append(panel_observations(vcf, variants, panel, genetic_map, copying, threads))
+    extracted = extract_observations(inputs, variants, extracting, threads, inherited=inherited)
+    evidence = pool_evidence(
+        [*datasets, extracted], pooling, variants.regions, Tally(allow_empty=False)
+    )
     return merge_windows([phase_windows(evidence, phasing)])
