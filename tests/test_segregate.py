@@ -187,3 +187,30 @@ def test_contigs_without_phase_are_named_and_no_foreign_flag_is(tmp_path):
 def test_a_thousands_comma_is_not_taken_for_two_resolutions(tmp_path):
     words = (*vcf_and_outdir(tmp_path), "--resolution", "12,500")
     assert "without commas" in refusal("gam-segregate", tmp_path, *words)
+
+
+@pytest.mark.parametrize(
+    ("words", "needs"),
+    [
+        ("--by-parent", "--vcf"),
+        ("--sample S", "--vcf"),
+        ("--include-filtered", "--vcf"),
+        ("--min-base-quality 20", "--vcf"),
+        ("--min-probability 0.8", "--vcf"),
+        ("--min-mapq 30", "alignments"),
+        ("--nup-tag CB", "alignments"),
+    ],
+)
+def test_an_option_warns_when_the_run_lacks_what_it_is_for(tmp_path, words, needs):
+    reads = [line + "\tCB:Z:a" for line in patches("A", 100, 300)]
+    bam = write_bam(tmp_path / "nup.bam", reads, HEADER)
+    (coverage := tmp_path / "coverage.tsv").write_text("chrom start stop a\nchr1 0 100 7\n")
+
+    def log(*inputs):
+        options = (*words.split(), "--outdir", tmp_path / "out")
+        return succeed("gam-segregate", *inputs, *options).stderr
+
+    warning = f"warning: {words.split()[0]} is ignored: it is only for a run with {needs}\n"
+    assert warning in log(coverage)
+    assert (warning in log(bam)) == (needs == "--vcf")
+    assert "is ignored" not in log(bam, "--vcf", phased_vcf(tmp_path, SITES))

@@ -4,6 +4,7 @@ from gam_tools.formats.tsv import write_tsv
 from gam_tools.homologs.contact_counts import COLUMNS
 from gam_tools.homologs.contacts import write_contacts, write_map
 from gam_tools.homologs.inputs import (
+    MIN_PROBABILITY,
     ReadOptions,
     check_probability,
     list_alignments,
@@ -21,7 +22,7 @@ def contacts(
     vcf: Path,
     resolution: int = 1_000_000,
     reading: ReadOptions = ReadOptions(),
-    min_probability: float = 0.9,
+    min_probability: float = MIN_PROBABILITY,
     output: Output = STDOUT,
     counts: Output | None = None,
     plot: Output | None = None,

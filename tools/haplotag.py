@@ -4,6 +4,7 @@ from gam_tools.assays.options import AssayName, ExtractOptions
 from gam_tools.formats.tsv import write_tsv
 from gam_tools.homologs import haplotag as tagging
 from gam_tools.homologs.inputs import (
+    MIN_PROBABILITY,
     ReadOptions,
     check_probability,
     list_alignments,
@@ -25,7 +26,7 @@ def haplotag(
     indels: bool = False,
     molecule_gap: int = ExtractOptions.molecule_gap,
     strand_regions: Path | None = None,
-    min_probability: float = 0.9,
+    min_probability: float = MIN_PROBABILITY,
     split: bool = False,
     output: Output = STDOUT,
     outdir: Path | None = None,

@@ -5,6 +5,7 @@ from gam_tools.formats.tsv import write_tsv
 from gam_tools.homologs import segregation
 from gam_tools.homologs.bins import Bins
 from gam_tools.homologs.inputs import (
+    MIN_PROBABILITY,
     ReadOptions,
     check_probability,
     list_files,
@@ -23,6 +24,7 @@ from gam_tools.homologs.plate_inputs import (
 from gam_tools.homologs.reading import PhasedScanner, Scanner
 from gam_tools.homologs.tube_quality import TubeQuality, call_and_judge
 from gam_tools.model.assay import Assay
+from gam_tools.model.options import warn_of_ignored
 from gam_tools.model.regions import Regions
 from gam_tools.report.multiqc import write_tubes_multiqc
 from gam_tools.streams.output import make_folder, warn_of_leftovers
@@ -42,7 +44,7 @@ def segregate(
     exclude: tuple[str, ...] = (),
     reading: ReadOptions = ReadOptions(),
     nup_tag: str | None = None,
-    min_probability: float = 0.9,
+    min_probability: float = MIN_PROBABILITY,
     threads: int = 1,
 ) -> None:
     """Make segregation tables and contact maps from GAM tubes, and check each tube's quality.
@@ -84,7 +86,14 @@ def segregate(
     sizes = sorted(set(resolution or ()))
     exclusion = Exclusion(exclude)
     phase = None
-    if table := coverage_table_among(inputs, vcf):
+    table = coverage_table_among(inputs, vcf)
+    if not vcf:
+        reading.warn_of_unused_without_vcf(has_alignments=not table)
+        if min_probability != MIN_PROBABILITY:
+            warn_of_ignored("--min-probability", "a run with --vcf")
+    if table:
+        if nup_tag:
+            warn_of_ignored("--nup-tag", "a run with alignments")
         plates = plates_from_table(table, sizes)
     else:
         libraries = only_alignments(inputs, Assay.GAM, only=True)

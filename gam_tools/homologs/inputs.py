@@ -14,7 +14,18 @@ from gam_tools.formats.vcf.reader import read_variants
 from gam_tools.homologs.phase_sets import PhaseSets
 from gam_tools.inputs import Input, Kind, list_inputs
 from gam_tools.model.assay import Assay
+from gam_tools.model.options import warn_of_unused
 from gam_tools.streams.source import STDIN, Source
+
+MIN_PROBABILITY = 0.9  # by default, a tag is wrong at most one time in ten
+_NEEDS = {
+    "sample": ["--vcf"],
+    "include_filtered": ["--vcf"],
+    "min_base_quality": ["--vcf"],
+    "by_parent": ["--vcf"],
+    "reference": ["alignments"],
+    "min_mapq": ["alignments"],
+}
 
 
 @dataclass(frozen=True)
@@ -36,6 +47,9 @@ class ReadOptions:
     min_mapq: int = ExtractOptions.min_mapq
     min_base_quality: int = ExtractOptions.min_base_quality
     by_parent: bool = False
+
+    def warn_of_unused_without_vcf(self, has_alignments: bool) -> None:
+        warn_of_unused(self, _NEEDS, ["alignments"] if has_alignments else [], "a run with")
 
     def extract_options(self, **others: Any) -> ExtractOptions:
         return ExtractOptions(
