@@ -190,7 +190,7 @@ def test_the_truths_sample_is_found_by_name_or_chosen(tmp_path):
 @pytest.mark.parametrize(
     ("truth", "cause"),
     [
-        (calls("---"), "is no truth"),
+        (calls("---"), "cannot serve as a truth"),
         (calls("---tt"), "another sample or build"),
         (calls("ttt", "X"), "no contig"),
     ],

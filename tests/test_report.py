@@ -138,7 +138,7 @@ def test_a_poor_experiment_is_called_so_without_a_truth(tmp_path):
         ),
         (["0|1:1:30"] * 2 + ["0/1"] * 3, "Use this phasing with care", "Most sites are unphased."),
         (["0|1:1:30", "0|1:2:30"] * 2, "Use this phasing with care", "Chromosomes are in pieces."),
-        (["0/1"] * 4, "Nothing is phased", "No block."),
+        (["0/1"] * 4, "Nothing is phased", "There is no phased block."),
     ],
 )
 def test_any_vcf_gets_a_verdict(tmp_path, calls, headline, problem):

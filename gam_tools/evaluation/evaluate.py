@@ -76,8 +76,8 @@ def evaluate_files(
     variants, true_variants = read_with_truth(vcf, sample, truth, truth_sample, regions, threads)
     evaluation = evaluate_phasing(variants.declared_by_parent(by_parent), true_variants, threads)
     if true_variants and evaluation.overall["phased"] and not evaluation.overall["compared_sites"]:
-        cause = f"phases no two sites that {variants.name} does; is it of another sample or build?"
-        raise DataError(true_variants.name, cause)
+        cause = f"has no pair of phased sites in common with {variants.name}"
+        raise DataError(true_variants.name, f"{cause}; is it of another sample or build?")
     return evaluation
 
 

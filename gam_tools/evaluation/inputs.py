@@ -52,7 +52,7 @@ def read_truth(
         truth_sample = sample
     truth = read_variants(vcf, truth_sample, regions, include_filtered=True)
     if not any(contig.phasing.phased.any() for contig in truth.contigs.values()):
-        cause = f"is no truth: it phases no heterozygous site of {truth.sample}"
+        cause = f"cannot serve as a truth: it phases no heterozygous site of {truth.sample}"
         raise DataError(truth.name, cause)
     if truth_sample is None and truth.sample != sample:
         message = "%s: took its only sample, %s, as the truth for %s"

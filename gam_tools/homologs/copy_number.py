@@ -50,7 +50,7 @@ class CopyNumber:
         return (
             f"{is_phased.sum():,} of {len(is_phased):,} bins have a copy number per haplotype, "
             f"at a median depth of {np.median(self.depth[is_phased]):.1f}; "
-            f"in {is_altered.sum():,} of them a haplotype is nearer another number than 1"
+            f"in {is_altered.sum():,} of them a haplotype's copy number does not round to 1"
         )
 
 

@@ -95,7 +95,8 @@ def plates_from_alignments(
         tubes |= group
     if not any(len(on_grids[0].all_reads.window) for on_grids in tubes.values()):
         read = f"read with the {tag} tag" if tag else "read"
-        raise DataError(scanner.name, f"no {read} is mapped, is no duplicate and passes --min-mapq")
+        cause = f"has no usable {read}: all are unmapped, duplicates or under --min-mapq"
+        raise DataError(scanner.name, cause)
     return [
         Plate(bins, {name: tubes[name][grid] for name in sorted(tubes)})
         for grid, bins in enumerate(grids)

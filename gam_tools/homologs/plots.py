@@ -57,7 +57,8 @@ def plot_linkage(
             )
             axes.set(title=title, xlabel=f"{contig} (Mb)")
         panels[0].set_ylabel(f"{contig} (Mb)")
-        figure.colorbar(image, ax=panels, label="NPMI (grey: window never seen)", shrink=0.8)
+        label = "Linkage, as NPMI (grey: window never seen)"
+        figure.colorbar(image, ax=panels, label=label, shrink=0.8)
 
 
 def plot_copy_number(output: Path, result: CopyNumber, title: str) -> None:

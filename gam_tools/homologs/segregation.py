@@ -105,7 +105,8 @@ class Segregation:
         rows = [self.counts(name) for name in self.plate.tubes]
         positive = sum(row.positive for row in rows)
         share = positive / len(bins) / len(rows)
-        text = f"at {bins.size:,} bp, {share:.1%} of the windows of {len(rows):,} NuPs are positive"
+        tubes = "1 tube" if len(rows) == 1 else f"{len(rows):,} tubes"
+        text = f"at {bins.size:,} bp, {share:.1%} of the windows of {tubes} are positive"
         if not positive:
             return text
         isolated = sum(row.isolated for row in rows)

@@ -79,7 +79,7 @@ def stretch_table(facts: Facts) -> Markup:
         return Markup()
     longest_first = sorted(facts.stretches, key=lambda pair: pair[1].start - pair[1].end)
     rows = [_stretch_row(contig, stretch) for contig, stretch in longest_first[:_MOST_LISTED]]
-    parts = [table(["Stretch", "Kind", "Length", "Sites seen", "Commoner haplotype"], rows)]
+    parts = [table(["Stretch", "Kind", "Length", "Sites seen", "Major haplotype"], rows)]
     if more := len(longest_first) - len(rows):
         parts.append(note(f"And {counted(more, 'shorter one')}; `--stretches` writes all as BED."))
     return joined(parts)

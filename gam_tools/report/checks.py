@@ -73,8 +73,10 @@ def _measured_accuracy(facts: Facts) -> Iterator[Finding]:
             )
             yield Finding(level, "The truth shows many errors.", detail, _accuracy_advice(facts))
     elif facts.evaluation.comparisons:
-        detail = "It phases no two sites that this file does, so no accuracy was measured."
-        advice = "Check its sample and its genome build."
+        detail = (
+            "The two files have no pair of phased sites in common, so no accuracy was measured."
+        )
+        advice = "Check that the truth is of the same sample and genome build."
         yield Finding(Level.CAUTION, "The truth does not fit.", detail, advice)
 
 
@@ -87,7 +89,7 @@ def _expected_accuracy(facts: Facts) -> Iterator[Finding]:
         yield Finding(Level.CAUTION, "The accuracy is unknown.", detail, advice)
     elif level := _WRONG_SITES.level(facts.expected_error_percent()):
         uncertain = percent_text(100 - facts.kept_percent(CONFIDENT_QUALITY))
-        detail = f"{uncertain} have a quality (PQ) below {CONFIDENT_QUALITY}."
+        detail = f"{uncertain} of the phased sites have a quality (PQ) below {CONFIDENT_QUALITY}."
         yield Finding(level, "Many sites are uncertain.", detail, _accuracy_advice(facts))
 
 
@@ -99,7 +101,7 @@ def _accuracy_advice(facts: Facts) -> str:
         )
     advice = "Add more reads, or another assay."
     if facts.nups:
-        advice = "Sequence more NuPs; `gam-simulate --no-bams` lets you try how many."
+        advice = "Sequence more NuPs; `gam-simulate --no-bams` helps to estimate how many."
     for min_quality in (10, CONFIDENT_QUALITY):
         wrong = facts.expected_error_percent(min_quality)
         if wrong <= _WRONG_SITES.caution < facts.expected_error_percent():
@@ -115,16 +117,16 @@ def _completeness(facts: Facts) -> Iterator[Finding]:
     phased, sites = facts.metrics["phased_percent"], facts.metrics["sites"]
     if not (level := _UNPHASED.level(100 - phased)):
         return
-    detail = f"Only {percent_text(phased)} have a phase."
+    detail = f"Only {percent_text(phased)} of the heterozygous sites are phased."
     data = "NuPs" if facts.nups else "reads"
-    advice = f"More {data} would cover more. A population panel (`--panel`) fills gaps."
+    advice = f"More {data} would cover more sites. A population panel (`--panel`) fills gaps."
     unseen = facts.fates.get("unseen", 0)
     left_out = sum(facts.fates.get(fate, 0) for fate in ("low_quality", "minor_block", "withheld"))
     if left_out > unseen:
-        detail += f" Options left out {percent_text(percent(left_out, sites))}."
-        advice = "Lower `--min-quality`, or drop `--main-block-only`, if you need more of them."
+        detail += f" Your options left out {percent_text(percent(left_out, sites))}."
+        advice = "Lower `--min-quality`, or drop `--main-block-only`, if you need more sites."
     elif unseen:
-        detail += f" Another {percent_text(percent(unseen, sites))} lie under no read."
+        detail += f" No read covers {percent_text(percent(unseen, sites))} of the sites."
     yield Finding(level, "Most sites are unphased.", detail, advice)
 
 
@@ -134,15 +136,15 @@ def _contiguity(facts: Facts) -> Iterator[Finding]:
     if not (level := limits.level(100 - share)):
         return
     detail = (
-        f"The largest block of each holds {percent_text(share)} of the phased sites, and the block"
-        f" N50 is {bases_text(facts.metrics['n50'])}."
+        f"{percent_text(share)} of the phased sites are in the largest block of their chromosome,"
+        f" and the block N50 is {bases_text(facts.metrics['n50'])}."
     )
     if of_kind(facts.stretches, "lost_heterozygosity"):
-        remedy = "Where heterozygosity is lost, the parents' genotypes would join them."
+        remedy = "Where heterozygosity is lost, the parents' genotypes would join the blocks."
     elif facts.nups:
-        remedy = "More NuPs would join them."
+        remedy = "More NuPs would join the blocks."
     else:
-        remedy = "GAM, Hi-C or Strand-seq data would join them."
+        remedy = "GAM, Hi-C or Strand-seq data would join the blocks."
     advice = f"Compare haplotypes only within one phase set (PS). {remedy}"
     yield Finding(level, "Chromosomes are in pieces.", detail, advice)
 
@@ -150,7 +152,9 @@ def _contiguity(facts: Facts) -> Iterator[Finding]:
 def _nup_disagreement(facts: Facts) -> Iterator[Finding]:
     if level := _NUP_DISAGREEMENT.level(facts.median_disagreement):
         share = percent_text(facts.median_disagreement)
-        detail = f"A typical one disagrees with it at {share} of nearby site pairs."
+        detail = (
+            f"The median NuP disagrees with the phasing at {share} of its pairs of nearby sites."
+        )
         advice = (
             "Check that the VCF is of the sample that was sliced, and that tubes hold few, thin"
             " slices."
@@ -177,7 +181,7 @@ def _false_heterozygotes(facts: Facts) -> Iterator[Finding]:
     false_hets = facts.fates.get("false_het", 0)
     share = percent(false_hets, false_hets + facts.metrics["phased"])
     if level := _FALSE_HETEROZYGOTES.level(share):
-        sites = f"{percent_text(share)} of those with enough reads"
+        sites = f"{percent_text(share)} of the sites with enough reads"
         detail = f"{sites} show the same allele on both homologs."
         advice = "Check that the VCF is of this sample, and filter its calls more strictly."
         yield Finding(level, "Many sites do not look heterozygous.", detail, advice)
@@ -186,7 +190,7 @@ def _false_heterozygotes(facts: Facts) -> Iterator[Finding]:
 def _allele_errors(facts: Facts) -> Iterator[Finding]:
     share = 100 * facts.fitted("allele_error")
     if level := _ALLELE_ERRORS.level(share):
-        detail = f"About {percent_text(share)} of the observations show the wrong one."
+        detail = f"About {percent_text(share)} of the observations show the wrong allele."
         advice = "Check for contamination, and that the VCF is of this sample."
         yield Finding(level, "Alleles are noisy.", detail, advice)
 
@@ -195,13 +199,13 @@ def _lost_heterozygosity(facts: Facts) -> Iterator[Finding]:
     if not (lost := of_kind(facts.stretches, "lost_heterozygosity")):
         return
     share = percent(sum(stretch.sites for _, stretch in lost), _seen_sites(facts))
-    sites = f"{percent_text(min(share, 100))} of the seen sites"
+    sites = f"{percent_text(min(share, 100))} of the covered sites"
     detail = f"{sites} show one haplotype only: {as_regions(lost)}"
     advice = (
-        "Do not compare homologs there: one side of each genotype is the haplotype that is left,"
-        " and the other is absent. The default method joins such a stretch to its flanks only on"
-        " evidence, whereas the others may turn it over. If you expected no loss, check that the"
-        " VCF is of this sample."
+        "Do not compare homologs there: the sample has only one allele of each genotype. The"
+        " default method joins such a stretch to its flanks only on evidence, whereas the other"
+        " methods may swap its haplotypes. If you expected no loss, check that the VCF is of this"
+        " sample."
     )
     yield Finding(_LOST_HETEROZYGOSITY.level(share), "Heterozygosity is lost.", detail, advice)
 
@@ -212,7 +216,7 @@ def _imbalance(facts: Facts) -> Iterator[Finding]:
     problem = "The homologs are uneven."
     if of_kind(uneven, "trisomy"):
         problem = "The homologs are 2 to 1, as in a trisomy."
-    detail = f"One is clearly commoner than the other in {as_regions(uneven)}"
+    detail = f"One homolog is clearly more abundant than the other in {as_regions(uneven)}"
     advice = (
         "The phase still holds. Allow for the extra copy when you compare homologs;"
         " `gam-copynumber` shows it."
@@ -249,21 +253,27 @@ def _parents(facts: Facts) -> Iterator[Finding]:
     if kinship := facts.kinship:
         for problem in (*kinship.problems_of_genotypes(), *kinship.problems_of_molecules()):
             detail, advice = f"{problem.cause}.", f"{capitalised(problem.advice)}."
-            yield Finding(Level.CAUTION, "Doubt about the parents:", detail, advice)
+            yield Finding(Level.CAUTION, "Check the parents:", detail, advice)
 
     unknown = 100 - facts.parental_percent
     if level := _WITHOUT_PARENT.level(unknown):
         sites = f"{percent_text(unknown)} of the phased sites"
-        detail = f"{sites} lie in blocks that the parents do not orient."
-        advice = (
-            "Read paternal and maternal only in the phase set that they orient. Give both parents"
-            " if you can."
+        detail = (
+            f"{sites} lie in blocks where the parents' genotypes cannot tell which haplotype is"
+            " whose."
         )
-        yield Finding(level, "Some homologs have no parent.", detail, advice)
+        advice = (
+            "Read haplotypes as paternal and maternal only in the phase set that is oriented by"
+            " parent. Give both parents if you can."
+        )
+        yield Finding(level, "The parent of origin is partly unknown.", detail, advice)
 
     wrong = 100 - facts.metrics.get("right_parent_percent", 100)
     if level := _WRONG_SITES.level(wrong):
-        detail = f"By the truth, {percent_text(wrong)} of the sites are given to the wrong one."
+        detail = (
+            f"The truth shows that {percent_text(wrong)} of the sites are given to the wrong"
+            " parent."
+        )
         advice = (
             "Check that father and mother are not swapped, and that the truth has the father's"
             " allele first."

@@ -54,7 +54,7 @@ def chromosome_table(facts: Facts) -> Markup:
     if others := [contig for contig in facts.evaluation.blocks if contig not in lengths]:
         rows.append([counted(len(others), "other"), "", *_cells(facts, *others)])
     extent = f"0 to {bases_text(longest)}"
-    columns = ["Chromosome", extent, "Sites", "Phased", "Blocks", "In largest"]
+    columns = ["Chromosome", extent, "Sites", "Phased", "Blocks", "In largest block"]
     if facts.has_accuracy:
         columns += ["Switch errors", "Global agreement"]
     return joined([tag("div.tracks", table(columns, rows)), _LEGEND])

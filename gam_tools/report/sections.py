@@ -84,8 +84,8 @@ def _fates(facts: Facts) -> Markup:
     explanation = "What became of every heterozygous site of the sample."
     if not facts.fates:
         explanation += (
-            " Give `gam-report` the solution from `gam-merge` too, to see why and to check"
-            " each NuP."
+            " Give `gam-report` the solution from `gam-merge` too, to see why sites are unphased"
+            " and to check each NuP."
         )
     stacked_bar = tag("div.stack", *pieces)
     return _section("Sites", explanation, stacked_bar, table(["Fate", "Sites", "Share"], rows))
@@ -94,7 +94,7 @@ def _fates(facts: Facts) -> Markup:
 def _blocks(facts: Facts) -> Markup:
     explanation = (
         "Phase holds only within a block, so the aim is one block from end to end."
-        " The height of the colour is the share of sites that are phased at that place."
+        " The height of a bar is the share of sites that are phased at that place."
     )
     return _section("Blocks along each chromosome", explanation, chromosome_table(facts))
 
@@ -102,8 +102,8 @@ def _blocks(facts: Facts) -> Markup:
 def _balance(facts: Facts) -> Markup:
     explanation = (
         "The share of the molecules that come from each homolog, from 0 at the bottom to 100% at"
-        " the top. Both lines should wander about the middle. They part to a third and two thirds"
-        " in a trisomy, and to the edges where only one haplotype is left."
+        " the top. Both lines should wander about the middle. They move to one third and two thirds"
+        " in a trisomy, and to 0 and 100% where only one haplotype is left."
     )
     content = balance_tracks(facts), stretch_table(facts)
     return _section("Balance of the homologs", explanation, *content)
@@ -117,9 +117,10 @@ def _parents(facts: Facts) -> Markup:
     if not facts.kinship:
         return _section("Parents", explanation)
     explanation += (
-        " A conflict with one parent is a homozygous variant of the child that this parent lacks;"
-        " with the two together, a heterozygous call where both have only the same allele. Calls"
-        " err at under 1% of sites, whereas a stranger is at odds with about 15%."
+        " The child conflicts with one parent where it is homozygous for an allele that this parent"
+        " lacks, and with the two together where it is heterozygous and both are homozygous for the"
+        " same allele. Genotyping errors give conflicts at under 1% of the sites, and an unrelated"
+        " person at about 15%."
     )
     conflicts = facts.kinship.conflicts()
     rates = {f"Mendelian conflicts with {whom}": rate for whom, rate in conflicts.items()}
@@ -153,7 +154,8 @@ def _quality(facts: Facts) -> Markup:
     ]
     explanation = (
         "PQ is the phaser's own confidence in a site: at 10 it expects one in ten to be on the"
-        " wrong haplotype, at 20 one in a hundred. `--min-quality` trades sites for certainty."
+        " wrong haplotype, at 20 one in a hundred. A higher `--min-quality` keeps fewer sites, of"
+        " which fewer are wrong."
     )
     trade_off = table(["Keeping", "Sites", "Share", "Expected wrong"], rows)
     return _section("Phase quality", explanation, _beside(chart.svg(), trade_off))
@@ -181,11 +183,11 @@ def _decay(facts: Facts) -> Markup:
         if not math.isnan(share)
     ]
     explanation = (
-        "Learned from the data, with no truth. Nearby sites seen together should nearly always"
+        "Estimated from the reads alone. Nearby sites seen together should nearly always"
         " come from one homolog. The further the curve stays above 50%, which is chance, the"
         " further the evidence reaches."
     )
-    listed = table(["Also learned", ""], rows) if rows else Markup()
+    listed = table(["Also estimated", ""], rows) if rows else Markup()
     return _section("Decay with distance", explanation, _beside(joined([chart.svg(), key]), listed))
 
 
@@ -212,8 +214,8 @@ def _accuracy(facts: Facts) -> Markup:
     if metrics["parent_sites"]:
         rows.append(["Given to the right parent", percent_text(metrics["right_parent_percent"])])
     explanation = (
-        "A flip spoils one site, whereas a long switch turns over everything after it."
-        " A level curve means that the phase holds over any distance; 50% is chance."
+        "A flip spoils one site, whereas a long switch swaps the haplotypes of all sites after it."
+        " A flat curve means that the phase holds over any distance; 50% is chance."
     )
     content = _beside(_pairwise_chart(metrics), table(["Measure", ""], rows))
     return _section("Accuracy against the truth", explanation, content)

@@ -13,7 +13,7 @@ _HEADLINES = {
 }
 _NOTHING_PHASED = Finding(
     Level.POOR,
-    "No block.",
+    "There is no phased block.",
     "No two heterozygous sites share a phase set.",
     "Check that this is the phaser's output, and that the reads and the VCF are of one genome"
     " build.",
