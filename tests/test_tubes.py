@@ -16,7 +16,23 @@ from gam_tools.homologs.windows import Coverage
 from helpers import SHARED, needs_shared, refusal, shell, succeed
 
 WINDOWS, PER_CONTIG = 1200, 120
-SMALL = "chrom\tstart\tstop\ta\tb\nchr1\t0\t100\t7\t0\nchr1\t100\t200\t9\t8\nchr1\t200\t250\t0\t9\nchr2\t0\t30\t0\t7\n"
+SMALL = """\
+chrom start stop a b
+chr1 0 100 7 0
+chr1 100 200 9 8
+chr1 200 250 0 9
+chr2 0 30 0 7
+""".replace(" ", "\t")
+
+
+def reordered(text):
+    lines = text.splitlines(keepends=True)
+    return "".join(lines[row] for row in (0, 3, 4, 1, 2))
+
+
+def with_row_names(text):
+    """As R writes a table."""
+    return "".join(f"{row or ''}\t{line}\n" for row, line in enumerate(text.splitlines()))
 
 
 def slices(rng, tubes=12, start_rate=0.04):
@@ -32,9 +48,10 @@ def reads_of(held, rng, depth=800, background=1.4):
 
 def segregate(folder, counts, *words, size=1_000_000):
     """The calls, the rows of tubes.tsv and the log. Tubes are named t0, t1 and so on."""
-    contig, place = np.divmod(np.arange(len(counts)), PER_CONTIG)
-    windows = np.column_stack([contig + 1, place * size, (place + 1) * size]).astype(str)
-    WindowTable(windows, [f"t{tube}" for tube in range(counts.shape[1])], counts).write(folder / "in.tsv")
+    contig, rank = np.divmod(np.arange(len(counts)), PER_CONTIG)
+    windows = np.column_stack([contig + 1, rank * size, (rank + 1) * size]).astype(str)
+    names = [f"t{tube}" for tube in range(counts.shape[1])]
+    WindowTable(windows, names, counts).write(folder / "in.tsv")
     log = succeed("gam-segregate", folder / "in.tsv", "--outdir", folder / "out", *words).stderr
     calls = WindowTable.read(folder / "out" / f"segregation.all.{size}.tsv")
     return calls, table((folder / "out" / "tubes.tsv").read_text()), log
@@ -61,13 +78,15 @@ def test_a_window_reaches_the_threshold_or_is_the_edge_of_one_that_does(reads, f
     near = strong | {(contig, at + step) for contig, at in strong for step in (-1, 1)}
     coverage = Coverage(np.flatnonzero(reads), np.array(reads)[np.flatnonzero(reads)])
     positive = Threshold(anywhere, edge).positive(coverage, Bins({"a": 6, "b": 6}, 1))
-    assert positive.window.tolist() == [at for at, count in enumerate(reads) if count >= edge and divmod(at, 6) in near]
+    expected = [at for at, count in enumerate(reads) if count >= edge and divmod(at, 6) in near]
+    assert positive.window.tolist() == expected
 
 
 @pytest.mark.parametrize(
-    ("depth", "background", "size"), [(800, 1.4, 1_000_000), (8000, 14, 1_000_000), (60, 0.07, 50_000), (60, 0, 50_000)]
+    ("depth", "background", "size"),
+    [(800, 1.4, 1_000_000), (8000, 14, 1_000_000), (60, 0.07, 50_000), (60, 0, 50_000)],
 )
-def test_signal_is_parted_from_any_background(tmp_path, depth, background, size):
+def test_signal_is_separated_from_any_background(tmp_path, depth, background, size):
     rng = np.random.default_rng(2)
     held = slices(rng)
     calls, tubes, _ = segregate(tmp_path, reads_of(held, rng, depth, background), size=size)
@@ -78,7 +97,8 @@ def test_signal_is_parted_from_any_background(tmp_path, depth, background, size)
 
 def test_the_unit_changes_neither_calls_nor_verdicts(tmp_path):
     counts = plate_with_failures()
-    (reads, in_reads, _), (bases, in_bases, _) = (segregate(tmp_path, counts * unit) for unit in (1, 75))
+    reads, in_reads, _ = segregate(tmp_path, counts)
+    bases, in_bases, _ = segregate(tmp_path, counts * 75)
     assert np.array_equal(reads.values, bases.values)
     assert [tube["verdict"] for tube in in_reads] == [tube["verdict"] for tube in in_bases]
 
@@ -92,11 +112,13 @@ def test_each_tube_has_its_own_threshold(tmp_path):
 
 def test_failed_tubes_are_named_and_those_without_signal_call_nothing(tmp_path):
     calls, tubes, log = segregate(tmp_path, plate_with_failures())
-    assert [tube["verdict"] for tube in tubes] == ["pass"] * 12 + ["empty", "water", "weak", "whole-genome"]
+    failures = ["empty", "water", "weak", "whole-genome"]
+    assert [tube["verdict"] for tube in tubes] == ["pass"] * 12 + failures
     assert calls.values.any(axis=0)[12:].tolist() == [False, False, True, True]
     assert [int(tube["positive"]) for tube in tubes] == calls.values.sum(axis=0).tolist()
     assert (tubes[-1]["chromosomes"], tubes[-1]["reads"]) == ("10", "NA")
-    assert "1 of 16 tubes look like water, and stay in the tables unless you give --drop-failed: t13\n" in log
+    fate = "stay in the tables unless you give --drop-failed"
+    assert f"1 of 16 tubes look like water, and {fate}: t13\n" in log
 
 
 def test_stray_reads_alone_call_nothing_with_or_without_other_tubes(tmp_path):
@@ -129,7 +151,8 @@ def test_dropped_and_excluded_tubes_leave_the_tables_and_the_maps(tmp_path):
     counts, matrix = plate_with_failures(), tmp_path / "out" / "npmi.all.1000000.tsv"
     whole, *_ = segregate(tmp_path, counts[:, 1:], "--npmi", "1")
     with_failed = matrix.read_text()
-    calls, tubes, log = segregate(tmp_path, counts, "--drop-failed", "--exclude", "t0,t99", "--npmi", "1")
+    words = ("--drop-failed", "--exclude", "t0,t99", "--npmi", "1")
+    calls, tubes, log = segregate(tmp_path, counts, *words)
     assert calls.tubes == [f"t{tube}" for tube in range(1, 12)]
     assert np.array_equal(calls.values, whole.values[:, :11])
     assert matrix.read_text() != with_failed
@@ -139,10 +162,14 @@ def test_dropped_and_excluded_tubes_leave_the_tables_and_the_maps(tmp_path):
 
 def test_the_coverage_table_of_alignments_gives_their_calls_again(simulated, tmp_path):
     first, second = tmp_path / "first", tmp_path / "second"
-    succeed("gam-segregate", simulated / "bams", "--resolution", "5000,20000", "--outdir", first)
-    succeed("gam-segregate", first / "coverage.all.5000.tsv", "--resolution", "5000,20000", "--outdir", second)
-    names = {f"{kind}.all.{size}.tsv" for kind in ("coverage", "segregation") for size in (5000, 20000)}
-    assert {path.name for path in first.iterdir()} == names | {"thresholds.tsv", "tubes.tsv", "tubes_mqc.tsv"}
+    resolutions = ("--resolution", "5000,20000")
+    succeed("gam-segregate", simulated / "bams", *resolutions, "--outdir", first)
+    succeed("gam-segregate", first / "coverage.all.5000.tsv", *resolutions, "--outdir", second)
+    names = {
+        f"{kind}.all.{size}.tsv" for kind in ("coverage", "segregation") for size in (5000, 20000)
+    }
+    others = {"thresholds.tsv", "tubes.tsv", "tubes_mqc.tsv"}
+    assert {path.name for path in first.iterdir()} == names | others
     for name in (*names, "thresholds.tsv"):
         assert (first / name).read_text() == (second / name).read_text()
 
@@ -151,11 +178,17 @@ def test_the_coverage_table_of_alignments_gives_their_calls_again(simulated, tmp
 def test_reads_are_counted_as_by_flagstat_and_few_mapped_ones_fail(tmp_path, tag):
     flags = {"good": [0, 0, 16, 1024, 4, 256, 2048], "<poor>": [0] + [4] * 9, "spare": [0]}
     lines = {
-        name: [read(f"r{at}", 100 + 10 * at, "A" * 10, flag=flag) + f"\tCB:Z:{name}" for at, flag in enumerate(own)]
-        for name, own in flags.items()
+        name: [
+            read(f"r{at}", 100 + 10 * at, "A" * 10, flag=flag) + f"\tCB:Z:{name}"
+            for at, flag in enumerate(flags[name])
+        ]
+        for name in flags
     }
-    files = {"all": [line for own in lines.values() for line in own]} if tag else lines
-    bams = [write_bam(tmp_path / f"{name}.bam", own, "@SQ\tSN:chr1\tLN:900\n") for name, own in files.items()]
+    files = {"all": [line for name in lines for line in lines[name]]} if tag else lines
+    bams = [
+        write_bam(tmp_path / f"{name}.bam", reads, "@SQ\tSN:chr1\tLN:900\n")
+        for name, reads in files.items()
+    ]
     succeed("gam-segregate", *bams, *tag, "--exclude", "spare", "--outdir", tmp_path / "out")
     tubes = table((tmp_path / "out" / "tubes.tsv").read_text())
     assert [[tube[key] for key in ("nup", "reads", "mapped", "duplicates")] for tube in tubes] == [
@@ -173,8 +206,8 @@ def test_reads_are_counted_as_by_flagstat_and_few_mapped_ones_fail(tmp_path, tag
     [
         lambda text: text.replace("\t", ";").replace("\n", "\r\n").encode("utf-16"),
         lambda text: gzip.compress(text.replace("chrom", "#chr").replace("stop", "end").encode()),
-        lambda text: "".join(text.splitlines(keepends=True)[row] for row in (0, 3, 4, 1, 2)).encode(),
-        lambda text: "".join(f"{at or ''}\t{line}\n" for at, line in enumerate(text.splitlines())).encode(),
+        lambda text: reordered(text).encode(),
+        lambda text: with_row_names(text).encode(),
     ],
 )
 def test_a_coverage_table_may_be_saved_in_any_way_and_piped(tmp_path, saved):
@@ -185,7 +218,8 @@ def test_a_coverage_table_may_be_saved_in_any_way_and_piped(tmp_path, saved):
 
 def test_thousands_of_tubes_keep_their_names(tmp_path):
     names = ['"plate 1"', "end", *map(str, range(2500))]
-    text = "\t".join(["chrom", "start", "stop", *names]) + "\nchr1\t0\t100" + "\t5" * len(names) + "\n"
+    text = "\t".join(["chrom", "start", "stop", *names]) + "\n"
+    text += "chr1\t0\t100" + "\t5" * len(names) + "\n"
     (tmp_path / "in").write_text(text)
     succeed("gam-segregate", tmp_path / "in", "--outdir", tmp_path / "out")
     assert (tmp_path / "out" / "coverage.all.100.tsv").read_text() == text
@@ -194,9 +228,21 @@ def test_thousands_of_tubes_keep_their_names(tmp_path):
 @pytest.mark.parametrize(
     ("text", "words", "cause"),
     [
-        (SMALL.replace("\t250", "\t350"), [], "line 4: the window chr1:200-350 is not 100 bp like the others"),
-        (SMALL.replace("200\t250", "300\t350"), [], "line 4: the window chr1:300-350 follows a gap"),
-        (SMALL + "chr1\t0\t100\t1\t1\n", [], "line 6: the window chr1:0-100 overlaps or repeats another"),
+        (
+            SMALL.replace("\t250", "\t350"),
+            [],
+            "line 4: the window chr1:200-350 is not 100 bp like the others",
+        ),
+        (
+            SMALL.replace("200\t250", "300\t350"),
+            [],
+            "line 4: the window chr1:300-350 follows a gap",
+        ),
+        (
+            SMALL + "chr1\t0\t100\t1\t1\n",
+            [],
+            "line 6: the window chr1:0-100 overlaps or repeats another",
+        ),
         (SMALL.replace("chr1\t0", "chr1\t1"), [], "must start at 0"),
         ("chrom start stop a\nchr1 200 300 5\nchr1 300 400 9\n", [], "give whole contigs"),
         (SMALL.replace("\t30", "\t0"), [], "does not end after its start"),
@@ -223,9 +269,10 @@ def test_a_bad_coverage_table_is_refused_with_the_cause(tmp_path, monkeypatch, t
 
 
 def test_a_run_that_would_leave_no_tube_or_no_read_is_refused(tmp_path):
-    poor = write_bam(tmp_path / "poor.bam", [read(f"r{at}", 100, "A", flag=4 * (at > 0)) for at in range(9)])
-    assert "leaves no tube" in refusal("gam-segregate", poor, "--drop-failed", "--outdir", tmp_path / "out")
-    assert "--min-mapq" in refusal("gam-segregate", poor, "--min-mapq", 99, "--outdir", tmp_path / "out")
+    reads = [read(f"r{at}", 100, "A", flag=4 * (at > 0)) for at in range(9)]
+    words = ("gam-segregate", write_bam(tmp_path / "poor.bam", reads), "--outdir", tmp_path / "out")
+    assert "leaves no tube" in refusal(*words, "--drop-failed")
+    assert "--min-mapq" in refusal(*words, "--min-mapq", 99)
 
 
 @needs_shared

@@ -117,7 +117,7 @@ def _parents(facts: Facts) -> Markup:
     if not facts.kinship:
         return _section("Parents", explanation)
     explanation += (
-        " The child conflicts with one parent where it is homozygous for an allele that this parent"
+        " The child conflicts with one parent where it is homozygous for a variant that this parent"
         " lacks, and with the two together where it is heterozygous and both are homozygous for the"
         " same allele. Genotyping errors give conflicts at under 1% of the sites, and an unrelated"
         " person at about 15%."
@@ -183,7 +183,7 @@ def _decay(facts: Facts) -> Markup:
         if not math.isnan(share)
     ]
     explanation = (
-        "Estimated from the reads alone. Nearby sites seen together should nearly always"
+        "Estimated from the data alone. Nearby sites seen together should nearly always"
         " come from one homolog. The further the curve stays above 50%, which is chance, the"
         " further the evidence reaches."
     )
