@@ -15,7 +15,7 @@ from gam_tools.streams.source import Source
 BASE_ERROR, BASE_QUALITY = 0.01, "5"
 
 
-def slow_likelihood(bases, haplotype, insertion, deletion, extension):
+def slow_likelihood(bases, haplotype, insertion, deletion, extension, error):
     """Every path of the pair hidden Markov model, up to the match that follows the window."""
     steps = {
         "M": {"M": 1 - insertion - deletion, "I": insertion, "D": deletion},
@@ -27,7 +27,7 @@ def slow_likelihood(bases, haplotype, insertion, deletion, extension):
     def rest(bases, haplotype, state):
         total = 0 if bases or haplotype else steps[state]["M"]
         if bases and haplotype:
-            emitted = 1 - BASE_ERROR if bases[0] == haplotype[0] else BASE_ERROR / 3
+            emitted = 1 - error if bases[0] == haplotype[0] else error / 3
             total += steps[state]["M"] * emitted * rest(bases[1:], haplotype[1:], "M")
         if bases:
             total += steps[state]["I"] / 4 * rest(bases[1:], haplotype, "I")
@@ -48,7 +48,8 @@ def phred_odds(batch, start, ref, alt, rates, **options):
     count = len(batch)
     letters = np.concatenate([[*base_codes(bases.encode()), 0] for bases in (ref, ref, alt)])
     places = (0, len(ref) + 1, 2 * len(ref) + 2, len(letters))
-    window = np.array([(start, start + len(ref), *places)], realign.WINDOW)
+    snv = len(ref) // 2 if len(ref) == len(alt) else 0
+    window = np.array([(start, start + len(ref), snv, *places)], realign.WINDOW)
     pairs = (np.arange(count), np.zeros(count, np.int64))
     cursors = alleles.locate(batch.data, batch.offset, *pairs, np.array([start + len(ref) // 2]))
     rates = np.array([(*rates, 0.001, True)] * count, realign.RATES)
@@ -58,8 +59,8 @@ def phred_odds(batch, start, ref, alt, rates, **options):
     return 10 * np.log10(with_ref / with_alt)
 
 
-def slow_phred_odds(bases, ref, alt, rates):
-    with_ref, with_alt = (slow_likelihood(bases, haplotype, *rates) for haplotype in (ref, alt))
+def slow_phred_odds(bases, ref, alt, rates, error=BASE_ERROR):
+    with_ref, with_alt = (slow_likelihood(bases, allele, *rates, error) for allele in (ref, alt))
     return 10 * np.log10(with_ref / with_alt)
 
 
@@ -120,6 +121,19 @@ def test_the_band_changes_no_quality_by_half_a_unit(tmp_path, window, gap_rate):
     batch = batch_of(tmp_path, [read("r", 1, *one, quality=BASE_QUALITY) for one in reads])
     expected = [slow_phred_odds(bases, *case) for bases, _ in reads]
     assert phred_odds(batch, 0, *case) == pytest.approx(expected, abs=0.5)
+
+
+@pytest.mark.parametrize("window", ["snv", "between runs"])
+@pytest.mark.parametrize("base_error", [0.01, 0.0025])
+def test_a_clean_read_with_exact_flanks_is_judged_by_its_base(tmp_path, window, base_error):
+    """At the highest gap rate that counts as clean, and down to the least error that it allows."""
+    ref, alt, rates = *WINDOWS[window], (0.0049, 0.0049, 0.2)
+    quality = chr(33 + round(-10 * np.log10(base_error)))
+    lines = [read("r", 1, ref, quality=quality), read("a", 1, alt, "12=1X12=", quality=quality)]
+    odds = phred_odds(batch_of(tmp_path, lines), 0, ref, alt, rates)
+    assert odds == pytest.approx(10 * np.log10(3 / base_error - 3) * np.array([1, -1]), abs=0.03)
+    expected = [slow_phred_odds(bases, ref, alt, rates, base_error) for bases in (ref, alt)]
+    assert odds == pytest.approx(expected, abs=1)
 
 
 @pytest.mark.parametrize("window", WINDOWS)

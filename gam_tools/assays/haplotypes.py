@@ -27,7 +27,7 @@ class Window(NamedTuple):
 
 
 class SnvWindows(NamedTuple):
-    """Windows of one length and one haplotype for each allele, as a row each."""
+    """Windows of one length, as a row each, with the SNV in the middle."""
 
     start: Ints
     reference: Ints

@@ -107,7 +107,7 @@ class Realigner:
         for sequences in ([window.reference], window.with_ref, window.with_alt):
             self._letters += b"\0".join(sequences) + b"\0"
             places.append(len(self._letters))
-        self._windows[row] = (window.start, window.start + len(window.reference), *places)
+        self._windows[row] = (window.start, window.start + len(window.reference), 0, *places)
 
     def _add_snv_windows(self, rows: Ints, windows: SnvWindows) -> None:
         """As `_add_window` does for each."""
@@ -118,6 +118,7 @@ class Realigner:
         self._letters += letters.tobytes()
         self._windows["start"][rows] = windows.start
         self._windows["end"][rows] = windows.start + length
+        self._windows["snv"][rows] = length // 2
         for number, field in enumerate(_PLACES):
             self._windows[field][rows] = first_letter + number * (length + 1)
 

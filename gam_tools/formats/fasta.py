@@ -1,6 +1,5 @@
 """A reference genome."""
 
-import os
 import threading
 from collections.abc import Iterator
 from pathlib import Path
@@ -56,17 +55,16 @@ class Reference:
 def _indexed(source: Source) -> Path:
     with source.path.open("rb") as raw:
         start = raw.read(16)
-    suffix = f"-{os.getpid()}.fa"  # forked workers count their scratch files alike
     needed = [".fai", ".gzi"] if is_bgzf(start) else [".fai"]
     if start.startswith(b">") or is_bgzf(start):
         has_index = all(Path(f"{source.path}{index}").is_file() for index in needed)
         if has_index and _opens(source.path):
             return source.path
-        link = scratch_path(suffix)
+        link = scratch_path(".fa")
         link.symlink_to(source.path)
         if _opens(link):
             return link
-    copy = scratch_path(suffix)
+    copy = scratch_path(".fa")
     with copy.open("wb") as file:
         file.writelines(chunk for _, chunk in text_chunks(source))
     if not _opens(copy):

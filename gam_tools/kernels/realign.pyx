@@ -5,36 +5,28 @@
 import numpy as np
 
 from libc.math cimport pow
-from libc.stdint cimport int64_t, uint8_t, uint32_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t
 from libc.stdlib cimport llabs
 from libc.string cimport memchr
 
 from gam_tools.kernels.cigar cimport Cursor, retreated
+from gam_tools.kernels.pair_hmm cimport (
+    BANDS, MOST_BASES, Bases, Queue, Rates, enqueue, finish_queues, start_queues,
+)
 from gam_tools.kernels.record cimport (
     ANY_BASE, DELETION, INSERTION, NO_QUALITY, SKIP, Record, base_at, consumes_read,
-    consumes_reference, operation, operation_length, record_at, unconverted,
+    consumes_reference, operation, operation_length, record_at, uint32_at, unconverted,
 )
 
-cdef extern from "pair_hmm.h" nogil:
-    enum:
-        LANES
-        MOST_BASES
-
-    ctypedef struct Lanes:
-        int64_t[LANES] read_length, haplotype_length
-        double[LANES] insertion, deletion, extension, likelihood
-        int64_t[MOST_BASES][LANES] read, haplotype
-        double[MOST_BASES][LANES] error
-
-    void forward_portable(Lanes* lanes, int64_t band)
-    void forward_fastest(Lanes* lanes, int64_t band)
-
 cdef enum:
-    LONGEST_ERROR = 4  # a longer gap is more likely a variant, and says no more about the platform
-    BANDS = 10  # of 1, 2, 4... cells to each side of the diagonal; the last exceeds MOST_BASES
+    MATCH = 0
+    EQUAL = 7  # the CIGAR operations = and X come last
 
 cdef double HIGHEST_ERROR = 0.75  # that of a base drawn at random
 cdef double HIGHEST_GAP_RATE = 0.25  # so that a match stays the likeliest step
+# Gaps per base under which a read counts as clean. Paths with two gaps then change the odds of an
+# SNV with exact flanks by less than one Phred unit, even between two runs of a base.
+cdef double CLEAN_GAP_RATE = 0.01
 # Pseudocounts, which keep the rates of a short read near those of a clean one.
 cdef double PRIOR_BASES = 100, PRIOR_GAPS = 0.05, PRIOR_EXTENSIONS = 2, PRIOR_GAP_BASES = 10
 
@@ -43,17 +35,10 @@ for phred in range(256):
     ERROR[phred] = min(pow(10, -phred / 10.0), HIGHEST_ERROR)
 
 
-cdef struct Rates:
-    double insertion
-    double deletion
-    double extension
-    double mismatch  # the least, whatever a base's quality claims
-    uint8_t has_qualities
-
-
 cdef struct Window:
     int64_t start  # 0-based
     int64_t end
+    int64_t snv  # its place in the window if the haplotypes differ in nothing else, or 0
     # Places among the letters. Each haplotype ends in a 0, and is at most LONGEST_HAPLOTYPE long.
     int64_t reference
     int64_t ref_haplotypes
@@ -76,6 +61,7 @@ WINDOW = np.dtype(
     [
         ("start", np.int64),
         ("end", np.int64),
+        ("snv", np.int64),
         ("reference", np.int64),
         ("ref_haplotypes", np.int64),
         ("alt_haplotypes", np.int64),
@@ -85,22 +71,12 @@ WINDOW = np.dtype(
 
 
 cdef struct Segment:  # the part of a read that lies over a window
+    Bases bases
     const Rates* rates
     int64_t lacks_left  # bases of the window that the read does not reach
     int64_t lacks_right
-    int64_t length
     int64_t gap_bases  # in the aligner's alignment to the reference
     int64_t mismatches
-    uint8_t[MOST_BASES] base
-    double[MOST_BASES] error
-
-
-cdef struct Queue:  # alignments of one band, which wait until they fill the lanes
-    Lanes lanes
-    double* result[LANES]
-    int waiting
-    int64_t band
-    bint portable
 
 
 def error_rates(bytes text, const int64_t[::1] offset):
@@ -118,17 +94,19 @@ def error_rates(bytes text, const int64_t[::1] offset):
 
 
 cdef Rates _rates(const Record* record) noexcept nogil:
-    cdef uint32_t aligned = 0, insertions = 0, deletions = 0, extensions = 0, length
+    cdef uint32_t aligned = 0, insertions = 0, deletions = 0, extensions = 0, word
+    cdef int32_t kind, length, extended
     cdef int64_t index
-    cdef int kind
     cdef Rates rates
-    for index in range(record.operations):  # without branches, as in `advanced`
-        kind, length = operation(record, index), operation_length(record, index)
+    for index in range(record.operations):  # in plain comparisons, which a compiler vectorises
+        word = uint32_at(record.cigar + 4 * index)
+        kind, length = word & 15, word >> 4
         insertions += kind == INSERTION
         deletions += kind == DELETION
-        aligned += length * (consumes_read(kind) & consumes_reference(kind))
-        length = min(length - (length > 0), <uint32_t>LONGEST_ERROR - 1)
-        extensions += length * ((kind == INSERTION) | (kind == DELETION))
+        aligned += length & -((kind == MATCH) | (kind >= EQUAL))
+        # A gap of over four bases is more likely a variant, and says no more about the platform.
+        extended = (length > 1) + (length > 2) + (length > 3)
+        extensions += extended & -((kind == INSERTION) | (kind == DELETION))
     rates.insertion, rates.deletion = _gap_rate(insertions, aligned), _gap_rate(deletions, aligned)
     cdef double gap_bases = <double>extensions + insertions + deletions
     rates.extension = (extensions + PRIOR_EXTENSIONS) / (gap_bases + PRIOR_GAP_BASES)
@@ -174,16 +152,17 @@ def likelihoods(
     cdef double[:, ::1] likelihood = result
     cdef uint8_t[::1] memory = np.zeros(BANDS * sizeof(Queue), np.uint8)
     cdef Queue* queues = <Queue*>&memory[0]
-    cdef int64_t pair, row, level
+    cdef int64_t pair, row
+    cdef bint is_clean
+    cdef double* of_pair
     cdef const Window* window
     cdef Record record
     cdef Cursor cursor
     cdef Segment segment
     with nogil:
-        for level in range(BANDS):
-            queues[level].band, queues[level].portable = 1 << level, portable
+        start_queues(queues, portable)
         for pair in range(read.shape[0]):
-            row, window = read[pair], &windows[site[pair]]
+            row, window, of_pair = read[pair], &windows[site[pair]], &likelihood[pair, 0]
             if pair == 0 or row != read[pair - 1]:
                 record = record_at(data + offset[row])
             segment.rates = &rates[row]
@@ -195,11 +174,57 @@ def likelihoods(
                 continue
             cursor = (<const Cursor*>&cursors[pair, 0])[0]
             cursor = retreated(&record, cursor, window.start + segment.lacks_left)
+            is_clean = rates[row].insertion + rates[row].deletion < CLEAN_GAP_RATE
+            if is_clean and window.snv and not strand[row] and _is_gapless(&record, cursor, window):
+                if _weigh_snv(&record, cursor, window, &letters[0], &rates[row], of_pair):
+                    continue
             if _cut(&segment, &record, cursor, window, &letters[window.reference], strand[row]):
-                _align(queues, &segment, window, &letters[0], &likelihood[pair, 0])
-        for level in range(BANDS):
-            _run(&queues[level])
+                _align(queues, &segment, window, &letters[0], of_pair)
+        finish_queues(queues)
     return result
+
+
+cdef inline double _error(const Record* record, int64_t at, const Rates* rates) noexcept nogil:
+    return max(ERROR[record.quality[at]] if rates.has_qualities else 0, rates.mismatch)
+
+
+cdef inline bint _is_gapless(
+    const Record* record, Cursor cursor, const Window* window
+) noexcept nogil:
+    """Whether the read spans the window without a gap. The cursor is at the window's start."""
+    cdef int kind
+    if cursor.on_reference > window.start:
+        return False
+    while cursor.on_reference < window.end and cursor.index < record.operations:
+        kind = operation(record, cursor.index)
+        if not consumes_read(kind) & consumes_reference(kind):
+            return False
+        cursor.on_reference += operation_length(record, cursor.index)
+        cursor.index += 1
+    return cursor.on_reference >= window.end
+
+
+cdef inline bint _weigh_snv(
+    const Record* record,
+    Cursor cursor,
+    const Window* window,
+    const uint8_t* letters,
+    const Rates* rates,
+    double* likelihood,
+) noexcept nogil:
+    """Judge an SNV by its base alone, if the read matches a haplotype all over the window."""
+    cdef int64_t first = cursor.on_read + window.start - cursor.on_reference
+    cdef int64_t length = window.end - window.start, snv = window.snv, step
+    cdef const uint8_t* with_ref = letters + window.ref_haplotypes
+    cdef const uint8_t* with_alt = letters + window.alt_haplotypes
+    for step in range(length):
+        if not base_at(record, first + step) & (with_ref[step] | with_alt[step]):
+            return False
+    cdef uint8_t base = base_at(record, first + snv)
+    cdef double error = _error(record, first + snv, rates)
+    likelihood[0] = 1 - error if base & with_ref[snv] else error / 3
+    likelihood[1] = 1 - error if base & with_alt[snv] else error / 3
+    return True
 
 
 cdef bint _cut(
@@ -213,8 +238,8 @@ cdef bint _cut(
     """Fill in a segment. False if its bases are none or too many, or the read skips some."""
     cdef int64_t first = window.start + segment.lacks_left, stop = window.end - segment.lacks_right
     cdef int64_t length, step, low, high, filled = 0, gap_bases = 0, mismatches = 0
-    cdef double error, least_error = segment.rates.mismatch
-    cdef bint has_qualities = segment.rates.has_qualities, is_aligned
+    cdef Rates rates = segment.rates[0]
+    cdef bint is_aligned
     cdef int kind
     cdef uint8_t base, expected
     while cursor.index < record.operations and cursor.on_reference < stop:
@@ -234,13 +259,13 @@ cdef bint _cut(
             base = base_at(record, cursor.on_read + step) or expected
             base |= unconverted(base, strand)
             mismatches += not base & expected
-            error = ERROR[record.quality[cursor.on_read + step]] if has_qualities else 0
-            segment.base[filled], segment.error[filled] = base, max(error, least_error)
+            segment.bases.base[filled] = base
+            segment.bases.error[filled] = _error(record, cursor.on_read + step, &rates)
             filled += 1
         cursor.on_reference += length * consumes_reference(kind)
         cursor.on_read += length * consumes_read(kind)
         cursor.index += 1
-    segment.length, segment.gap_bases, segment.mismatches = filled, gap_bases, mismatches
+    segment.bases.length, segment.gap_bases, segment.mismatches = filled, gap_bases, mismatches
     return filled > 0
 
 
@@ -255,16 +280,14 @@ cdef void _align(
     cdef int64_t at = window.ref_haplotypes, length, band
     cdef int64_t lacking = segment.lacks_left + segment.lacks_right
     cdef const uint8_t* haplotype
-    cdef Queue* queue
+    cdef double* result
     while at < window.letters_end:
         haplotype = letters + at
         length = <const uint8_t*>memchr(haplotype, 0, window.letters_end - at) - haplotype
         band = _band(segment, length - (window.end - window.start))
-        queue = queues
-        while queue.band < min(band, <int64_t>MOST_BASES):
-            queue += 1
-        queue.result[queue.waiting] = &likelihood[at >= window.alt_haplotypes]
-        _add(queue, segment, haplotype + segment.lacks_left, length - lacking)
+        result = &likelihood[at >= window.alt_haplotypes]
+        haplotype += segment.lacks_left
+        enqueue(queues, band, &segment.bases, segment.rates, haplotype, length - lacking, result)
         at += length + 1
 
 
@@ -275,33 +298,3 @@ cdef inline int64_t _band(const Segment* segment, int64_t length_change) noexcep
     mismatches may be a hidden pair of gaps. One more cell admits such a pair around any one base.
     """
     return segment.gap_bases + llabs(length_change) + segment.mismatches // 2 + 1
-
-
-cdef inline void _add(
-    Queue* queue, const Segment* segment, const uint8_t* haplotype, int64_t length
-) noexcept nogil:
-    cdef Lanes* lanes = &queue.lanes
-    cdef int64_t lane = queue.waiting, at, read_length = segment.length
-    lanes.read_length[lane], lanes.haplotype_length[lane] = read_length, length
-    lanes.insertion[lane], lanes.deletion[lane] = segment.rates.insertion, segment.rates.deletion
-    lanes.extension[lane] = segment.rates.extension
-    for at in range(read_length):
-        lanes.read[at][lane], lanes.error[at][lane] = segment.base[at], segment.error[at]
-    for at in range(length):
-        lanes.haplotype[at][lane] = haplotype[at]
-    queue.waiting += 1
-    if queue.waiting == LANES:
-        _run(queue)
-
-
-cdef void _run(Queue* queue) noexcept nogil:
-    cdef int lane
-    if not queue.waiting:
-        return
-    if queue.portable:
-        forward_portable(&queue.lanes, queue.band)
-    else:
-        forward_fastest(&queue.lanes, queue.band)
-    for lane in range(queue.waiting):
-        queue.result[lane][0] = max(queue.result[lane][0], queue.lanes.likelihood[lane])
-    queue.waiting = 0
