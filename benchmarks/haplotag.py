@@ -1,58 +1,64 @@
-"""gam-haplotag on simulated NuPs: how many reads it tags, how many wrongly, and its time against samtools view -b."""
+"""gam-haplotag on simulated NuPs: the reads that it tags, and its time beside samtools view -b."""
 
-import tempfile
 from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
 import pysam
-from harness import measure, peer, print_table, simulated, tool
+from harness import Row, main, measure, optional, peer, print_table, scratch_folder, simulated, tool
 
-SETS = {
-    "small": "",
-    "humanbams": "snv_per_kb=0.6 alt_on_first=0.5 length=20000000 --seed 2 --bams",
-}
+SETS = {"small": "", "human": "--length 20000000"}
 COPY_EACH = 'for bam in "$1"/*.bam; do "$0" view -b -o "$2/${bam##*/}" "$bam" || exit; done'
 
 
-def judge(bams: Path, tagged: Path) -> Counter[str]:
-    """A read's name ends in its haplotype, or in 9 if it is one to ignore."""
+def _count_tags(bams: Path, tagged: Path) -> Counter[str]:
+    """A read's name ends in its haplotype, or in 0 if it has none."""
     counts: Counter[str] = Counter()
     for path in sorted(bams.glob("*.bam")):
-        with pysam.AlignmentFile(str(path)) as before, pysam.AlignmentFile(str(tagged / path.name)) as after:
+        with (
+            pysam.AlignmentFile(str(path)) as before,
+            pysam.AlignmentFile(str(tagged / path.name)) as after,
+        ):
             for old, new in zip(before, after, strict=True):
-                origin = int(str(old.query_name)[-1])
-                counts["reads"] += origin != 9
+                haplotype = int(str(old.query_name)[-1])
+                counts["reads"] += haplotype != 0
                 if new.has_tag("HP"):
-                    counts["tagged"] += origin != 9
-                    counts["wrong"] += new.get_tag("HP") != origin
+                    counts["tagged"] += haplotype != 0
+                    counts["wrong"] += haplotype not in (0, new.get_tag("HP"))
                     new.set_tag("HP", None)
                     new.set_tag("PS", None)
                 counts["changed"] += old != new
     return counts
 
 
-def rows() -> Iterator[list[str]]:
-    samtools = peer("samtools")
-    for name, arguments in SETS.items():
-        folder = simulated(name, arguments, bams=True)
-        with tempfile.TemporaryDirectory() as copies, tempfile.TemporaryDirectory() as tagged:
-            theirs = measure("bash", "-c", COPY_EACH, samtools, folder / "bams", copies)
-            ours = measure(tool("gam-haplotag"), folder / "bams", "--vcf", folder / "truth.vcf", "--outdir", tagged)
-            counts = judge(folder / "bams", Path(tagged))
+def _rows() -> Iterator[Row]:
+    for name, options in SETS.items():
+        folder = simulated(name, options, bams=True)
+        bams, ratio = folder / "bams", ""
+        with scratch_folder() as tagged:
+            files = (bams, "--vcf", folder / "truth.vcf", "--outdir", tagged)
+            cost = measure(tool("gam-haplotag"), *files)
+            counts = _count_tags(bams, tagged)
+        with optional("samtools"), scratch_folder() as copies:
+            copying = measure("bash", "-c", COPY_EACH, peer("samtools"), bams, copies)
+            ratio = f"{cost.cpu_seconds / copying.cpu_seconds:.2f}"
         yield [
             f"`{name}`",
             f"{counts['reads']:,}",
-            f"{counts['tagged'] / counts['reads']:.2%}",
-            f"{counts['wrong'] / counts['tagged']:.2%}",
+            f"{100 * counts['tagged'] / counts['reads']:.2f}",
+            f"{100 * counts['wrong'] / counts['tagged']:.2f}",
             f"{counts['changed']:,}",
-            f"{ours.seconds:.1f}",
-            f"{ours.seconds / theirs.seconds:.2f}",
-            f"{ours.cpu_seconds / theirs.cpu_seconds:.2f}",
-            f"{ours.megabytes:.0f}",
+            f"{cost.cpu_seconds:.1f}",
+            ratio,
+            f"{cost.megabytes:.0f}",
         ]
 
 
+def nups() -> None:
+    """NuPs are tagged by their true phase. `human` is cut to 20 Mb."""
+    accuracy = ["Tagged %", "Of those, wrong %", "Otherwise changed"]
+    print_table(["Set", "Reads", *accuracy, "CPU s", "CPU / samtools", "MB"], _rows())
+
+
 if __name__ == "__main__":
-    columns = ["Set", "Reads", "Tagged", "Of those, wrong", "Otherwise changed", "Seconds"]
-    print_table([*columns, "Time / samtools", "CPU / samtools", "MB"], rows())
+    main(nups)
