@@ -3,7 +3,7 @@ include { configured } from '../functions/shell.nf'
 // Phases one share of a part's windows.
 process GAM_PHASE_WINDOW {
     tag "${meta.id} ${meta.part} ${shard}/${shards}"
-    label 'process_low'
+    label 'process_single'
 
     input:
     tuple val(meta), path(evidence), val(shard), val(shards)
