@@ -159,8 +159,3 @@ def main(*tables: Callable[..., None]) -> None:
             table()
             made += 1
     sys.exit(0 if made else 1)
-
-
-def shared(path: str) -> Path:
-    """For extract.py, until it calls `real`."""
-    return real(path.removeprefix("data/"))

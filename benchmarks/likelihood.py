@@ -13,6 +13,7 @@ from read_sets import USUAL_DEPTHS, Chromosome, long_reads
 from scoring import PQ_COLUMN, Score, pooled, read_calls, score
 
 SEEDS = 5  # the fewest over which PQ can be judged
+FIRST_SEED = 4  # a constant of the model was chosen on the seeds before it
 EXPERIMENTS = {
     "mouse": "An F1 mouse, 1,123 NuPs",
     "few": "An F1 mouse, 200 NuPs",
@@ -35,7 +36,8 @@ def headline(*sets: str, seeds: int = SEEDS, length: int | None = None) -> None:
     summary, details = [], []
     options = f"--length {length}" if length else ""
     for name in sets or EXPERIMENTS:
-        runs = [_against_graph(simulated(name, options, seed=seed + 1)) for seed in range(seeds)]
+        folders = (simulated(name, options, seed=FIRST_SEED + more) for more in range(seeds))
+        runs = map(_against_graph, folders)
         graph, ours, best = map(pooled, zip(*runs, strict=True))
         summary.append([EXPERIMENTS[name], *map(_in_words, (graph, ours))])
         shares = (100 * ours.phased / ours.sites, 100 * ours.phased / graph.phased)
