@@ -1,14 +1,16 @@
 """Work divided among threads, with results that keep their order."""
 
 import logging
+import operator
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextvars import copy_context
-from typing import TypeVar
+from typing import Any, TypeVar
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+Other = TypeVar("Other")
 
 
 def thread_pool(threads: int) -> ThreadPoolExecutor:
@@ -41,6 +43,15 @@ def ordered_map(
     finally:
         # An interrupt must not wait for a whole chromosome.
         pool.shutdown(wait=False, cancel_futures=True)
+
+
+def side_by_side(
+    work: Callable[[], Result], other_work: Callable[[], Other], threads: int
+) -> tuple[Result, Other]:
+    """Two jobs that share nothing that either changes, at once if there are two threads."""
+    jobs: list[Callable[[], Any]] = [work, other_work]
+    result, other = ordered_map(operator.call, jobs, threads)
+    return result, other
 
 
 def progress(results: Iterable[Item], over: Sequence[object], unit: str) -> Iterable[Item]:

@@ -6,8 +6,9 @@ from collections import Counter
 import numpy as np
 import pytest
 
+from gam_tools.kernels.forest import lowest_linked
 from gam_tools.kernels.tallies import consecutive, grouped, pair_sums, sums_across
-from gam_tools.model.arrays import best_of_each, sums_by
+from gam_tools.model.arrays import best_of_each, stable_order, sums_by
 
 SITES = 7
 
@@ -62,3 +63,19 @@ def test_consecutive(rows):
     expected = [(left, right) for left, right in pairs if run[left] == run[right]]
     start = run.searchsorted(np.arange(SITES + 1))
     assert list(zip(*consecutive(start, is_chosen), strict=True)) == expected
+
+
+@pytest.mark.parametrize("highest", [1, 50, 1 << 18, 1 << 40])
+def test_stable_order(highest):
+    values = np.random.default_rng(0).integers(highest, size=1000)
+    assert stable_order(values).tolist() == np.argsort(values, kind="stable").tolist()
+
+
+@pytest.mark.parametrize("pairs", [0, 4, 9])
+def test_lowest_linked(pairs):
+    left, right = np.random.default_rng(pairs).integers(SITES, size=(2, pairs), dtype=np.int32)
+    linked = np.eye(SITES)
+    linked[left, right] = linked[right, left] = 1
+    expected = (np.linalg.matrix_power(linked, SITES) > 0).argmax(axis=1)
+    batches = [(left[:2], right[:2]), (left[2:], right[2:])]
+    assert lowest_linked(SITES, batches).tolist() == expected.tolist()

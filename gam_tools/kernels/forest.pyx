@@ -57,6 +57,31 @@ def join_in_order(
     return edges_in_forest.view(bool), roots, signs
 
 
+cdef inline int32_t lowest_of(int32_t* parent, int32_t site) noexcept nogil:
+    while parent[site] != site:
+        parent[site] = parent[parent[site]]
+        site = parent[site]
+    return site
+
+
+def lowest_linked(int32_t sites, pairs):
+    lowest = np.arange(sites, dtype=np.int32)
+    cdef int32_t[::1] parent = lowest
+    cdef const int32_t[::1] left, right
+    cdef int64_t pair
+    cdef int32_t site, root, other_root
+    for left, right in pairs:
+        with nogil:
+            for pair in range(left.shape[0]):
+                root = lowest_of(&parent[0], left[pair])
+                other_root = lowest_of(&parent[0], right[pair])
+                parent[max(root, other_root)] = min(root, other_root)
+    with nogil:
+        for site in range(sites):
+            parent[site] = parent[parent[site]]  # which is lower, and so already final
+    return lowest
+
+
 def centroids(
     const int32_t[::1] left,
     const int32_t[::1] right,

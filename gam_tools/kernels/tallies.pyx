@@ -49,7 +49,7 @@ def best_of_runs(const uint8_t[::1] is_first, const double[::1] score):
     return result[:run + 1].copy()
 
 
-def pair_sums(const int32_t[::1] low, const int32_t[::1] high, const double[::1] weight,
+def pair_sums(const int32_t[::1] low, const int32_t[::1] high, const real[::1] weight,
               int64_t sites, double tie):
     cdef const int32_t[::1] by_high = grouped(high, sites)[0]
     lows, highs = np.empty((2, len(low)), np.int32)
@@ -71,7 +71,8 @@ def pair_sums(const int32_t[::1] low, const int32_t[::1] high, const double[::1]
             pair_low[kept], pair_high[kept] = pair_low[pair], pair_high[pair]
             total[kept] = total[pair]
             kept += pair_low[pair] != pair_high[pair] and fabs(total[pair]) > tie
-    by_low = grouped(lows[:kept], sites)[0].astype(np.intp)
+    by_high = latest_pair = None  # they are large
+    by_low = grouped(lows[:kept], sites)[0]
     return lows[by_low], highs[by_low], totals[by_low]
 
 

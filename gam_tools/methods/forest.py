@@ -21,9 +21,10 @@ def summed(
 
     A pair whose sum is within `tie` of 0 gets no edge.
     """
-    left = np.minimum(site, partner, dtype=np.int32)
-    right = np.maximum(site, partner, dtype=np.int32)
-    weight = np.ascontiguousarray(weight, np.float64)
+    left, right = np.ascontiguousarray(site, np.int32), np.ascontiguousarray(partner, np.int32)
+    if np.any(left > right):
+        left, right = np.minimum(left, right), np.maximum(left, right)
+    weight = np.ascontiguousarray(weight, np.promote_types(weight.dtype, np.float32))
     return Edges(*pair_sums(left, right, weight, sites, tie))
 
 

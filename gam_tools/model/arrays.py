@@ -7,13 +7,14 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from gam_tools.kernels.tallies import best_of_runs, group_sums
+from gam_tools.kernels.tallies import best_of_runs, group_sums, grouped
 
 Bools = NDArray[np.bool_]
 Ints = NDArray[np.integer]
 Floats = NDArray[np.floating]
 Texts = NDArray[np.bytes_]
 Table = TypeVar("Table")
+_MOST_INT32 = (1 << 31) - 1  # the kernels index with no more
 
 # 2^64 over the golden ratio. Multiplying by it spreads numbers that differ little over all 64 bits.
 HASH_MIXER = np.uint64(0x9E3779B97F4A7C15)
@@ -31,17 +32,28 @@ def starts_of_runs(*keys: np.ndarray) -> Bools:
 def sums_by(group: Ints, amount: np.ndarray, groups: int = 0) -> Floats:
     """The sum of the amounts in each group, from 0 to the highest or to `groups`."""
     groups = max(groups, int(group.max()) + 1) if len(group) else groups
-    if len(amount) != len(group) or group.min(initial=0) < 0 or groups > np.iinfo(np.int32).max:
+    if len(amount) != len(group) or group.min(initial=0) < 0 or groups > _MOST_INT32:
         raise ValueError("each amount needs a group, whose number is a natural 32-bit integer")
     amount = np.ascontiguousarray(amount, np.promote_types(amount.dtype, np.float32))
     return group_sums(np.ascontiguousarray(group, np.int32), amount, groups)
+
+
+def stable_order(values: Ints) -> Ints:
+    """As a stable argsort. A radix sort of two digits is several times faster where it serves."""
+    highest = int(values.max(initial=0))
+    if values.min(initial=0) < 0 or highest > min(_MOST_INT32, len(values) ** 2):
+        return np.argsort(values, kind="stable")
+    values, bits = values.astype(np.int32, copy=False), highest.bit_length() // 2
+    by_low_digit = grouped(values & ((1 << bits) - 1), 1 << bits)[0]
+    high_digit = values[by_low_digit] >> bits
+    return by_low_digit[grouped(high_digit, (highest >> bits) + 1)[0]].astype(np.intp)
 
 
 def best_of_each(group: Ints, score: Ints | Floats) -> Ints:
     """By ascending group, the index of its highest score; the first of equals."""
     if np.all(group[1:] >= group[:-1]):
         return best_of_runs(starts_of_runs(group), np.ascontiguousarray(score, np.float64))
-    order = np.argsort(group, kind="stable")
+    order = stable_order(group)
     return order[best_of_each(group[order], score[order])]
 
 

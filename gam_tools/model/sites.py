@@ -14,6 +14,7 @@ from gam_tools.model.arrays import (
     joined_tables,
     narrowed,
     offsets,
+    stable_order,
     starts_of_runs,
 )
 from gam_tools.model.changes import placements, trimmed
@@ -52,10 +53,10 @@ class Sites:
     def distinct(cls, pos: Ints, ref: Texts, alt: Texts) -> tuple["Sites", Ints]:
         """The sites among rows in any order, and the site of each row."""
         rows = cls(np.asarray(pos, np.int64), ref, alt)
-        order = np.argsort(rows.pos, kind="stable")
-        first = starts_of_runs(rows.pos[order], ref[order], alt[order])
-        shares_positions = first.sum() > starts_of_runs(rows.pos[order]).sum()
-        if shares_positions:  # sorting text is slow, and seldom needed
+        order = stable_order(rows.pos)
+        is_new_pos = starts_of_runs(rows.pos[order])
+        first = is_new_pos | starts_of_runs(_comparable(ref)[order], _comparable(alt)[order])
+        if first.sum() > is_new_pos.sum():  # sorting text is slow, and seldom needed
             order = np.lexsort((alt, ref, rows.pos))
             first = starts_of_runs(rows.pos[order], ref[order], alt[order])
         site_of_row = np.empty(len(order), np.int32)
@@ -160,6 +161,11 @@ class Sites:
         """If any site is padded, the checksum of the trimmed sites follows after a space."""
         spellings = [self, self.trimmed()[0]] if self.is_padded().any() else [self]
         return " ".join(fingerprint(sites.pos, sites.ref, sites.alt) for sites in spellings)
+
+
+def _comparable(alleles: Texts) -> np.ndarray:
+    """Single bases as numbers, which numpy compares ten times faster than text."""
+    return alleles.view(np.uint8) if alleles.itemsize == 1 else alleles
 
 
 def _is_near(pos: Ints, others: Ints) -> Bools:

@@ -20,7 +20,7 @@ from .signature import Signature
 
 _EXPECTED = (GamError, OSError, MemoryError, KeyboardInterrupt)
 _MOST_COMMAND_CHARACTERS = 2000  # a header line that can still be read
-_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # from glibc's malloc.h
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD, _M_ARENA_MAX = -1, -3, -8  # from glibc's malloc.h
 _HEAP_ARRAY_BYTES = 32 << 20  # the most that glibc allows
 _KEPT_FREE_BYTES = 128 << 20  # the temporary arrays of a step on a mammal's chromosome
 _running: list[str] = []
@@ -57,6 +57,7 @@ def _reuse_freed_memory() -> None:
     if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
         mallopt(_M_MMAP_THRESHOLD, _HEAP_ARRAY_BYTES)
         mallopt(_M_TRIM_THRESHOLD, _KEPT_FREE_BYTES)
+        mallopt(_M_ARENA_MAX, 1)  # so that one thread can reuse what another has freed
 
 
 class Command:

@@ -24,6 +24,7 @@ from gam_tools.model.edges import Edges
 from gam_tools.model.observations import Observations
 from gam_tools.model.solution import Estimate
 from gam_tools.model.stretches import covered, stretch_of, true_runs
+from gam_tools.parallel import side_by_side
 
 
 def phase_window(window: Observations, options: PhasingOptions) -> Edges:
@@ -33,7 +34,9 @@ def phase_window(window: Observations, options: PhasingOptions) -> Edges:
 def merge(evidence: Observations, edges: Edges, options: PhasingOptions, threads: int) -> Estimate:
     """Stretches that break the model are taken out of it, and then phased against what is left."""
     pos, alleles = evidence.sites.pos, Alleles.of(evidence)
-    lost = alleles.lost_heterozygosity()
+    seed, lost = side_by_side(
+        lambda: join_scaffolds(evidence, edges, threads), alleles.lost_heterozygosity, threads
+    )
     is_lost = covered(lost, pos)
     consensus = [consensus_molecule(evidence, alleles, stretch) for stretch in lost]
     is_masked_in_lost, patch_weight = is_lost & ~alleles.is_one_sided, alleles.patch_weight
@@ -44,7 +47,7 @@ def merge(evidence: Observations, edges: Edges, options: PhasingOptions, threads
         observations = Observations.pool([_without(unjoined, is_left_out), *consensus])
         return solve(observations, evidence.sites, seed, options.alt_prior, threads)
 
-    solved = solve_without(is_lost, join_scaffolds(evidence, edges, threads))
+    solved = solve_without(is_lost, seed)
     nups = NupRows(solved, pos)
     is_masked = between_discordant_places(evidence, solved)
     is_masked |= against_flanks(nups, solved, patch_weight)

@@ -53,7 +53,7 @@ def _switch_error(is_first: Bools, joins: Joins) -> Floats:
     sites = len(is_first)
     first = np.flatnonzero(is_first)
     size = np.diff(first, append=sites)
-    half, middle = np.repeat(size // 2, size), np.repeat(first + size // 2, size)
+    middle = np.repeat((first + size // 2).astype(np.int32), size)
     # Two switches cancel, so the correlations of the joins multiply along the block.
     of_join = np.log1p(-2 * joins.switch_probability)
     log_correlation = np.cumsum(sums_by(joins.place, of_join, sites))
@@ -62,9 +62,9 @@ def _switch_error(is_first: Bools, joins: Joins) -> Floats:
     # The middle is itself outvoted if a switch lies on either side of it, with under half the
     # block between the two.
     left = np.flatnonzero((np.arange(sites) <= middle) & ~is_first)
-    right = left + half[left]
+    block = first.searchsorted(left, "right") - 1
+    right = left + size[block] // 2
     switch_at_left = against_middle[left - 1] - against_middle[left]
     switch_before_right = against_middle[right - 1] * (right > middle[left])
-    block = first.searchsorted(left, "right") - 1
     outvoted = sums_by(block, switch_at_left * switch_before_right, len(first))
     return np.maximum(against_middle, np.repeat(outvoted, size))

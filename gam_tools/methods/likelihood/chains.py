@@ -15,6 +15,7 @@ from gam_tools.model.arrays import Bools, Floats, Ints, best_of_each, sums_by
 from gam_tools.model.edges import Edges
 from gam_tools.parallel import Result
 
+Columns = tuple[np.ndarray, ...]
 PLUS, MINUS, FALSE = range(3)  # the columns of a belief: 0|1, 1|0, and no heterozygote
 
 _DAMPING = 0.2  # all messages move at once, and would oscillate without it
@@ -121,6 +122,15 @@ class Chains:
 
         return list(in_tasks(task, start[: self.active + 1], self.threads))
 
+    def in_parts(self, work: Callable[[Runs, Parameters], Columns], chains: int) -> Columns:
+        """The columns that `work` makes of the first so many chains, a task at a time."""
+
+        def task(first: int, stop: int) -> Columns:
+            return work(self.runs.part(first, stop), self.parameters.of_chains(slice(first, stop)))
+
+        parts = in_tasks(task, self.runs.start[: chains + 1], self.threads)
+        return tuple(map(np.concatenate, zip(*parts, strict=True)))
+
     @cached_property
     def _is_at_shallow_site(self) -> Bools:
         deep = np.where(self.runs.has_contexts, np.int8(_DEEP_IN_NUPS), np.int8(_DEEP_IN_READS))
@@ -186,26 +196,36 @@ class Chains:
 
     def error_given_others(self) -> Floats:
         """The chance that a heterozygote's likelier sign is wrong if all others' are right."""
-        chains = ForwardBackward(self.runs, self.parameters, self.decided_sign()[self.runs.site])
+        sign, start = self.decided_sign(), self.runs.start
         message, belief = np.zeros_like(self.message), np.zeros_like(self.belief)
-        send = partial(chains.update_messages, message=message, damping=0)
-        list(in_tasks(send, self.runs.start[: self.active + 1], self.threads))
+
+        def send(first: int, stop: int) -> None:
+            runs = self.runs.part(first, stop)
+            parameters = self.parameters.of_chains(slice(first, stop))
+            chains = ForwardBackward(runs, parameters, sign.take(runs.site))
+            chains.update_messages(0, stop - first, message[start[first] :], damping=0)
+
+        list(in_tasks(send, start[: self.active + 1], self.threads))
         self._gather(message, np.zeros_like(self.bias), np.zeros(self.sites), belief)
         other_sign = np.where(self.likelier_sign() > 0, belief[:, MINUS], belief[:, PLUS])
         return np.minimum(other_sign, 0.5, dtype=float)
 
     def neighbour_links(self, sign: Floats | None = None, among: Bools | None = None) -> Edges:
         """What two consecutive rows say alone: the log-odds of stay, or of `sign` being right."""
-        runs, parameters = self.runs, self.parameters
-        left, right = runs.neighbours(among)
-        allele = runs.allele * parameters.emissions.fidelity.take(runs.kind)
-        if sign is not None:
-            allele *= sign[runs.site]
-        link_correlation = 1 - 2 * parameters.transitions.change_rate()
-        correlation = np.maximum(link_correlation, _LEAST_CORRELATION).take(runs.link[right])
-        correlation *= runs.by_row(parameters.link_weight)[right]
-        log_odds = 2 * np.arctanh(correlation * allele[left] * allele[right])
-        return Edges(runs.site[left], runs.site[right], log_odds)
+        change_rate = self.parameters.transitions.change_rate()
+        link_correlation = np.maximum(1 - 2 * change_rate, _LEAST_CORRELATION)
+
+        def links_of(runs: Runs, parameters: Parameters) -> Columns:
+            left, right = runs.neighbours(among)
+            allele = runs.allele * parameters.emissions.fidelity.take(runs.kind)
+            if sign is not None:
+                allele *= sign.take(runs.site)
+            correlation = link_correlation.take(runs.link[right])
+            correlation *= runs.by_row(parameters.link_weight)[right]
+            log_odds = 2 * np.arctanh(correlation * allele[left] * allele[right])
+            return runs.site[left], runs.site[right], log_odds
+
+        return Edges(*self.in_parts(links_of, self.runs.molecules))
 
 
 def _by_depth(depth: Ints) -> Ints:

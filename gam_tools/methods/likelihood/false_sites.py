@@ -22,7 +22,8 @@ class FalseSites:
 
     def __init__(self, chains: Chains, alleles_alike: bool) -> None:
         self.chains, self._alleles_alike = chains, alleles_alike
-        log_likelihood = _log_likelihoods(chains).clip(-_MOST_LOG_LIKELIHOOD, _MOST_LOG_LIKELIHOOD)
+        log_likelihood = _log_likelihoods(chains)
+        log_likelihood.clip(-_MOST_LOG_LIKELIHOOD, _MOST_LOG_LIKELIHOOD, out=log_likelihood)
         self._likelihood = np.exp(log_likelihood, out=log_likelihood)
         self._set_shares(np.full(3, _STARTING_SHARE))
 
@@ -64,15 +65,16 @@ def _log_likelihoods(chains: Chains) -> Floats:
     fidelity = np.minimum(chains.parameters.emissions.fidelity, _MOST_FIDELITY) * MEASURED
 
     def homozygous(rows: slice, allele: int) -> Floats:
-        agreement = allele * runs.allele[rows] * fidelity.take(runs.kind[rows])
-        return sums_by(runs.site[rows], np.log1p(agreement), chains.sites)
+        agreement = fidelity[runs.kind[rows]]
+        agreement *= allele * runs.allele[rows]
+        return sums_by(runs.site[rows], np.log1p(agreement, out=agreement), chains.sites)
 
     result = np.empty((3, chains.sites))
     for way, allele in enumerate((1, -1)):
         result[way] = homozygous(in_nups, allele)
         if in_reads.stop > in_reads.start:
             result[way] += _discounted(homozygous(in_reads, allele))
-    shows_both = np.flatnonzero(SHOWS_BOTH.take(runs.kind[in_nups]))
+    shows_both = np.flatnonzero(SHOWS_BOTH[runs.kind[in_nups]])
     nups_with_both = np.bincount(runs.site[shows_both], minlength=chains.sites)
     result[_NOISE] = nups_with_both * np.log(_BOTH_AT_NOISY_SITE)
     return result

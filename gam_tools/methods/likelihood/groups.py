@@ -6,15 +6,17 @@ an honest error probability.
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from gam_tools.kernels.forest import centroids, join_in_order
+from gam_tools.kernels.forest import centroids, join_in_order, lowest_linked
 from gam_tools.kernels.tallies import consecutive
-from gam_tools.methods.forest import components, summed
-from gam_tools.methods.likelihood.chains import FALSE, Chains
+from gam_tools.methods.forest import summed
+from gam_tools.methods.likelihood.chains import FALSE, Chains, Columns
 from gam_tools.methods.likelihood.clusters import upside_down
 from gam_tools.methods.likelihood.emissions import stated_kinds
+from gam_tools.methods.likelihood.parameters import Parameters
 from gam_tools.methods.likelihood.runs import Runs
 from gam_tools.methods.traits import HAS_MATES, IS_UNBREAKABLE
 from gam_tools.model.arrays import (
@@ -80,8 +82,8 @@ def _centres(coarse: Chains, size: Ints, is_true: Bools) -> Ints:
     majority. A weakly tied site is a leaf of that tree, and cannot be chosen.
     """
     links = coarse.neighbour_links(among=is_true)
-    within_block = coarse.block.take(links.left) == coarse.block.take(links.right)
-    links = summed(coarse.sites, links.left, links.right, links.weight * within_block)
+    links.weight[coarse.block[links.left] != coarse.block[links.right]] = 0
+    links = summed(coarse.sites, links.left, links.right, links.weight)
     # Sixteen bits order the links well enough, and numpy sorts them in linear time.
     weakness = ~np.minimum(np.abs(links.weight) * 64, 0xFFFF).astype(np.uint16)
     strongest_first = np.argsort(weakness, kind="stable")
@@ -107,28 +109,26 @@ def _repair_clusters(coarse: Chains) -> None:
 
 def _tight_groups(chains: Chains, sign: Floats, block: Ints) -> tuple[Ints, Ints]:
     """Each site's group, and each group's first site. Two tight links that agree join groups."""
-    left, right, support = _tight_links(chains, sign, block)
+    tight_links = partial(_tight_links, sign=sign, block=block)
+    left, right, support = chains.in_parts(tight_links, chains.runs.molecules)
     sites = np.arange(chains.sites, dtype=np.int32)
-    label: Ints = sites
+    first_site: Ints = sites
     for _ in range(_JOINING_ROUNDS):
         links = summed(chains.sites, left, right, support)
-        root = components(chains.sites, links, links.weight > _LEAST_SUPPORT)[0]
-        label = root.take(label)
-        left, right, support = root.take(links.left), root.take(links.right), links.weight
-    first_with_label = np.full(chains.sites, chains.sites, np.int32)
-    np.minimum.at(first_with_label, label, sites)
-    first_site = first_with_label.take(label)
+        ties = links[np.flatnonzero(links.weight > _LEAST_SUPPORT)]
+        lowest = lowest_linked(chains.sites, [(ties.left, ties.right)])
+        first_site = lowest.take(first_site)
+        left, right, support = lowest.take(links.left), lowest.take(links.right), links.weight
     is_first = first_site == sites
     group_number = np.cumsum(is_first, dtype=np.int32) - 1
     return group_number.take(first_site), np.flatnonzero(is_first)
 
 
-def _tight_links(chains: Chains, sign: Floats, block: Ints) -> tuple[Ints, Ints, Floats]:
+def _tight_links(runs: Runs, parameters: Parameters, sign: Floats, block: Ints) -> Columns:
     """The two sites of each link inside a patch or read, and how well it agrees with the phase."""
-    runs, observed = chains.runs, chains.runs.observed
-    homolog = _homologs(chains, sign, observed)
-    is_loose = chains.parameters.transitions.change_rate() > _TIGHT_CHANGE
-    patch_start = np.append(np.flatnonzero(is_loose.take(runs.link[observed])), observed.stop)
+    homolog = _homologs(runs, parameters, sign)
+    is_loose = parameters.transitions.change_rate() > _TIGHT_CHANGE
+    patch_start = np.append(np.flatnonzero(is_loose.take(runs.link)), len(runs.link))
     left_row, right_row = consecutive(patch_start, np.abs(homolog) > 0.5)
     left, right = runs.site[left_row], runs.site[right_row]
     support = homolog[left_row] * homolog[right_row] * (block.take(left) == block.take(right))
@@ -137,37 +137,39 @@ def _tight_links(chains: Chains, sign: Floats, block: Ints) -> tuple[Ints, Ints,
     return left, right, support
 
 
-def _homologs(chains: Chains, sign: Floats, rows: slice) -> Floats:
+def _homologs(runs: Runs, parameters: Parameters, sign: Floats) -> Floats:
     """The homolog that each row points to by itself, from -1 to 1, given each site's sign."""
-    runs, fidelity = chains.runs, chains.parameters.emissions.fidelity
-    return sign.take(runs.site[rows]) * runs.allele[rows] * fidelity.take(runs.kind[rows])
+    return sign.take(runs.site) * runs.allele * parameters.emissions.fidelity.take(runs.kind)
 
 
 def _condensed(chains: Chains, group: Ints, sign_in_group: Floats, block: Ints) -> Chains:
-    """The chains with each run of rows in one group made one row of that group."""
-    runs, rows = chains.runs, chains.active_rows
-    row_group = group.take(runs.site[rows])
-    starts_run = runs.is_first()[rows] | starts_of_runs(row_group)
-    run = np.cumsum(starts_run, dtype=np.int32) - 1
-    log_odds = 2 * sums_by(run, np.arctanh(_homologs(chains, sign_in_group, rows)))
-
-    runs_in_chain = np.diff(run[runs.start[: chains.active]], append=len(log_odds))
-    links_groups = runs_in_chain > 1
-    is_kept = np.repeat(links_groups, runs_in_chain)
-    first_row = np.flatnonzero(starts_run)
-    is_pooled = (np.diff(first_row, append=rows.stop) > 1)[is_kept]
-    first_row, log_odds = first_row[is_kept], log_odds[is_kept].astype(np.float32)
-    quality = np.minimum(log_odds_to_quality(np.abs(log_odds)), _TOP_QUALITY)
-
-    kept_chains = np.flatnonzero(links_groups)
-    condensed = Runs(
-        start=offsets(runs_in_chain[kept_chains]),
-        assay=runs.assay[kept_chains],
-        site=row_group[first_row],
-        allele=np.sign(log_odds).astype(np.int8),
-        link=runs.link[first_row],
-        kind=np.where(is_pooled, stated_kinds(quality), runs.kind[first_row]),
-    )
-    coarse = Chains(condensed, block, chains.threads, chains.parameters.of_chains(kept_chains))
-    coarse.active = len(kept_chains)
+    """The chains between the groups."""
+    pooled_rows = partial(_pooled_rows, group=group, sign_in_group=sign_in_group)
+    sizes, *rows = chains.in_parts(pooled_rows, chains.active)
+    kept = np.flatnonzero(sizes)
+    runs = Runs(offsets(sizes[kept]), chains.runs.assay[kept], *rows)
+    coarse = Chains(runs, block, chains.threads, chains.parameters.of_chains(kept))
+    coarse.active = len(kept)
     return coarse
+
+
+def _pooled_rows(runs: Runs, parameters: Parameters, group: Ints, sign_in_group: Floats) -> Columns:
+    """Each run of rows in one group becomes one row. A chain within a single group gets none.
+
+    Returns each chain's new size, and the site, allele, link and kind of the new rows.
+    """
+    row_group = group.take(runs.site)
+    starts_pool = runs.is_first() | starts_of_runs(row_group)
+    pool = np.cumsum(starts_pool, dtype=np.int32) - 1
+    log_odds = 2 * sums_by(pool, np.arctanh(_homologs(runs, parameters, sign_in_group)))
+    sizes = np.diff(pool[runs.start[:-1]], append=len(log_odds))
+    links_groups = sizes > 1
+
+    kept = np.flatnonzero(np.repeat(links_groups, sizes))
+    bounds = np.append(np.flatnonzero(starts_pool), len(pool))
+    first_row, log_odds = bounds[kept], log_odds[kept].astype(np.float32)
+    is_pooled = bounds[kept + 1] - first_row > 1
+    quality = np.minimum(log_odds_to_quality(np.abs(log_odds)), _TOP_QUALITY)
+    kind = np.where(is_pooled, stated_kinds(quality), runs.kind[first_row])
+    allele = np.sign(log_odds).astype(np.int8)
+    return sizes * links_groups, row_group[first_row], allele, runs.link[first_row], kind

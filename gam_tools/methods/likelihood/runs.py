@@ -1,17 +1,19 @@
 """Observations in the form that the kernels read: one run of rows for each hidden chain."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from gam_tools.kernels.forest import lowest_linked
 from gam_tools.kernels.tallies import consecutive
-from gam_tools.methods.forest import components, summed
+from gam_tools.methods.forest import summed
 from gam_tools.methods.likelihood.emissions import ALT_SIDE_KIND, mark_lone_reads, observation_kinds
+from gam_tools.methods.likelihood.tasks import in_tasks
 from gam_tools.methods.likelihood.transitions import ALT_SIDE, link_rows
 from gam_tools.methods.traits import HAS_MATES, IS_SLICE, rows_with
 from gam_tools.model.arrays import Bools, Ints, starts_of_runs
-from gam_tools.model.edges import Edges
 from gam_tools.model.observations import Observations
 
 
@@ -46,6 +48,12 @@ class Runs:
             np.concatenate([self.link, link]),
             np.concatenate([self.kind, np.full(len(site), ALT_SIDE_KIND, np.uint16)]),
         )
+
+    def part(self, first: int, stop: int) -> "Runs":
+        """These chains alone. The rows are shared, not copied."""
+        rows = slice(self.start[first], self.start[stop])
+        columns = (column[rows] for column in (self.site, self.allele, self.link, self.kind))
+        return Runs(self.start[first : stop + 1] - rows.start, self.assay[first:stop], *columns)
 
     @cached_property
     def molecules(self) -> int:
@@ -89,21 +97,29 @@ class Runs:
             is_informative &= among.take(self.site)
         return consecutive(self.start[: self.molecules + 1], is_informative)
 
-    def blocks(self, sites: int) -> Ints:
-        """A label that sites share if molecules link them.
+    def blocks(self, sites: int, threads: int) -> Ints:
+        """For each site, the first that molecules link it to."""
+        return lowest_linked(sites, self._linked_sites(sites, threads))
 
-        Hi-C links that contradict each other one for one join nothing. Other molecules reach past
-        such a tie.
+    def _linked_sites(self, sites: int, threads: int) -> Iterator[tuple[Ints, Ints]]:
+        """Hi-C links that contradict each other one for one join nothing.
+
+        Other molecules reach past such a tie.
         """
-        left, right = self.neighbours()
-        same_allele = self.allele[left] * self.allele[right]
-        links = Edges(self.site[left], self.site[right], same_allele.astype(float))
-        if self.chains_with(HAS_MATES).any():
-            is_contact = self.rows_with(HAS_MATES)[right]
-            contacts = links[is_contact]
-            votes = summed(sites, contacts.left, contacts.right, contacts.weight)
-            links = Edges.joined([links[~is_contact], votes])
-        return components(sites, links)[0]
+
+        def links_of(first: int, stop: int) -> tuple[Ints, Ints, Ints, Bools]:
+            runs = self.part(first, stop)
+            left, right = runs.neighbours()
+            same_allele = runs.allele[left] * runs.allele[right]
+            return runs.site[left], runs.site[right], same_allele, runs.rows_with(HAS_MATES)[right]
+
+        contacts = []
+        for left, right, same_allele, is_contact in in_tasks(links_of, self.start, threads):
+            contacts.append((left[is_contact], right[is_contact], same_allele[is_contact]))
+            yield left[~is_contact], right[~is_contact]
+        left, right, same_allele = map(np.concatenate, zip(*contacts, strict=True))
+        votes = summed(sites, left, right, same_allele.astype(np.float32))
+        yield votes.left, votes.right
 
 
 def _link_distances(observations: Observations) -> Ints:

@@ -64,7 +64,7 @@ def _solved(
     observations: Observations, chosen: Bools, given: Edges, rounds: int, threads: int
 ) -> Switches:
     runs = Runs.of_molecules(observations.select(chosen.take(observations.site)))
-    chains = Chains(runs, runs.blocks(int(chosen.sum())), threads)
+    chains = Chains(runs, runs.blocks(int(chosen.sum()), threads), threads)
     chains.false_odds[:] = _FALSE_ODDS
     distrust_oversized(chains.parameters, runs)
     chains.seed(agglomerate(chains.sites, Edges.joined([given, chains.neighbour_links()])))

@@ -17,6 +17,7 @@ from gam_tools.methods.traits import IS_POPULATION, IS_SLICE
 from gam_tools.model.arrays import Floats, Ints
 from gam_tools.model.observations import Molecules, Observations
 from gam_tools.model.sites import Sites
+from gam_tools.parallel import side_by_side
 
 _MOST_CYCLES = 3  # a fourth flips next to nothing
 _SETTLED = 0.003  # the share of the sites that a last cycle may flip
@@ -61,7 +62,9 @@ def solve(
     molecules = observations.molecules
     has_prior = alt_prior and not IS_POPULATION[molecules.assay].any()  # a panel knows it better
     chains = _chains_of(observations, sites, has_prior, threads)
-    false_sites, switches = FalseSites(chains, alleles_alike=not alt_prior), Switches(chains)
+    false_sites, switches = side_by_side(
+        lambda: FalseSites(chains, alleles_alike=not alt_prior), lambda: Switches(chains), threads
+    )
     distrust_oversized(chains.parameters, chains.runs)
     chains.seed(seed, sweeps=2)
     # Learning would take a switch across a gap for the habit of long links, so this comes first.
@@ -75,6 +78,7 @@ def solve(
             alt_side = learn_alt_side(chains, sites.pos) if has_prior else None
             is_still = _learn(chains, false_sites)
         switches.repair(_REPAIRS)
+        switches.forget_scores()
         restore_phase_sets(chains)
         groups = phase_groups(chains, chains.block)
         flipped = chains.flip(groups.should_flip)
@@ -108,5 +112,5 @@ def _chains_of(observations: Observations, sites: Sites, has_prior: bool, thread
     runs = Runs.of_molecules(observations)
     if len(observations.sites) < len(sites):
         runs = replace(runs, site=sites.find(observations.sites).astype(np.int32)[runs.site])
-    block = runs.blocks(len(sites))
+    block = runs.blocks(len(sites), threads)
     return Chains(with_alt_side(runs, sites.pos, block) if has_prior else runs, block, threads)

@@ -38,14 +38,19 @@ class Switches:
         if runs.chains_with(IS_UNBREAKABLE).any():
             every_link = np.ones(len(runs.site), np.float32)
             self._is_in_phase_set = self._sum_across(every_link, IS_UNBREAKABLE) > 0
+        self.forget_scores()
+
+    def forget_scores(self) -> None:
+        """They take much memory, and are stale once the beliefs have moved."""
         self._log_ratio: Floats = np.zeros(0, np.float32)
         self._discordant: tuple[Ints, Floats] | None = None
-        self.gain: Floats = np.zeros(chains.sites)
+        self.gain: Floats = np.zeros(0)
 
     def score(self) -> None:
         """Take each link's likelihood ratio for a switch from the present beliefs."""
+        self.forget_scores()
         ratio = self.chains.switch_ratios()
-        self._log_ratio, self._discordant = np.log(ratio, out=ratio), None
+        self._log_ratio = np.log(ratio, out=ratio)
         self.gain = self.gain_by(None)
 
     def gain_by(self, trait: Bools | None) -> Floats:

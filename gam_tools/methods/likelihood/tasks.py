@@ -23,4 +23,4 @@ def task_bounds(start: Ints) -> list[int]:
 def in_tasks(work: Callable[[int, int], Result], start: Ints, threads: int) -> Iterator[Result]:
     """The results of `work` on the range of each task, in order."""
     tasks = list(itertools.pairwise(task_bounds(start)))
-    return ordered_map(lambda task: work(*task), tasks, min(threads, len(tasks)), ahead=len(tasks))
+    return ordered_map(lambda task: work(*task), tasks, min(threads, len(tasks)), ahead=2 * threads)
