@@ -171,7 +171,8 @@ cdef class ForwardBackward:
         else:
             self.solve_with_one_context(chain, work.steps)
 
-    cdef void solve_with_contexts(self, int64_t chain, Step* steps, Vectors* vectors) noexcept nogil:
+    cdef void solve_with_contexts(self, int64_t chain, Step* steps,
+                                  Vectors* vectors) noexcept nogil:
         # Each direction waits on its own last result, so the processor can run both at once.
         cdef int64_t first = self.start[chain], size = self.start[chain + 1] - first, early, late
         cdef const uint16_t* link = &self.link[first]

@@ -55,7 +55,8 @@ def flank_homologs(const float[:, :, ::1] states, const int64_t[::1] place,
         for at in range(asked.shape[0]):
             left = first_beyond(place, asked[at] - beyond, left + 1) - 1
             right = first_beyond(place, asked[at] + beyond, right)
-            left_link, right_link = link_to(place, left, asked[at]), link_to(place, right, asked[at])
+            left_link = link_to(place, left, asked[at])
+            right_link = link_to(place, right, asked[at])
             before = uniform(0.25) if left_link == BINS else loaded(&states[left, 0, 0])
             after = uniform(1) if right_link == BINS else loaded(&states[right, 1, 0])
             before = moved(before, &forward[left_link, 0, 0, 0], 1)

@@ -128,7 +128,8 @@ cdef class Gibbs:
         for at in range(self.start[chain + 1] - 1, self.start[chain] - 1, -1):
             store(&self.after[at, 0], state)
             state = emitted(self.fitted(state, at), sign[self.site[at]] * self.allele[at])
-            state = moved(normalised(state), &self.backward[self.link[at], 0, 0, 0], self.memory[at])
+            state = normalised(state)
+            state = moved(state, &self.backward[self.link[at], 0, 0, 0], self.memory[at])
 
     cdef void arrive(self, int64_t site) noexcept nogil:
         """Move the site's chains up to it, set their factors, and take them out of the gain."""

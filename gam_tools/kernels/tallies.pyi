@@ -1,7 +1,7 @@
 from gam_tools.model.arrays import Bools, Floats, Ints
 
 def grouped(key: Ints, keys: int) -> tuple[Ints, Ints]:
-    """A stable order by key, which is below `keys`; and where each key starts, and the last ends."""
+    """A stable order by key, which is below `keys`; and the bounds of each key in that order."""
 
 def group_sums(group: Ints, amount: Floats, groups: int) -> Floats:
     """As numpy.bincount, without its copies of both arrays."""
