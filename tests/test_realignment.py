@@ -7,10 +7,14 @@ import numpy as np
 import pytest
 from alignment_helpers import read, write_bam
 
+from gam_tools.assays.haplotypes import LocalHaplotypes
 from gam_tools.assays.sites import base_codes
 from gam_tools.formats.alignments.file import AlignmentFile
+from gam_tools.formats.vcf.file import VcfFile
+from gam_tools.formats.vcf.reader import read_variants
 from gam_tools.kernels import alleles, realign
 from gam_tools.streams.source import Source
+from helpers import write_vcf
 
 BASE_ERROR, BASE_QUALITY = 0.01, "5"
 
@@ -155,3 +159,23 @@ def test_error_rates_follow_the_gaps_of_each_read(tmp_path):
     assert rates["deletion"] == pytest.approx([0, 0.1, 0], abs=0.002)
     assert rates["extension"] == pytest.approx([0, 0.5, 0.2], abs=0.005)
     assert rates["has_qualities"].tolist() == [0, 1, 1]
+
+
+def test_the_windows_of_lone_snvs_are_those_of_any_site(tmp_path):
+    genome = "".join(random.Random(2).choices("ACGT", k=300))
+    snvs = [3, 12, 13, 60, 61, 72, 73, 100, 102, 200, 288, 289, 300]
+    alleles = {pos: f"{genome[pos - 1]} {'C' if genome[pos - 1] == 'A' else 'A'}" for pos in snvs}
+    alleles[99] = f"{genome[98:101]} {genome[98]}"
+    lines = "\n".join(f"chr1 {pos} {alleles[pos]} . GT 0/1" for pos in sorted(alleles))
+    contig = read_variants(VcfFile(Source(write_vcf(tmp_path / "v.vcf", lines)))).contigs["chr1"]
+    haplotypes = LocalHaplotypes(genome.encode(), contig, indels=True)
+    every_site = np.arange(len(alleles))
+    lone = every_site[haplotypes.is_lone_snv(every_site)]
+    assert contig.sites.pos[lone].tolist() == [13, 60, 61, 72, 73, 200, 288]
+    together = [
+        (start, bytes(reference), [bytes(with_ref)], [bytes(with_alt)])
+        for start, reference, with_ref, with_alt in zip(*haplotypes.snv_windows(lone), strict=True)
+    ]
+    assert together == list(haplotypes.windows(lone))
+    (at_start,) = haplotypes.windows(every_site[:1])
+    assert at_start.reference == base_codes(("N" * 10 + genome[:15]).encode()).tobytes()

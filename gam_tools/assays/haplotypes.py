@@ -9,13 +9,13 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from gam_tools.assays.sites import CODES, base_codes, contig_snvs
-from gam_tools.model.arrays import Bools, Ints
+from gam_tools.model.arrays import Bools, Ints, ranges
 from gam_tools.model.changes import Change, placements, shared_start
 from gam_tools.model.variants import ContigVariants
 
 _FLANK = 12  # bases on each side, enough to anchor a noisy read
 _LONGEST_REPEAT = 100  # that a window follows to each side; few reads are right across more
-_MARGIN = _FLANK + _LONGEST_REPEAT + 256  # of N around a contig, so that no window runs off it
+_SNV_WINDOW = 2 * _FLANK + 1
 _MOST_NEIGHBOURS = 4  # alleles; each can double the haplotypes
 
 
@@ -54,10 +54,12 @@ class LocalHaplotypes:
     """
 
     def __init__(self, bases: bytes, contig: ContigVariants, indels: bool) -> None:
-        self._contig = contig
-        self._plain = bases.center(len(bases) + 2 * _MARGIN, b"N").translate(CODES)
-        self._either = _with_either_allele(self._plain, contig)
-        self._indels = list(self._sites(np.flatnonzero(~contig_snvs(contig) & indels)))
+        self._bases, self._contig, self._is_snv = bases, contig, contig_snvs(contig)
+        # A neighbouring SNV matches both its alleles, or one haplotype's reads would look worse.
+        snvs = contig.sites[self._is_snv]
+        self._snv_pos = snvs.pos - 1
+        self._snv_alleles = base_codes(snvs.ref.tobytes()) | base_codes(snvs.alt.tobytes())
+        self._indels = list(self._sites(np.flatnonzero(~self._is_snv & indels)))
         # Running extremes are sorted, so a search finds the indels that may reach a place.
         lows = np.array([indel.low for indel in self._indels], np.int64)
         highs = np.array([indel.high for indel in self._indels], np.int64)
@@ -65,21 +67,27 @@ class LocalHaplotypes:
         self._highest_until = np.maximum.accumulate(highs)
 
     def is_lone_snv(self, chosen: Ints) -> Bools:
-        """Whether no indel is near. Most sites are such, and `snv_windows` is faster for them."""
-        start = self._starts(chosen)
-        first, stop = self._indels_near(start, start + 1)
-        return contig_snvs(self._contig)[chosen] & (first >= stop)
+        """Whether no indel is near, nor an end of the contig. Most sites are such."""
+        pos = self._contig.sites.pos[chosen] - 1
+        first, stop = self._indels_near(pos, pos + 1)
+        is_inside = (pos >= _FLANK) & (pos + _FLANK < len(self._bases))
+        return self._is_snv[chosen] & (first >= stop) & is_inside
 
     def snv_windows(self, chosen: Ints) -> SnvWindows:
-        start, sites = self._starts(chosen) - _FLANK, self._contig.sites[chosen]
-
-        def rows(sequence: bytes | bytearray) -> Ints:
-            return sliding_window_view(np.frombuffer(sequence, np.uint8), 2 * _FLANK + 1)[start]
-
-        with_ref, with_alt = rows(self._either), rows(self._either)
+        """The same as `windows`, but faster, for lone SNVs."""
+        sites = self._contig.sites[chosen]
+        start = sites.pos - 1 - _FLANK
+        letters = np.frombuffer(self._bases.ljust(_SNV_WINDOW), np.uint8)
+        rows = sliding_window_view(letters, _SNV_WINDOW)[start]
+        reference = base_codes(rows.tobytes()).reshape(rows.shape)
+        first, stop = np.searchsorted(self._snv_pos, [start, start + _SNV_WINDOW])
+        row, snv = np.repeat(np.arange(len(start)), stop - first), ranges(first, stop - first)
+        with_ref = reference.copy()
+        with_ref[row, self._snv_pos[snv] - start[row]] = self._snv_alleles[snv]
+        with_alt = with_ref.copy()
         with_ref[:, _FLANK] = base_codes(sites.ref.tobytes())
         with_alt[:, _FLANK] = base_codes(sites.alt.tobytes())
-        return SnvWindows(start - _MARGIN, rows(self._plain), with_ref, with_alt)
+        return SnvWindows(start, reference, with_ref, with_alt)
 
     def windows(self, chosen: Ints) -> Iterator[Window]:
         sites = list(self._sites(chosen))
@@ -89,9 +97,6 @@ class LocalHaplotypes:
             near = [indel for indel in self._indels[first:stop] if _are_neighbours(indel, site)]
             yield self._window_with(site, near) if near else self._window(site)
 
-    def _starts(self, chosen: Ints) -> Ints:
-        return self._contig.sites.pos[chosen] - 1 + _MARGIN
-
     def _indels_near(self, low: Ints, high: Ints) -> tuple[Ints, Ints]:
         """For each stretch, a range of the indels that holds all those that touch it."""
         first = np.searchsorted(self._highest_until, low)
@@ -99,31 +104,39 @@ class LocalHaplotypes:
 
     def _sites(self, chosen: Ints) -> Iterator[_Site]:
         sites = self._contig.sites[chosen]
-        columns = (self._starts(chosen), self._contig.span[chosen], sites.ref, sites.alt)
+        columns = (sites.pos - 1, self._contig.span[chosen], sites.ref, sites.alt)
         for start, span, ref, alt in zip(*(column.tolist() for column in columns), strict=True):
             ref, alt, end = ref.translate(CODES), alt.translate(CODES), start + span
             low, high = start, end
             if len(ref) != len(alt):
-                before = self._plain[start - _LONGEST_REPEAT : start]
+                before = self._reference(start - _LONGEST_REPEAT, start)
                 low -= _repeat_length(ref[::-1], alt[::-1], before[::-1])
-                high += _repeat_length(ref, alt, self._plain[end : end + _LONGEST_REPEAT])
+                high += _repeat_length(ref, alt, self._reference(end, end + _LONGEST_REPEAT))
             yield _Site(start, end, ref, alt, low, high)
 
+    def _reference(self, start: int, end: int) -> bytes:
+        """Beyond the contig, the bases are N."""
+        bases = b"N" * -start + self._bases[max(start, 0) : end]
+        return bases.ljust(end - start, b"N").translate(CODES)
+
     def _flanks(self, site: _Site, start: int, end: int) -> tuple[bytes, bytes]:
-        return bytes(self._either[start : site.start]), bytes(self._either[site.end : end])
+        bases = bytearray(self._reference(start, end))
+        for snv in range(*self._snv_pos.searchsorted([start, end])):
+            bases[self._snv_pos[snv] - start] = self._snv_alleles[snv]
+        return bytes(bases[: site.start - start]), bytes(bases[site.end - start :])
 
     def _window(self, site: _Site) -> Window:
         start, end = site.low - _FLANK, site.high + _FLANK
         before, after = self._flanks(site, start, end)
         with_ref, with_alt = before + site.ref + after, before + site.alt + after
-        return Window(start - _MARGIN, self._plain[start:end], [with_ref], [with_alt])
+        return Window(start, self._reference(start, end), [with_ref], [with_alt])
 
     def _window_with(self, site: _Site, near: list[_Site]) -> Window:
         near = sorted(near, key=lambda indel: abs(indel.start - site.start))[:_MOST_NEIGHBOURS]
         start = min(member.low for member in (site, *near)) - _FLANK
         end = max(member.high for member in (site, *near)) + _FLANK
         before, after = self._flanks(site, start, end)
-        reference, unchanged = self._plain[start:end], before + self._replaced(site) + after
+        reference, unchanged = self._reference(start, end), before + self._replaced(site) + after
         alleles = self._changes(site)
         # A record that only repeats one of the site's alleles, shifted along a repeat, would make
         # the two alike.
@@ -141,11 +154,11 @@ class LocalHaplotypes:
             possible = filter(_can_share_a_haplotype, ([*at_site, *choice] for choice in choices))
             return sorted({_changed(unchanged, start, changes) for changes in possible})
 
-        return Window(start - _MARGIN, reference, *map(haplotypes, alleles))
+        return Window(start, reference, *map(haplotypes, alleles))
 
     def _replaced(self, site: _Site) -> bytes:
         """The reference under a site; REF gives any bases that are masked."""
-        bases = self._plain[site.start : site.end]
+        bases = self._reference(site.start, site.end)
         is_ref = len(bases) == len(site.ref) and all(map(and_, bases, site.ref))
         return site.ref if is_ref else bases
 
@@ -175,14 +188,6 @@ def _changed(sequence: bytes, start: int, changes: Iterable[Change]) -> bytes:
     for change in sorted(changes, reverse=True):
         sequence = sequence[: change.pos - start] + change.new + sequence[change.end - start :]
     return sequence
-
-
-def _with_either_allele(plain: bytes, contig: ContigVariants) -> bytearray:
-    """A neighbouring SNV matches both its alleles, or one haplotype's reads would look worse."""
-    either, snvs = bytearray(plain), contig.sites[contig_snvs(contig)]
-    both_alleles = base_codes(snvs.ref.tobytes()) | base_codes(snvs.alt.tobytes())
-    np.frombuffer(either, np.uint8)[snvs.pos - 1 + _MARGIN] = both_alleles
-    return either
 
 
 def _repeat_length(ref: bytes, alt: bytes, following: bytes) -> int:

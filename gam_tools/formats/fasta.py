@@ -1,5 +1,6 @@
 """A reference genome."""
 
+import io
 import threading
 from collections.abc import Iterator
 from pathlib import Path
@@ -9,6 +10,8 @@ from gam_tools.storage.scratch import scratch_path
 from gam_tools.streams.bgzf import is_bgzf
 from gam_tools.streams.source import Source
 from gam_tools.streams.text import text_chunks
+
+_BASES_AT_ONCE = 1 << 18  # pysam's text is copied twice, so a chromosome is fetched in pieces
 
 
 class Reference:
@@ -45,11 +48,15 @@ class Reference:
 
         with pysam.FastaFile(str(self.path)) as fasta:
             for contig in contigs:
+                bases = io.BytesIO()
                 try:
-                    yield fasta.fetch(contig).encode().upper()
+                    for start in range(0, fasta.get_reference_length(contig), _BASES_AT_ONCE):
+                        piece = fasta.fetch(contig, start, start + _BASES_AT_ONCE)
+                        bases.write(piece.encode().upper())
                 except (OSError, ValueError) as error:
                     cause = f"{contig} is truncated, or the .fai index is of another file"
                     raise DataError(self, cause) from error
+                yield bases.getvalue()
 
 
 def _indexed(source: Source) -> Path:
