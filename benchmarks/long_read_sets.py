@@ -12,7 +12,7 @@ from harness import Unavailable, cached, peer, run
 
 EXAMPLE = Path("/usr/share/doc/hisat2/examples/reference/22_20-21M")
 PBSIM_MODEL = Path("/usr/share/pbsim/models/model_qc_clr")
-DEPTH = 30
+SEED, DEPTH = 1, 30
 ALIGNER_PRESETS = {"noisy": "map-pb", "hifi": "map-hifi"}  # for each kind of read
 # Of the example's variants. They give a heterozygous site per kb, as a human has.
 HETEROZYGOUS_SHARE, HOMOZYGOUS_SHARE = 0.26, 0.14
@@ -30,13 +30,13 @@ class Variant(NamedTuple):
     genotype: tuple[int, int]
 
 
-def long_read_set(kind: str, copies: int = 1, seed: int = 1, depth: int = DEPTH) -> Path:
+def long_read_set(kind: str, copies: int = 1) -> Path:
     """A folder with reference.fa, reads.bam, variants.vcf and truth.vcf.
 
     Only one megabase is simulated and aligned. Copies of it, under other names, give the size.
     """
-    name, recipe = f"chr22-{kind}", (seed, depth)
-    megabase = cached(name, lambda folder: _simulate(folder, kind, seed, depth), recipe)
+    name, recipe = f"chr22-{kind}", (SEED, DEPTH)
+    megabase = cached(name, lambda folder: _simulate(folder, kind), recipe)
     if copies == 1:
         return megabase
     return cached(f"{name}-x{copies}", lambda folder: _copy(folder, megabase, copies), recipe)
@@ -48,13 +48,13 @@ def true_haplotype(read_name: str) -> int:
     return 1 if sequence % 2 else 2
 
 
-def _simulate(folder: Path, kind: str, seed: int, depth: int) -> None:
+def _simulate(folder: Path, kind: str) -> None:
     for program in ("pbsim", "minimap2", "samtools"):
         peer(program)
     for path in (EXAMPLE.with_suffix(".fa"), PBSIM_MODEL):
         if not path.exists():
             raise Unavailable(f"{path} is absent; Debian's hisat2 and pbsim install such files")
-    random = np.random.default_rng(seed)
+    random = np.random.default_rng(SEED)
     sequence = "".join(EXAMPLE.with_suffix(".fa").read_text().splitlines()[1:]).upper()
     variants = _draw_variants(sequence, random)
     (folder / "reference.fa").write_text(f">{CONTIG}\n{sequence}\n")
@@ -70,7 +70,7 @@ def _simulate(folder: Path, kind: str, seed: int, depth: int) -> None:
         lengths = "--length-mean 12000 --length-sd 8000 --length-max 60000"
         model = f"--model_qc {PBSIM_MODEL} {lengths} --accuracy-mean 0.95 --accuracy-sd 0.01"
     script = f"""
-        pbsim --depth {depth / 2} {model} --seed {seed} person.fa
+        pbsim --depth {DEPTH / 2} {model} --seed {SEED} person.fa
         sed '1~4s/^@/@{CONTIG}_/; 3~4s/.*/+/' sd_*.fastq |
             minimap2 -ax {ALIGNER_PRESETS[kind]} reference.fa - | samtools sort -o reads.bam -
         rm -f sd_* person.fa profiles.fq
