@@ -18,7 +18,7 @@ from gam_tools.formats.alignments.file import AlignmentFile
 from gam_tools.formats.fasta import Reference
 from gam_tools.formats.vcf.file import VcfFile
 from gam_tools.formats.vcf.reader import read_variants
-from gam_tools.kernels import bam, bgzf, pileup
+from gam_tools.kernels import alleles, bam, bgzf, pileup
 from gam_tools.model.regions import Regions
 from gam_tools.streams.bgzf import END_OF_FILE, bgzf_block
 from gam_tools.streams.source import Source
@@ -202,6 +202,27 @@ def test_alleles_are_the_bases_that_pysam_aligns_to_the_sites(random_bam, tmp_pa
     )
     assert len(slow) > 1000
     assert list(zip(*(column.tolist() for column in columns), strict=True)) == slow
+
+
+@pytest.mark.parametrize("is_sorted", [False, True])
+def test_overlaps_are_those_that_a_search_of_every_site_finds(is_sorted):
+    rng = np.random.default_rng(5)
+    first_site = np.array([0, 90, 90, 200])
+    pos = np.concatenate([np.sort(rng.integers(0, 900, size)) for size in np.diff(first_site)])
+    contig, start = rng.integers(-1, 3, 300, np.int32), rng.integers(0, 1000, 300)
+    if is_sorted:
+        order = np.lexsort((start, contig))
+        contig, start = contig[order], start[order]
+    end = start + rng.integers(0, 40, 300)
+    slow = [
+        (row, site)
+        for row in np.flatnonzero(contig >= 0)
+        for site in range(first_site[contig[row]], first_site[contig[row] + 1])
+        if start[row] <= pos[site] < end[row]
+    ]
+    fast = list(zip(*alleles.overlaps(contig, start, end, first_site, pos), strict=True))
+    assert [(row, site) for row, first, stop in fast for site in range(first, stop)] == slow
+    assert all(first < stop for _, first, stop in fast)
 
 
 def aligned_pairs(record):

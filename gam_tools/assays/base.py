@@ -49,6 +49,10 @@ class CalledReads:
     calls: Calls
     counts: Counter[str]  # of things to tell the user
 
+    def first_calls(self) -> Ints:
+        """The first call of each read that has any."""
+        return np.flatnonzero(starts_of_runs(self.calls.read))
+
 
 UNTAGGED = "untagged"  # the key in `counts` of reads that lack the tag that their assay needs
 INVALID_BARCODE = "invalid_barcode"

@@ -17,7 +17,7 @@ from gam_tools.formats.alignments.header import Header
 from gam_tools.formats.fasta import Reference
 from gam_tools.kernels import alleles as kernel
 from gam_tools.kernels.realign import error_rates
-from gam_tools.model.arrays import Bools, Ints, offsets, starts_of_runs
+from gam_tools.model.arrays import Bools, Ints, offsets
 from gam_tools.model.contigs import match_contigs
 from gam_tools.model.variants import ContigVariants, Variants
 
@@ -131,13 +131,13 @@ class AlleleCaller:
             contig: Of each read, from `contig_numbers`.
             noisy: Whether gaps are common errors, as in long reads, so that a CIGAR may mislead.
         """
-        read, site = kernel.overlaps(contig, reads.start, reads.end, self._first, self._pos)
-        over_sites, strand = read[starts_of_runs(read)], np.zeros(len(reads), np.uint8)
-        strand[over_sites], counts = conversion.converted_strands(reads[over_sites])
-        places = (reads.data, reads.offset, read, site, self._pos)
-        cursors = kernel.locate(*places)
-        allele, quality = kernel.aligned_alleles(*places, cursors, self._bases, strand)
-        shown = np.bincount(allele, minlength=_NO_BASE).tolist()
+        overlapping = kernel.overlaps(contig, reads.start, reads.end, self._first, self._pos)
+        read, site, allele, quality, cursors, strand, shown = kernel.aligned_alleles(
+            reads.data, reads.offset, overlapping, self._pos, self._bases, conversion.STRAND_TAGS
+        )
+        over_sites = overlapping[0]
+        untagged = over_sites[strand[over_sites] == 0] if strand.any() else over_sites
+        counts = conversion.sampled_composition(reads, untagged)
         is_good = quality >= self._min_quality
         if noisy:
             rates = error_rates(reads.data, reads.offset)
@@ -154,31 +154,19 @@ class AlleleCaller:
                 chosen = chosen[realigned.pair]  # the rest, at a read's very end, stay as aligned
                 allele[chosen], quality[chosen] = realigned.is_alt, realigned.quality
                 is_good[chosen] = realigned.quality >= _LEAST_REALIGNED_QUALITY
-        is_called = allele <= _ALT
-        keep, called = np.flatnonzero(is_called & is_good), int(np.count_nonzero(is_called))
+        (site, read, contig, place, is_alt, quality), called = kernel.good_calls(
+            read, site, allele, quality, is_good.view(np.uint8), contig, self._site
+        )
         counts.update(
-            calls=len(keep),
-            low_quality=called - len(keep),
+            calls=len(read),
+            low_quality=called - len(read),
             neither=len(allele) - called - shown[_CONVERTED],
             converted=shown[_CONVERTED],
             as_if_converted=shown[_AS_IF_CONVERTED],
             other_bases=shown[_OTHER_BASE],
         )
-        read, site = read[keep], site[keep]
-        return Calls(
-            read=read,
-            contig=contig[read],
-            site=self._site[site],
-            is_alt=allele[keep] == _ALT,
-            quality=np.maximum(quality[keep], 1),
-            is_biased=conversion.is_biased(strand[read], site, self._bases),
-            counts=counts,
-        )
-
-    def prepare(self, noisy: bool) -> None:
-        """Do now what `call` would do when it first realigns, so that forked workers share it."""
-        if self._reference and (noisy or self._is_indel.any()):
-            self._realignment(self._reference, noisy)
+        is_biased = conversion.is_biased(strand, read, site, self._bases)
+        return Calls(read, contig, place, is_alt, quality, is_biased, counts)
 
     def _realignment(self, reference: Reference, snvs: bool) -> Realigner:
         with self._lock:

@@ -27,7 +27,7 @@ _STRAND_BY_TAG = {
     # BS-Seeker2, of undirected libraries
     **dict.fromkeys(["XO:Z:+RC", "XO:Z:-RC", "XO:Z:+RF", "XO:Z:-RF"], _EITHER),
 }
-_TAGS, _STRANDS = tuple(_STRAND_BY_TAG), np.array([*_STRAND_BY_TAG.values(), 0], np.uint8)
+STRAND_TAGS = kernel.StrandTags(_STRAND_BY_TAG)
 
 _READS_SAMPLED = 64  # of each batch
 _FEWEST_READS, _FEWEST_MISMATCHES = 20, 5  # fewer could be chance
@@ -36,26 +36,24 @@ _FEWEST_READS, _FEWEST_MISMATCHES = 20, 5  # fewer could be chance
 _LEAST_MISMATCH_SHARE = 0.02
 
 
-def converted_strands(reads: Batch) -> tuple[Ints, Counter[str]]:
-    """For each read, the codes of the bases that conversion makes on its strand; 0 without a tag.
+def sampled_composition(reads: Batch, untagged: Ints) -> Counter[str]:
+    """How many of a sample of the untagged reads look converted.
 
-    Also counts the untagged reads of a sample that look converted, since no mismatch shows
-    conversion if all sites are transitions.
+    No mismatch shows conversion if all sites are transitions.
     """
-    strand = _STRANDS[reads.first_of_tags(_TAGS)]
-    untagged = reads.offset[strand == 0]
-    sample = untagged[:: len(untagged) // _READS_SAMPLED + 1].copy()
+    sample = reads.offset[untagged[:: len(untagged) // _READS_SAMPLED + 1]]
     depleted = kernel.count_depleted(reads.data, sample)
-    return strand, Counter(sampled_reads=len(sample), depleted_reads=depleted)
+    return Counter(sampled_reads=len(sample), depleted_reads=depleted)
 
 
-def is_biased(strand: Ints, site: Ints, bases: Ints) -> Bools:
-    """Whether conversion on each strand hides an allele of each site.
+def is_biased(strand: Ints, read: Ints, site: Ints, bases: Ints) -> Bools:
+    """For pairs of a read and a site, whether conversion on that strand hides an allele there.
 
     A row of `bases` starts with the codes of REF and ALT.
     """
     if not strand.any():
-        return np.zeros(len(strand), bool)
+        return np.zeros(len(read), bool)
+    strand = strand[read]
     hidden = (strand & _TOP > 0) * _C | (strand & _BOTTOM > 0) * _G
     return hidden & (bases[site, 0] | bases[site, 1]) > 0
 

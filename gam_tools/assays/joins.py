@@ -32,7 +32,7 @@ def joinable_reads(extractor: Extractor, batch: CalledReads, rows: Rows) -> Rows
     """
     if not (isinstance(extractor, ReadExtractor) and extractor.why_unjoined):
         return None
-    first_call = np.flatnonzero(starts_of_runs(batch.calls.read))
+    first_call = batch.first_calls()
     reads = batch.reads[batch.calls.read[first_call]]
     names = rows["name"][first_call]
     joinable = {name: rows[name][first_call] for name in ("contig", "library", "start", "end")}

@@ -28,6 +28,13 @@ class _Barcodes(NamedTuple):
         text[is_invalid] = b""
         return cls(text, is_invalid, of_read)
 
+    def molecule_names(self, reads: Batch, chosen: Ints) -> Texts:
+        """Of some reads, the barcode, or else the read's name."""
+        names = self.text.take(self.of_read[chosen])
+        if (self.text == b"").any():
+            return np.where(names == b"", reads[chosen].pair_names(), names)
+        return names
+
 
 class Linked(ReadExtractor):
     """Reads without a valid barcode count as ordinary pairs."""
@@ -40,11 +47,7 @@ class Linked(ReadExtractor):
         return alignments.gaps() > self.options.molecule_gap
 
     def molecule_names(self, library: Library, reads: Batch, contig: Ints) -> Texts:
-        barcodes = _Barcodes.of(reads)
-        names = barcodes.text[barcodes.of_read]
-        if (barcodes.text == b"").any():
-            return np.where(names == b"", reads.pair_names(), names)
-        return names
+        return _Barcodes.of(reads).molecule_names(reads, np.arange(len(reads)))
 
     def rows(self, batch: CalledReads) -> Rows:
         barcodes = _Barcodes.of(batch.reads)
@@ -52,7 +55,8 @@ class Linked(ReadExtractor):
         is_untagged = (barcodes.text == b"") & ~barcodes.is_invalid
         batch.counts[INVALID_BARCODE] += int(reads[barcodes.is_invalid].sum())
         batch.counts[UNTAGGED] += int(reads[is_untagged].sum())
-        return joined([super().rows(batch), self._stretches(batch, barcodes)])
+        names = barcodes.molecule_names(batch.reads, batch.calls.read[batch.first_calls()])
+        return joined([self._call_rows(batch, names), self._stretches(batch, barcodes)])
 
     def _stretches(self, batch: CalledReads, barcodes: _Barcodes) -> Rows:
         """Where each barcode has reads. Most cover no site, yet they hold a molecule together."""

@@ -73,20 +73,23 @@ class ReadExtractor(Extractor):
 
     def rows(self, batch: CalledReads) -> Rows:
         """A row for each call."""
-        calls = batch.calls
-        is_first = starts_of_runs(calls.read)
-        reads = batch.reads[calls.read[is_first]]
-        names = self.molecule_names(batch.library, reads, calls.contig[is_first])
-        read = np.cumsum(is_first) - 1
+        read = batch.calls.read[batch.first_calls()]
+        names = self.molecule_names(batch.library, batch.reads[read], batch.contig[read])
+        return self._call_rows(batch, names)
+
+    def _call_rows(self, batch: CalledReads, names: Texts) -> Rows:
+        """`names` are of the molecules of the reads that have a call."""
+        calls, reads = batch.calls, batch.reads
+        end = np.minimum(reads.end.take(calls.read), np.iinfo(np.int32).max)
         return {
             "contig": calls.contig,
             "site": calls.site,
             "is_alt": calls.is_alt,
             "quality": calls.quality,
             "library": self.library_column(batch.library, len(calls)),
-            "name": names.take(read),
-            "start": reads.start.astype(np.int32).take(read),
-            "end": np.minimum(reads.end, np.iinfo(np.int32).max).astype(np.int32).take(read),
+            "name": names.take(np.cumsum(starts_of_runs(calls.read)) - 1),
+            "start": reads.start.take(calls.read).astype(np.int32),
+            "end": end.astype(np.int32),
         }
 
     def observations(self, rows: Rows, sites: Sites) -> Observations:

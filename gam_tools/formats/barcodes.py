@@ -14,5 +14,6 @@ def is_placeholder(barcodes: Texts) -> Bools:
     is_invalid = invalid_barcodes(barcodes)
     letters = np.ascontiguousarray(barcodes).view(np.uint8).reshape(-1, barcodes.itemsize)
     short = np.flatnonzero(~letters[:, _LONGEST_WORD : _LONGEST_WORD + 1].any(axis=1))
-    is_invalid[short] |= np.isin(barcodes[short], _WORDS_FOR_NONE)
+    if len(short):
+        is_invalid[short] |= np.isin(barcodes[short], _WORDS_FOR_NONE)
     return is_invalid

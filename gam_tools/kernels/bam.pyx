@@ -8,10 +8,11 @@ from libc.stdint cimport int8_t, int16_t, int32_t, int64_t, uint8_t, uint16_t, u
 from libc.stdio cimport snprintf
 from libc.string cimport memchr, memcmp, memcpy
 
+from gam_tools.kernels.prefetch cimport CACHE_LINE_BYTES, prefetch
 from gam_tools.kernels.record cimport (
     BASES_AT, CONTIG_AT, FIXED_BYTES, FLAG_AT, MAPQ_AT, NAME_BYTES_AT, OPERATIONS_AT, Record,
-    __builtin_prefetch, consumes_read, consumes_reference, int32_at, operation, operation_length,
-    record_at, tag_end, uint16_at, uint32_at,
+    consumes_read, consumes_reference, int32_at, operation, operation_length, record_at, tag_end,
+    uint16_at, uint32_at,
 )
 
 cdef enum:
@@ -19,9 +20,8 @@ cdef enum:
     LEAST_RECORD_BYTES = FIXED_BYTES + 1  # a name has its closing zero at least
     NUMBER_TEXT_BYTES = 12  # -2147483648 and a zero
     MOST_TEXT_BYTES = 1000  # every row is as wide as the longest, so a text is cut here
-    CACHE_LINE_BYTES = 64
     PREFETCH_BYTES = 2048  # some records ahead, so that they arrive before they are needed
-    PREFETCH_ROWS = 6  # about as many
+    PREFETCH_ROWS = 8  # about as many
 
 
 def scan(bytes text, int64_t first, int32_t contig_count):
@@ -46,7 +46,7 @@ def scan(bytes text, int64_t first, int32_t contig_count):
             if is_damaged or at + 4 + uint32_at(data + at) > size:
                 break
             record = record_at(data + at)
-            _prefetch(data, at + PREFETCH_BYTES, min(record.end - data + PREFETCH_BYTES, size))
+            _prefetch_ahead(data, at, record.end - data, size)
             offset[row], start[row] = at, record.start
             contig[row] = int32_at(data + at + CONTIG_AT)
             flag[row], mapq[row] = uint16_at(data + at + FLAG_AT), data[at + MAPQ_AT]
@@ -60,11 +60,14 @@ def scan(bytes text, int64_t first, int32_t contig_count):
     return [*(column[:row] for column in columns), has_nameless], at, is_damaged
 
 
-cdef inline void _prefetch(const uint8_t* data, int64_t start, int64_t end) noexcept nogil:
+cdef inline void _prefetch_ahead(
+    const uint8_t* data, int64_t start, int64_t end, int64_t size
+) noexcept nogil:
     """A record's place is known only from the one before, so the processor cannot look ahead."""
-    end = min(end, start + PREFETCH_BYTES)
+    start += PREFETCH_BYTES
+    end = min(end + PREFETCH_BYTES, start + PREFETCH_BYTES, size)
     while start < end:
-        __builtin_prefetch(data + start)
+        prefetch(data + start)
         start += CACHE_LINE_BYTES
 
 
@@ -74,10 +77,10 @@ cdef inline void _prefetch_tags(
     """The start of a later record, and then the end of a nearer one, whose size has arrived."""
     cdef const uint8_t* at
     if row + 2 * PREFETCH_ROWS < rows:
-        __builtin_prefetch(data + offset[row + 2 * PREFETCH_ROWS])
+        prefetch(data + offset[row + 2 * PREFETCH_ROWS])
         at = data + offset[row + PREFETCH_ROWS]
-        __builtin_prefetch(at + uint32_at(at))
-        __builtin_prefetch(at + max(int32_at(at) - CACHE_LINE_BYTES, 0))
+        prefetch(at + uint32_at(at))
+        prefetch(at + max(int32_at(at) - CACHE_LINE_BYTES, 0))
 
 
 cdef inline bint _has_sound_fields(const uint8_t* at, int32_t contig_count) noexcept nogil:
@@ -143,18 +146,21 @@ def find_tags(bytes text, const int64_t[::1] offset, bytes wanted):
     cdef Py_ssize_t row, number, count = len(wanted) // 2
     starts, ends = np.zeros((2, count, offset.shape[0]), np.int64)
     cdef int64_t[:, ::1] start = starts, end = ends
+    cdef int8_t[::1] number_of = np.full(1 << 16, -1, np.int8)  # by a tag's two letters
     cdef const uint8_t* tag
     cdef const uint8_t* following
     cdef Record record
     with nogil:
+        for number in range(count):
+            number_of[uint16_at(letters + 2 * number)] = number
         for row in range(offset.shape[0]):
             _prefetch_tags(data, &offset[0], row, offset.shape[0])
             record = record_at(data + offset[row])
             tag, following = record.tags, tag_end(record.tags, record.end)
             while following != NULL:
-                for number in range(count):
-                    if uint16_at(tag) == uint16_at(letters + 2 * number) and not end[number, row]:
-                        start[number, row], end[number, row] = tag - data, following - data
+                number = number_of[uint16_at(tag)]
+                if number >= 0 and not end[number, row]:
+                    start[number, row], end[number, row] = tag - data, following - data
                 tag, following = following, tag_end(following, record.end)
     return starts, ends
 
@@ -202,36 +208,6 @@ cdef inline long long _number(uint8_t kind, const uint8_t* at) noexcept nogil:
     if kind == b"i":
         return int32_at(at)
     return uint32_at(at)
-
-
-def first_of_tags(bytes text, const int64_t[::1] offset, const uint8_t[:, ::1] wanted):
-    """Which of some tags each record has first, or -1.
-
-    A row of `wanted` is a tag with its value as BAM holds it, and then zeros.
-    """
-    cdef const uint8_t* data = text
-    numbers = np.full(offset.shape[0], -1, np.int16)
-    cdef int16_t[::1] which = numbers
-    # By a tag's two letters, the bits of its wanted types. This rules out most tags at once.
-    cdef uint8_t[:, ::1] types = np.zeros((256, 256), np.uint8)
-    cdef Py_ssize_t row, number
-    cdef const uint8_t* tag
-    cdef const uint8_t* following
-    cdef Record record
-    with nogil:
-        for number in range(wanted.shape[0]):
-            types[wanted[number, 0], wanted[number, 1]] |= wanted[number, 2]
-        for row in range(offset.shape[0]):
-            _prefetch_tags(data, &offset[0], row, offset.shape[0])
-            record = record_at(data + offset[row])
-            tag, following = record.tags, tag_end(record.tags, record.end)
-            while following != NULL and which[row] < 0:
-                if types[tag[0], tag[1]] & tag[2] == tag[2] and following - tag <= wanted.shape[1]:
-                    for number in range(wanted.shape[0]):
-                        if memcmp(tag, &wanted[number, 0], following - tag) == 0:
-                            which[row] = number
-                tag, following = following, tag_end(following, record.end)
-    return numbers
 
 
 def aligned_blocks(bytes text, const int64_t[::1] offset):

@@ -8,7 +8,6 @@ from libc.string cimport memchr
 
 cdef extern from *:  # of GCC and Clang, on any processor
     unsigned __builtin_ctzll(unsigned long long bits) noexcept nogil
-    void __builtin_prefetch(const void* address) noexcept nogil
 
 
 cdef enum:  # where the fields lie, counted from the four bytes of size that begin a record

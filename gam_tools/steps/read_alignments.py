@@ -119,7 +119,7 @@ class AlignmentPass:
 
     def called(self, library: Library, reads: Batch, numbers: Ints, noisy: bool) -> CalledReads:
         """Usable reads with their alleles. `numbers` is from `AlleleCaller.contig_numbers`."""
-        contig = numbers[reads.contig]
+        contig = numbers.take(reads.contig)
         calls = self.caller.call(reads, contig, noisy)
         counts = calls.counts + Counter(usable=len(reads), nameless=len(reads.nameless()))
         return CalledReads(library, reads, contig, calls, counts)

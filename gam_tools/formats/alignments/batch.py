@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
-from functools import cache
 
 import numpy as np
 
@@ -102,16 +101,6 @@ class Batch:
         first, row = distinct_rows(present, np.zeros(len(self), np.int64))
         texts = [kernel.tag_values(self.data, tag.start[first], tag.end[first]) for tag in tags]
         return texts, row
-
-    def first_of_tags(self, tags: tuple[str, ...]) -> Ints:
-        """Which of these each record has, or -1. They are of type A or Z, as in XG:Z:CT."""
-        return kernel.first_of_tags(self.data, self.offset, _packed_tags(tags))
-
-
-@cache
-def _packed_tags(tags: tuple[str, ...]) -> Ints:
-    packed = np.array([tag.replace(":", "", 2).encode() + b"\0" for tag in tags])
-    return packed.view(np.uint8).reshape(len(tags), -1)
 
 
 def _made_distinct(hashed: Ints) -> Ints:

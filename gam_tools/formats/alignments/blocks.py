@@ -18,7 +18,7 @@ from gam_tools.parallel import ordered_map
 from gam_tools.streams.bgzf import require_end_of_file
 from gam_tools.streams.source import Source
 
-CHUNK_BYTES = 1 << 22  # Python's cost for a chunk is then small, and it still fits in the cache
+CHUNK_BYTES = 1 << 23  # Python's cost for a chunk is then a small part of the whole
 _MOST_BLOCK_BYTES = 1 << 16
 _BLOCKS_PER_CHUNK = CHUNK_BYTES // _MOST_BLOCK_BYTES
 _USUAL_BLOCK_BYTES = 1 << 14  # as stored
