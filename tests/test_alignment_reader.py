@@ -204,15 +204,11 @@ def test_alleles_are_the_bases_that_pysam_aligns_to_the_sites(random_bam, tmp_pa
     assert list(zip(*(column.tolist() for column in columns), strict=True)) == slow
 
 
-@pytest.mark.parametrize("is_sorted", [False, True])
-def test_overlaps_are_those_that_a_search_of_every_site_finds(is_sorted):
+def test_overlaps_are_those_that_a_search_of_every_site_finds():
     rng = np.random.default_rng(5)
     first_site = np.array([0, 90, 90, 200])
     pos = np.concatenate([np.sort(rng.integers(0, 900, size)) for size in np.diff(first_site)])
-    contig, start = rng.integers(-1, 3, 300, np.int32), rng.integers(0, 1000, 300)
-    if is_sorted:
-        order = np.lexsort((start, contig))
-        contig, start = contig[order], start[order]
+    contig, start = rng.integers(-1, 3, 300, np.int32), rng.integers(-1, 1200, 300)
     end = start + rng.integers(0, 40, 300)
     slow = [
         (row, site)
@@ -220,7 +216,7 @@ def test_overlaps_are_those_that_a_search_of_every_site_finds(is_sorted):
         for site in range(first_site[contig[row]], first_site[contig[row] + 1])
         if start[row] <= pos[site] < end[row]
     ]
-    fast = list(zip(*alleles.overlaps(contig, start, end, first_site, pos), strict=True))
+    fast = list(zip(*alleles.SiteIndex(first_site, pos).overlaps(contig, start, end), strict=True))
     assert [(row, site) for row, first, stop in fast for site in range(first, stop)] == slow
     assert all(first < stop for _, first, stop in fast)
 

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from alignment_helpers import read, write_bam
 
+from gam_tools.assays.conversion import STRAND_TAGS
 from gam_tools.assays.haplotypes import LocalHaplotypes
 from gam_tools.assays.sites import base_codes
 from gam_tools.formats.alignments.file import AlignmentFile
@@ -55,7 +56,9 @@ def phred_odds(batch, start, ref, alt, rates, **options):
     snv = len(ref) // 2 if len(ref) == len(alt) else 0
     window = np.array([(start, start + len(ref), snv, *places)], realign.WINDOW)
     pairs = (np.arange(count), np.zeros(count, np.int64))
-    cursors = alleles.locate(batch.data, batch.offset, *pairs, np.array([start + len(ref) // 2]))
+    site = (np.array([start + len(ref) // 2]), np.zeros((1, 3), np.uint8))
+    overlapping = (*pairs, np.ones(count, np.int64))
+    cursors = alleles.aligned_alleles(batch.data, batch.offset, overlapping, *site, STRAND_TAGS)[4]
     rates = np.array([(*rates, 0.001, True)] * count, realign.RATES)
     reads = (batch.data, batch.offset, batch.end, rates, np.zeros(count, np.uint8))
     windows = (window, letters.astype(np.uint8), 0)

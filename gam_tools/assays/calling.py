@@ -76,6 +76,7 @@ class AlleleCaller:
         columns = zip(_NO_TARGETS, *targets, strict=True)
         self._site, self._pos, self._bases = map(np.concatenate, columns)
         self._is_indel = self._bases[:, 0] == 0
+        self._index = kernel.SiteIndex(self._first, self._pos)
         self._lock = threading.Lock()
         self._realigner: Realigner | None = None
         self._realigns_snvs = False
@@ -131,7 +132,7 @@ class AlleleCaller:
             contig: Of each read, from `contig_numbers`.
             noisy: Whether gaps are common errors, as in long reads, so that a CIGAR may mislead.
         """
-        overlapping = kernel.overlaps(contig, reads.start, reads.end, self._first, self._pos)
+        overlapping = self._index.overlaps(contig, reads.start, reads.end)
         read, site, allele, quality, cursors, strand, shown = kernel.aligned_alleles(
             reads.data, reads.offset, overlapping, self._pos, self._bases, conversion.STRAND_TAGS
         )

@@ -10,7 +10,7 @@ _LONGEST_WORD = max(map(len, _WORDS_FOR_NONE))
 
 
 def is_placeholder(barcodes: Texts) -> Bools:
-    """Where a barcode was not read, in whole or in part, so that unrelated molecules share its text."""
+    """Where a barcode was not read, or only in part, so that unrelated molecules share it."""
     is_invalid = invalid_barcodes(barcodes)
     letters = np.ascontiguousarray(barcodes).view(np.uint8).reshape(-1, barcodes.itemsize)
     short = np.flatnonzero(~letters[:, _LONGEST_WORD : _LONGEST_WORD + 1].any(axis=1))

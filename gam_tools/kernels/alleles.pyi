@@ -5,9 +5,10 @@ from gam_tools.model.arrays import Ints
 class StrandTags:
     def __init__(self, strand_by_tag: dict[str, int]) -> None: ...
 
-def overlaps(
-    contig: Ints, start: Ints, end: Ints, first_site: Ints, pos: Ints
-) -> tuple[Ints, Ints, Ints]: ...
+class SiteIndex:
+    def __init__(self, first_of_contig: Ints, pos: Ints) -> None: ...
+    def overlaps(self, contig: Ints, start: Ints, end: Ints) -> tuple[Ints, Ints, Ints]: ...
+
 def aligned_alleles(
     text: bytes,
     offset: Ints,

@@ -19,8 +19,7 @@ cdef enum:
     REF, ALT, CONVERTED, AS_IF_CONVERTED, OTHER_BASE, NO_BASE  # as in assays/calling.py
 
 cdef enum:
-    SITES_PER_LINE = CACHE_LINE_BYTES // 8
-    PREFETCH_LINES = 16  # in a cross that is 18 kb, and a NuP's next reads are mostly nearer
+    SITES_PER_BIN = 2  # on average, or up to twice as many; few enough to share a cache line
     PREFETCH_READS = 8  # far enough ahead for memory to answer
     SHORT_RECORD_LINES = 6  # a record of 150 bases, with its tags
     BASES_JUDGED = 100  # of a read, for its composition: most of a short read
@@ -60,52 +59,74 @@ cdef class StrandTags:
         return 0
 
 
-def overlaps(
-    const int32_t[::1] contig,
-    const int64_t[::1] start,
-    const int64_t[::1] end,
-    const int64_t[::1] first_site,
-    const int64_t[::1] pos,
-):
-    """The reads that lie over sites, and the range of sites under each. Contig -1 has no sites."""
-    cdef Py_ssize_t reads = contig.shape[0], row, count = 0
-    columns = np.empty((3, reads), np.int64)
-    cdef int64_t[::1] over_sites = columns[0], first_under = columns[1], stop_under = columns[2]
-    cdef int64_t first = 0, stop = 0, low, high
-    with nogil:
-        for row in range(reads):
-            if contig[row] < 0:
-                continue
-            low, high = first_site[contig[row]], first_site[contig[row] + 1]
-            first = stop = _first_from(&pos[0], start[row], low, high, first)
-            while stop < high and pos[stop] < end[row]:
-                stop += 1
-            over_sites[count], first_under[count], stop_under[count] = row, first, stop
-            count += stop > first
-    return columns[0, :count], columns[1, :count], columns[2, :count]
+@cython.final
+cdef class SiteIndex:
+    """Each contig is cut into bins of one width, and a bin knows its first site.
+
+    A binary search of all sites would wait for memory at every step.
+    """
+
+    cdef const int64_t[::1] pos
+    cdef const int64_t[::1] first_bin  # of each contig, whose last bin lies beyond its sites
+    cdef int64_t[::1] first_site  # of each bin
+    cdef int shift  # log2 of the width
+
+    def __init__(self, first_of_contig, pos):
+        """`pos` ascends in each contig, and `first_of_contig` ends with the number of sites."""
+        contigs = np.split(pos, first_of_contig[1:])[: len(first_of_contig) - 1]
+        last = np.array([sites.max(initial=0) for sites in contigs], np.int64)
+        self.shift = int(last.sum() * SITES_PER_BIN // max(len(pos), 1)).bit_length()
+        bins = (last >> self.shift) + 2
+        first_sites = [
+            first + np.searchsorted(sites, np.arange(count) << self.shift)
+            for first, sites, count in zip(first_of_contig, contigs, bins)
+        ]
+        self.pos, self.first_bin = pos, np.append(0, np.cumsum(bins))
+        self.first_site = np.concatenate([*first_sites, [len(pos)]])
+
+    def overlaps(self, const int32_t[::1] contig, const int64_t[::1] start, const int64_t[::1] end):
+        """The reads that lie over sites, and the range of sites under each. Contig -1 has none."""
+        cdef Py_ssize_t reads = contig.shape[0], row, later, count = 0
+        columns = np.empty((3, reads), np.int64)
+        cdef int64_t[::1] over_sites = columns[0], first_under = columns[1], stop_under = columns[2]
+        cdef const int64_t* pos = &self.pos[0]
+        cdef int64_t first, stop, limit
+        cdef const int64_t* bounds
+        with nogil:
+            for row in range(reads):
+                later = min(row + 4 * PREFETCH_READS, reads - 1)
+                prefetch(self._bin(contig[later], start[later]))
+                later = min(row + 2 * PREFETCH_READS, reads - 1)
+                prefetch(pos + self._bin(contig[later], start[later])[0])
+                if contig[row] < 0:
+                    continue
+                bounds = self._bin(contig[row], start[row])
+                limit = self.first_site[self.first_bin[contig[row] + 1] - 1]
+                first = stop = _first_from(pos, start[row], bounds[0], min(bounds[1], limit))
+                while stop < limit and pos[stop] < end[row]:
+                    stop += 1
+                over_sites[count], first_under[count], stop_under[count] = row, first, stop
+                count += stop > first
+        return columns[0, :count], columns[1, :count], columns[2, :count]
+
+    cdef inline const int64_t* _bin(self, int32_t contig, int64_t pos) noexcept nogil:
+        """The entry of `first_site` for a position."""
+        if contig < 0:
+            return &self.first_site[0]
+        cdef int64_t number = self.first_bin[contig] + (max(pos, 0) >> self.shift)
+        return &self.first_site[min(number, self.first_bin[contig + 1] - 1)]
 
 
 cdef inline int64_t _first_from(
-    const int64_t* pos, int64_t wanted, int64_t low, int64_t high, int64_t guess
+    const int64_t* pos, int64_t wanted, int64_t first, int64_t stop
 ) noexcept nogil:
-    """The first site at or after a position. In a sorted file it is at `guess`, or soon after."""
-    cdef int64_t step = 1, middle, ahead
-    if low < guess <= high and pos[guess - 1] < wanted:
-        low = guess
-        while low + step <= high and pos[low + step - 1] < wanted:
-            low += step
-            step *= 2
-            if step == SITES_PER_LINE:  # a gap between reads; wait for memory once, not each step
-                for ahead in range(PREFETCH_LINES):
-                    prefetch(pos + min(low + SITES_PER_LINE * ahead, high))
-        high = min(high, low + step - 1)
-    while low < high:
-        middle = (low + high) // 2
-        if pos[middle] < wanted:
-            low = middle + 1
-        else:
-            high = middle
-    return low
+    """The first of these sites at or after a position, by bisection without branches."""
+    cdef int64_t size = stop - first, half
+    while size > 1:
+        half = size // 2
+        first += half * (pos[first + half - 1] < wanted)
+        size -= half
+    return first + (size > 0 and pos[first] < wanted)
 
 
 def aligned_alleles(
@@ -119,7 +140,7 @@ def aligned_alleles(
     """What the reads show at the sites under them, in one visit to each record.
 
     Args:
-        overlapping: From `overlaps`.
+        overlapping: From `SiteIndex.overlaps`.
         bases: Each site's REF, ALT and reference base.
 
     Returns:

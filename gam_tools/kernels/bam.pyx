@@ -4,15 +4,16 @@
 
 import numpy as np
 
-from libc.stdint cimport int8_t, int16_t, int32_t, int64_t, uint8_t, uint16_t, uint64_t
+from libc.stdint cimport int8_t, int16_t, int32_t, int64_t, uint8_t, uint16_t, uint32_t, uint64_t
 from libc.stdio cimport snprintf
 from libc.string cimport memchr, memcmp, memcpy
 
 from gam_tools.kernels.prefetch cimport CACHE_LINE_BYTES, prefetch
 from gam_tools.kernels.record cimport (
-    BASES_AT, CONTIG_AT, FIXED_BYTES, FLAG_AT, MAPQ_AT, NAME_BYTES_AT, OPERATIONS_AT, Record,
-    consumes_read, consumes_reference, int32_at, operation, operation_length, record_at, tag_end,
-    uint16_at, uint32_at,
+    BASES_AT, CONTIG_AT, DELETION, DIFFERENT, EQUAL, FIXED_BYTES, FLAG_AT, INSERTION, MAPQ_AT,
+    MATCH, NAME_BYTES_AT, OPERATIONS_AT, SKIP, SOFT_CLIP, Record, consumes_read,
+    consumes_reference, int32_at, operation, operation_length, record_at, tag_end, uint16_at,
+    uint32_at,
 )
 
 cdef enum:
@@ -95,9 +96,14 @@ cdef inline bint _has_sound_fields(const uint8_t* at, int32_t contig_count) noex
 cdef inline int64_t _span(const Record* record) noexcept nogil:
     """The reference bases under a record; -1 if its CIGAR does not fit its sequence."""
     cdef int64_t index, span = 0, bases = 0
+    cdef uint32_t word, kind, length, is_aligned
+    # With masks in place of `consumes_read` and `consumes_reference`, this compiles to vector code.
     for index in range(record.operations):
-        span += operation_length(record, index) * consumes_reference(operation(record, index))
-        bases += operation_length(record, index) * consumes_read(operation(record, index))
+        word = uint32_at(record.cigar + 4 * index)
+        kind, length = word & 15, word >> 4
+        is_aligned = (kind == MATCH) | (kind == EQUAL) | (kind == DIFFERENT)
+        span += length & -(is_aligned | (kind == DELETION) | (kind == SKIP))
+        bases += length & -(is_aligned | (kind == INSERTION) | (kind == SOFT_CLIP))
     return span if bases == record.bases or record.bases == 0 or record.operations == 0 else -1
 
 

@@ -21,10 +21,13 @@ cdef enum:  # where the fields lie, counted from the four bytes of size that beg
     FIXED_BYTES = 36  # the name follows
 
 cdef enum:
-    SOFT_CLIP = 4
+    MATCH = 0
     INSERTION = 1
     DELETION = 2
     SKIP = 3
+    SOFT_CLIP = 4
+    EQUAL = 7
+    DIFFERENT = 8
     BASE_A = 1
     BASE_C = 2
     BASE_G = 4
@@ -135,7 +138,9 @@ cdef inline const uint8_t* tag_end(const uint8_t* tag, const uint8_t* end) noexc
     return tag + size if size <= room else NULL
 
 
-cdef inline const uint8_t* find_tag(const Record* record, uint8_t first, uint8_t second) noexcept nogil:
+cdef inline const uint8_t* find_tag(
+    const Record* record, uint8_t first, uint8_t second
+) noexcept nogil:
     cdef const uint8_t* tag = record.tags
     cdef const uint8_t* following = tag_end(tag, record.end)
     while following != NULL:
