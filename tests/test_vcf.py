@@ -228,8 +228,10 @@ def test_alts_that_exclude_each_other_never_share_a_haplotype(one, other, are_ri
     assert read_variants(VcfFile(Source(vcf))).provenance() == before
 
 
-def test_a_filtered_record_is_phased_only_on_request(tmp_path):
-    vcf, sites = write_vcf(tmp_path / "v", f"{PAIR}1 30 A G q10 GT 0/1"), f"{PAIR_SITES}, 30 A G +"
+@pytest.mark.parametrize("filters", ["q10", "PASS;q10", "pass", "q10,lowDP"])
+def test_a_filtered_record_is_phased_only_on_request(filters, tmp_path):
+    vcf = write_vcf(tmp_path / "v", f"{PAIR}1 30 A G {filters} GT 0/1")
+    sites = f"{PAIR_SITES}, 30 A G +"
     assert calls(assigned(vcf, sites))[2] == "GT 0/1"
     assert calls(assigned(vcf, sites, "--include-filtered"))[2] == "GT:PS:PQ 0|1:10:30"
 

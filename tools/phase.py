@@ -8,11 +8,11 @@ from gam_tools.formats.vcf.reader import read_variants
 from gam_tools.formats.vcf.writer import check_vcf_output
 from gam_tools.methods.options import PhasingOptions
 from gam_tools.model.regions import Regions
+from gam_tools.panel.options import PanelOptions
 from gam_tools.steps.assign import AssignOptions, assign_phase
 from gam_tools.steps.deliver import write_assignment
 from gam_tools.steps.evidence import EvidenceOptions
 from gam_tools.steps.extract import ExtractOptions
-from gam_tools.steps.panel import PanelOptions
 from gam_tools.steps.parents import ParentOptions
 from gam_tools.steps.phase import check_panel_options, solve
 from gam_tools.steps.stretches import located, write_stretches

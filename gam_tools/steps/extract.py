@@ -18,7 +18,6 @@ from gam_tools.model.dataset import Dataset, by_contig, shared_provenance
 from gam_tools.model.observations import Observations
 from gam_tools.model.variants import Variants
 from gam_tools.steps.known_sites import on_known_sites, respelled_for
-from gam_tools.steps.read_alignments import AlignmentPass
 
 __all__ = ["Counted", "ExtractOptions", "extract_observations"]
 
@@ -48,6 +47,8 @@ def extract_observations(
     )
     why_empty = f"no observation is at a usable heterozygous site of {variants.name}"
     if alignments:
+        from gam_tools.steps.read_alignments import AlignmentPass  # it loads every assay
+
         reading = AlignmentPass(variants, options)
         datasets += reading.read(alignments, threads)
         log.info("%s", reading.summary())
