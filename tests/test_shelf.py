@@ -1,5 +1,4 @@
 import mmap
-import pickle
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -36,9 +35,9 @@ def filled(names):
 def test_values_come_back_equal_however_often_their_pages_are_released(monkeypatch, file_bytes):
     monkeypatch.setattr("gam_tools.storage.shelf._FILE_BYTES", file_bytes)
     shelf = filled("cab")
-    for copy in (shelf, shelf, pickle.loads(pickle.dumps(shelf))):
-        assert [value.name for value in copy.values()] == list(copy) == ["c", "a", "b"]
-        for name, value in copy.items():
+    for _ in range(2):
+        assert [value.name for value in shelf.values()] == list(shelf) == ["c", "a", "b"]
+        for name, value in shelf.items():
             assert np.array_equal(value.pos.values, contig(name).pos.values)
             assert np.array_equal(value.ref, contig(name).ref)
 

@@ -5,7 +5,7 @@ import mmap
 import os
 import threading
 import weakref
-from collections.abc import Iterator, MutableMapping
+from collections import UserDict
 from tempfile import TemporaryFile
 from typing import Any, TypeVar
 
@@ -48,7 +48,7 @@ class _ArrayFile:
         return np.ndarray(array.shape, array.dtype, self._pages, start)
 
 
-class Shelf(MutableMapping[str, Value]):
+class Shelf(UserDict[str, Value]):
     """Dataclasses whose large arrays are moved to mapped temporary files.
 
     The first value stays as it is, so a run on one contig writes nothing. Asking for another key
@@ -56,13 +56,13 @@ class Shelf(MutableMapping[str, Value]):
     """
 
     def __init__(self) -> None:
-        self._values: dict[str, Value] = {}
+        super().__init__()
         self._file: _ArrayFile | None = None
         self._last_key: str | None = None
 
     def __setitem__(self, key: str, value: Value) -> None:
-        is_first = key == next(iter(self._values), key)
-        self._values[key] = value if is_first else self._mapped(value)
+        is_first = key == next(iter(self.data), key)
+        self.data[key] = value if is_first else self._mapped(value)
 
     def __getitem__(self, key: str) -> Value:
         if key != self._last_key:
@@ -70,20 +70,7 @@ class Shelf(MutableMapping[str, Value]):
             with _lock:
                 for pages in _all_pages:
                     pages.madvise(mmap.MADV_DONTNEED)
-        return self._values[key]
-
-    def __delitem__(self, key: str) -> None:
-        del self._values[key]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._values)
-
-    def __len__(self) -> int:
-        return len(self._values)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        """A process that is not forked gets the values in memory."""
-        return dict, (self._values,)
+        return self.data[key]
 
     def _mapped(self, value: Any) -> Any:
         if dataclasses.is_dataclass(value) and not isinstance(value, type):
