@@ -32,7 +32,7 @@ class Pairs(NamedTuple):
 
     read: Ints
     site: Ints
-    cursor: Ints  # from `alleles.locate`
+    cursor: Ints  # from `alleles.aligned_alleles`
 
 
 class Realigned(NamedTuple):
@@ -81,7 +81,7 @@ class Realigner:
 
         Args:
             rates: Of each read, from `error_rates`.
-            strand: Of each read, from `converted_strands`.
+            strand: Of each read, from `alleles.aligned_alleles`.
         """
         records = (reads.data, reads.offset, reads.end, rates, strand)
         windows = (self._windows, np.frombuffer(self._letters, np.uint8), _SLACK)
