@@ -175,7 +175,7 @@ def _decay(facts: Facts) -> Markup:
     key = legend(*(_DECAY_CURVES[assay] for assay in curves)) if len(curves) > 1 else ""
     estimates = {
         "Observations with the wrong allele": facts.fitted("allele_error"),
-        "ALT alleles on one homolog (50% unless a cross)": facts.fitted("alt_share"),
+        "Nearby ALT alleles on one homolog (50% is chance)": facts.fitted("alt_share"),
     }
     rows = [
         [name, percent_text(100 * share)]
