@@ -9,10 +9,10 @@ from gam_tools.methods.options import PhasingOptions
 from gam_tools.model.dataset import Dataset
 from gam_tools.model.solution import Solution
 from gam_tools.model.variants import Variants
+from gam_tools.panel.options import PanelOptions
 from gam_tools.steps.evidence import EvidenceOptions, Tally, pool_evidence
 from gam_tools.steps.extract import ExtractOptions, extract_observations
 from gam_tools.steps.merge import merge_windows
-from gam_tools.steps.panel import PanelOptions, panel_observations
 from gam_tools.steps.parents import ParentOptions, inherited_observations
 from gam_tools.steps.phase_window import phase_windows
 
@@ -42,6 +42,8 @@ def solve(
     inherited = inherited_observations(vcf, variants, inheriting)
     datasets = []
     if panel:
+        from gam_tools.steps.panel import panel_observations
+
         datasets.append(panel_observations(vcf, variants, panel, genetic_map, copying, threads))
     extracted = extract_observations(inputs, variants, extracting, threads, inherited=inherited)
     evidence = pool_evidence(

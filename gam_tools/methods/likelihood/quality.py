@@ -18,6 +18,8 @@ from gam_tools.model.solution import POOR_WEIGHT
 _SURE_ENOUGH = 0.05  # to phase a site that only poor NuPs saw, or only with both alleles
 _TIE = 0.45  # leaves nothing to choose between the two phases
 
+_NOTABLE_MOVE = 0.05  # of a sign, by sampling; after less, the groups need not be solved again
+
 
 def graded_phasing(solved: Solved) -> Phasing:
     """A site is wrong by itself, through a switch, with its group, or because it is noise."""
@@ -26,10 +28,11 @@ def graded_phasing(solved: Solved) -> Phasing:
         switches.score()
         switches.switch_at(switches.gaining_places())  # a set's neighbours may have followed them
         switches.score()
+    sign_before = chains.expected_sign()
     joins = weigh_joins(switches, solved.assays)
     block, switch_error = cut_blocks(switches, joins, tolerated_sites(solved))
     was_cut = block.max() + 1 > switches.is_first.sum()
-    if joins.is_sampled.any() or was_cut:
+    if was_cut or np.abs(chains.expected_sign() - sign_before).max() > _NOTABLE_MOVE:
         groups = phase_groups(chains, block)
 
     site_error = chains.error_given_others()

@@ -23,6 +23,9 @@ from gam_tools.model.arrays import (
 )
 
 _BURN_IN, _SWEEPS = 8, 32  # each sweep adds chances, not draws, so few are enough
+# Where a sweep is expected to change fewer sites than this, further ones would only repeat it.
+_FEW_CHANGES = 0.02
+_SHORT_RUN = 2  # sweeps of burn-in, and as many after it
 _CONTEXT = 6  # observations of a chain beside the sampled sites; so many tell its homolog
 _FIRM = 0.9  # a correlation with the neighbours: right 95 times in 100
 
@@ -103,13 +106,21 @@ def _sampler(chains: Chains, rows: Ints, is_free: Bools) -> tuple[Ints, Gibbs]:
 
 def _run(gibbs: Gibbs, sign: Ints, order: Ints) -> _Trace:
     rng, sites = np.random.default_rng(0), len(sign)
-    frame = np.ones((_SWEEPS + 1, sites), np.int8)
-    for _ in range(_BURN_IN):
-        frame[0] *= gibbs.sweep(sign, rng.random(sites))[1][order]
-    switch, to_earlier, to_later = np.zeros((3, _SWEEPS, sites), np.float32)
-    false = np.zeros(sites)
-    for sweep in range(_SWEEPS):
+    starting_frame, sweeps = np.ones(sites, np.int8), _SWEEPS
+    for done in range(1, _BURN_IN + 1):
         chance, flipped = gibbs.sweep(sign, rng.random(sites))
+        starting_frame *= flipped[order]
+        if done == _SHORT_RUN and _expected_changes(chance) < _FEW_CHANGES:
+            sweeps = _SHORT_RUN
+            break
+
+    frame = np.tile(starting_frame, (sweeps + 1, 1))
+    switch, to_earlier, to_later = np.zeros((3, sweeps, sites), np.float32)
+    false = np.zeros(sites)
+    for sweep in range(sweeps):
+        # In a short run, one rare draw would weigh too much, so each site takes its median choice.
+        random = rng.random(sites) if sweeps == _SWEEPS else np.full(sites, 0.5)
+        chance, flipped = gibbs.sweep(sign, random)
         frame[sweep + 1] = frame[sweep] * flipped[order]
         plus, neither, minus = chance[order].transpose(1, 2, 0)
         sign_without_switch, sign_with_switch = plus - minus
@@ -117,8 +128,14 @@ def _run(gibbs: Gibbs, sign: Ints, order: Ints) -> _Trace:
         to_later[sweep] = sign_without_switch - sign_with_switch
         without_switch, with_switch = plus + neither + minus
         switch[sweep] = without_switch - with_switch
-        false += neither.sum(axis=0) / _SWEEPS
+        false += neither.sum(axis=0) / sweeps
     return _Trace(frame, switch, to_earlier, to_later, false)
+
+
+def _expected_changes(chance: Floats) -> float:
+    """The draws that miss their likeliest choice. At a block's ends two are the same phase."""
+    best = chance.max(axis=(1, 2), keepdims=True)
+    return float(chance[chance < 0.99 * best].sum())
 
 
 def _summary(trace: _Trace, site: Ints, switches: Switches, is_free: Bools) -> Sampled:
