@@ -71,3 +71,4 @@ topics:
       - "samtools --version | sed -n 1p":
           type: eval
           description: Prints the version
+authors: [The gam-tools maintainers]

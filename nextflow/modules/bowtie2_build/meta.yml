@@ -29,3 +29,4 @@ topics:
       - "bowtie2 --version | sed -n 1p":
           type: eval
           description: Prints the version
+authors: [The gam-tools maintainers]

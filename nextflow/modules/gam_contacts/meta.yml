@@ -56,3 +56,4 @@ topics:
       - "gam-contacts --version":
           type: eval
           description: Prints the version
+authors: [The gam-tools maintainers]

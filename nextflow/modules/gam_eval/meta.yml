@@ -32,3 +32,4 @@ topics:
       - "gam-eval --version":
           type: eval
           description: Prints the version
+authors: [The gam-tools maintainers]

@@ -49,3 +49,4 @@ topics:
       - "gam-haplotag --version":
           type: eval
           description: Prints the version
+authors: [The gam-tools maintainers]

@@ -36,3 +36,4 @@ topics:
       - "gam-merge --version":
           type: eval
           description: Prints the version
+authors: [The gam-tools maintainers]

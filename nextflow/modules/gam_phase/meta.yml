@@ -55,3 +55,4 @@ topics:
       - "gam-phase --version":
           type: eval
           description: Prints the version
+authors: [The gam-tools maintainers]

@@ -35,3 +35,4 @@ topics:
       - "gam-phase-window --version":
           type: eval
           description: Prints the version
+authors: [The gam-tools maintainers]

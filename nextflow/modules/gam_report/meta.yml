@@ -42,3 +42,4 @@ topics:
       - "gam-report --version":
           type: eval
           description: Prints the version
+authors: [The gam-tools maintainers]

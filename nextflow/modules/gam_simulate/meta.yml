@@ -26,3 +26,4 @@ topics:
       - "gam-simulate --version":
           type: eval
           description: Prints the version
+authors: [The gam-tools maintainers]

@@ -42,3 +42,4 @@ topics:
       - "python3 gather_vcf.py --version":
           type: eval
           description: Prints the version
+authors: [The gam-tools maintainers]

@@ -38,3 +38,4 @@ topics:
       - "gam-extract --version":
           type: eval
           description: Prints the version
+authors: [The gam-tools maintainers]

@@ -35,3 +35,4 @@ topics:
       - "python3 split_vcf.py --version":
           type: eval
           description: Prints the version
+authors: [The gam-tools maintainers]
