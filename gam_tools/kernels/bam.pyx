@@ -23,6 +23,7 @@ cdef enum:
     MOST_TEXT_BYTES = 1000  # every row is as wide as the longest, so a text is cut here
     PREFETCH_BYTES = 2048  # some records ahead, so that they arrive before they are needed
     PREFETCH_ROWS = 8  # about as many
+    PREFETCH_TAG_LINES = 4  # they hold the tags of an aligner and of a barcode
 
 
 def scan(bytes text, int64_t first, int32_t contig_count):
@@ -75,13 +76,15 @@ cdef inline void _prefetch_ahead(
 cdef inline void _prefetch_tags(
     const uint8_t* data, const int64_t* offset, Py_ssize_t row, Py_ssize_t rows
 ) noexcept nogil:
-    """The start of a later record, and then the end of a nearer one, whose size has arrived."""
-    cdef const uint8_t* at
-    if row + 2 * PREFETCH_ROWS < rows:
-        prefetch(data + offset[row + 2 * PREFETCH_ROWS])
-        at = data + offset[row + PREFETCH_ROWS]
-        prefetch(at + uint32_at(at))
-        prefetch(at + max(int32_at(at) - CACHE_LINE_BYTES, 0))
+    """The fixed fields of a later record; and the tags of a nearer one, whose fields have come."""
+    if row + 2 * PREFETCH_ROWS >= rows:
+        return
+    prefetch(data + offset[row + 2 * PREFETCH_ROWS])
+    prefetch(data + offset[row + 2 * PREFETCH_ROWS] + FIXED_BYTES)
+    cdef Record record = record_at(data + offset[row + PREFETCH_ROWS])
+    cdef int line
+    for line in range(PREFETCH_TAG_LINES):
+        prefetch(record.tags + line * CACHE_LINE_BYTES)
 
 
 cdef inline bint _has_sound_fields(const uint8_t* at, int32_t contig_count) noexcept nogil:

@@ -9,12 +9,15 @@ import numpy as np
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memcmp, memcpy
 
+from gam_tools.kernels.prefetch cimport prefetch
+
 cdef extern from *:
     int trailing_zeros "__builtin_ctzll"(unsigned long long) noexcept nogil
 
 cdef enum:
     TAB = 9, LINE_FEED = 10, SPACE = 32, QUOTE = 34, ZERO = 48, BACKSLASH = 92
     WORD_BYTES = 8
+    PREFETCH_ROWS = 16  # far enough ahead for memory to answer
     MAX_DIGITS = 18  # any such number fits in 63 bits
     UNCLOSED = -1, UNQUOTED = -2
 
@@ -162,7 +165,7 @@ def distinct(bytes content, Offsets start, Offsets end, Offsets group):
     Rows of different groups count as different. `group` may be None.
     """
     cdef Text text = _text(content)
-    cdef Py_ssize_t rows = start.shape[0], row
+    cdef Py_ssize_t rows = start.shape[0], row, later
     cdef bint is_grouped = group is not None
     cdef int bits = int(rows).bit_length() + 1  # the hash table stays at most half full
     cdef uint64_t mask = (<uint64_t>1 << bits) - 1, slot
@@ -175,6 +178,9 @@ def distinct(bytes content, Offsets start, Offsets end, Offsets group):
     cdef int32_t count = 0
     with nogil:
         for row in range(rows):
+            later = min(row + PREFETCH_ROWS, rows - 1)  # pieces such as a BAM's tags lie far apart
+            prefetch(text.data + start[later])
+            prefetch(text.data + end[later])
             value.group = group[row] if is_grouped else 0
             value.start, value.size = start[row], end[row] - start[row]
             value.head = _word_before(text, start[row], end[row])
