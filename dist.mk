@@ -10,11 +10,13 @@ $(PACKAGING)/.installed: dist.mk
 	$(PACKAGING)/bin/pip install --quiet 'auditwheel>=6' 'build>=1.2' 'patchelf>=0.17'
 	touch $@
 
-# The wheel is built from the sdist, so a file that the sdist lacks stops the build.
+# The wheel is built from the sdist, so a file that the sdist lacks stops the build. So does a kernel
+# that needs a newer glibc than 2.28, which many clusters have.
 dist: $(PACKAGING)/.installed
 	rm -rf dist
 	GAM_TOOLS_STABLE_ABI=1 $(PACKAGING)/bin/python -m build --quiet
-	PATH="$$PWD/$(PACKAGING)/bin:$$PATH" auditwheel repair --wheel-dir dist dist/*-linux_*.whl
+	PATH="$$PWD/$(PACKAGING)/bin:$$PATH" auditwheel repair --plat manylinux_2_28_$$(uname -m) \
+		--wheel-dir dist dist/*-linux_*.whl
 	rm dist/*-linux_*.whl
 
 test-dist: test-wheel test-floors

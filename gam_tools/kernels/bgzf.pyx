@@ -5,14 +5,13 @@ The `deflate` package takes the GIL and makes a new buffer for each block, so th
 it is called directly.
 """
 
-import os
+import ctypes
 
 from deflate import _deflate
 
 from cpython.bytes cimport PyBytes_AsString, PyBytes_FromStringAndSize
 from libc.stdint cimport int64_t, uint8_t
 from libc.string cimport memcmp, memcpy, memset
-from posix.dlfcn cimport RTLD_LAZY, dlopen, dlsym
 
 from gam_tools.kernels.record cimport uint16_at, uint32_at
 
@@ -24,10 +23,16 @@ ctypedef void* (*Allocate)() noexcept nogil
 ctypedef void (*Free)(void*) noexcept nogil
 ctypedef int (*Decompress)(void*, const void*, size_t, void*, size_t, size_t*) noexcept nogil
 
-cdef void* _library = dlopen(os.fsencode(_deflate.__file__), RTLD_LAZY)
-cdef Allocate _allocate = <Allocate>dlsym(_library, "libdeflate_alloc_decompressor")
-cdef Free _free = <Free>dlsym(_library, "libdeflate_free_decompressor")
-cdef Decompress _decompress = <Decompress>dlsym(_library, "libdeflate_gzip_decompress")
+
+cdef void* _address(str name) except? NULL:
+    """Found by ctypes, since a wheel that called dlsym itself would need glibc 2.34."""
+    function = getattr(ctypes.CDLL(_deflate.__file__), name, None)
+    return <void*><size_t>(ctypes.cast(function, ctypes.c_void_p).value or 0)
+
+
+cdef Allocate _allocate = <Allocate>_address("libdeflate_alloc_decompressor")
+cdef Free _free = <Free>_address("libdeflate_free_decompressor")
+cdef Decompress _decompress = <Decompress>_address("libdeflate_gzip_decompress")
 
 CAN_INFLATE = _allocate != NULL and _free != NULL and _decompress != NULL
 
