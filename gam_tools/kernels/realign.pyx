@@ -14,13 +14,9 @@ from gam_tools.kernels.pair_hmm cimport (
     BANDS, MOST_BASES, Bases, Queue, Rates, enqueue, finish_queues, start_queues,
 )
 from gam_tools.kernels.record cimport (
-    ANY_BASE, DELETION, INSERTION, NO_QUALITY, SKIP, Record, base_at, consumes_read,
+    ANY_BASE, DELETION, EQUAL, INSERTION, MATCH, NO_QUALITY, SKIP, Record, base_at, consumes_read,
     consumes_reference, operation, operation_length, record_at, uint32_at, unconverted,
 )
-
-cdef enum:
-    MATCH = 0
-    EQUAL = 7  # the CIGAR operations = and X come last
 
 cdef double HIGHEST_ERROR = 0.75  # that of a base drawn at random
 cdef double HIGHEST_GAP_RATE = 0.25  # so that a match stays the likeliest step
@@ -103,7 +99,7 @@ cdef Rates _rates(const Record* record) noexcept nogil:
         kind, length = word & 15, word >> 4
         insertions += kind == INSERTION
         deletions += kind == DELETION
-        aligned += length & -((kind == MATCH) | (kind >= EQUAL))
+        aligned += length & -((kind == MATCH) | (kind >= EQUAL))  # = and X come last
         # A gap of over four bases is more likely a variant, and says no more about the platform.
         extended = (length > 1) + (length > 2) + (length > 3)
         extensions += extended & -((kind == INSERTION) | (kind == DELETION))
@@ -143,7 +139,7 @@ def likelihoods(
 
     Args:
         strand: The bases that conversion makes in each read.
-        cursors: Of each pair, from `alleles.locate`.
+        cursors: Of each pair, from `aligned_alleles`.
         slack: How many bases of a window a read may lack at either end.
         portable: Use none of the processor's optional instructions.
     """
