@@ -28,6 +28,7 @@ from short_reads import write_short_reads
 MEGABASES = 60
 # With this coverage, four copies of the chromosome have 90 million reads.
 LARGE_CHROMOSOME = "--length 137000000 --coverage 0.0021"
+BOTH_TOOLS = ["gam-extract", "gam-phase"]
 
 
 def joined(gam: Path) -> Path:
@@ -84,13 +85,13 @@ def speed_rows(sets: str, repeats: int) -> Iterator[Row]:
         if key in sets:
             gam = make()
             inputs: Row = (gam / "bams", "--vcf", gam / "variants.vcf")
-            yield from timed(name, [joined(gam)], inputs, ["gam-extract", "gam-phase"], repeats)
+            yield from timed(name, [joined(gam)], inputs, BOTH_TOOLS, repeats)
     for assay, name in (("hic", "Hi-C"), ("linked", "Linked reads")):
         for megabases in (MEGABASES // 10, MEGABASES) if assay in sets else ():
             reads = short_reads(assay, megabases)
             bam, options = reads / "reads.bam", ("--vcf", reads / "variants.vcf", "--assay", assay)
             label = f"{name}, {megabases} Mb"
-            yield from timed(label, [bam], [bam, *options], ["gam-extract"], repeats)
+            yield from timed(label, [bam], [bam, *options], BOTH_TOOLS, repeats)
     if "cram" in sets:
         reads = short_reads("hic", MEGABASES)
         cram, fasta = as_cram(reads), reads / "reference.fa"
@@ -109,6 +110,25 @@ def speed(sets: str = "large mouse hic linked cram", repeats: int = 2) -> None:
     """
     columns = ("Simulated set", "Tool", "samtools, s", "Tool, s", "Times samtools", "Peak MB")
     print_table(columns, speed_rows(sets, repeats))
+
+
+def thread_rows(repeats: int) -> Iterator[Row]:
+    mouse, hic = simulated("mouse", bams=True), short_reads("hic", MEGABASES)
+    sets = {
+        "GAM, `mouse`": (mouse / "bams", "--vcf", mouse / "variants.vcf"),
+        f"Hi-C, {MEGABASES} Mb": (hic / "reads.bam", "--vcf", hic / "variants.vcf", "--assay=hic"),
+    }
+    for name, inputs in sets.items():
+        with scratch_folder() as work:
+            command = [tool("gam-extract"), *inputs, "--output", work / "observations.npz"]
+            one, two = side_by_side([command, [*command, "--threads", 2]], repeats)
+        yield [name, f"{one.seconds:.1f}", f"{two.seconds:.1f}", f"{one.seconds / two.seconds:.2f}"]
+
+
+def threads(repeats: int = 2) -> None:
+    """gam-extract by the wall clock, on many small files and on a large one."""
+    columns = ("Simulated set", "One thread, s", "Two threads, s", "Speed-up")
+    print_table(columns, thread_rows(repeats))
 
 
 def extracted(*words: object, format: str = "tsv") -> str:
@@ -218,4 +238,4 @@ def agreement() -> None:
 
 
 if __name__ == "__main__":
-    main(speed, agreement)
+    main(speed, threads, agreement)

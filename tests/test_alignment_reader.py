@@ -108,6 +108,16 @@ def test_the_kernel_inflates_and_refuses_what_the_deflate_package_does(random_ba
         assert content is None or place not in checksums
 
 
+@pytest.mark.parametrize("has_kernel", [True, False])
+def test_a_block_that_claims_to_be_empty_is_refused(random_bam, tmp_path, monkeypatch, has_kernel):
+    clean = random_bam.read_bytes()
+    end = bgzf.block_bounds(clean, 3, len(clean))[-1]
+    (tmp_path / "damaged.bam").write_bytes(clean[: end - 4] + bytes(4) + clean[end:])
+    monkeypatch.setattr(bgzf, "CAN_INFLATE", has_kernel)
+    with pytest.raises(DataError, match="is damaged"):
+        records(tmp_path / "damaged.bam")
+
+
 @pytest.mark.parametrize("margin", [0, 40])
 def test_a_record_may_outgrow_the_margin_of_a_chunk(random_bam, tmp_path, monkeypatch, margin):
     content, whole = gzip.decompress(random_bam.read_bytes()), records(random_bam)

@@ -175,6 +175,20 @@ def bam_index(case):
     case.run("gam-extract", "in.bam", *VCF, "--region", region, "-o", "o.npz")
 
 
+@target(cases=20)
+def cram(case):
+    sequenced(case)
+    as_cram = ("--no-PG", "-O", "cram,no_ref=1", "-o", "in.cram", "in0.bam")
+    pysam.view(*as_cram, catch_stdout=False)
+    try:
+        pysam.view("--verbosity=0", "-o", "again.sam", "in.cram", catch_stdout=False)
+    except pysam.SamtoolsError:  # htslib cannot decode every odd record that it encodes
+        case.is_damaged = True
+    if case.sometimes(True):
+        case.damage("in.cram", damaged_bytes)
+    read_alignments(case, "in.cram")
+
+
 @target(cases=30)
 def sam(case):
     sequenced(case, writer=write_sam)
