@@ -95,8 +95,7 @@ def speed_rows(sets: str, repeats: int) -> Iterator[Row]:
     if "cram" in sets:
         reads = short_reads("hic", MEGABASES)
         cram, fasta = as_cram(reads), reads / "reference.fa"
-        # Without an expression, samtools would count the records and not decode them.
-        reading = ("-e", "flag >= 0", "-T", fasta, cram)
+        reading = ("-T", fasta, cram)
         inputs = (cram, "--reference", fasta, "--vcf", reads / "variants.vcf", "--assay", "hic")
         yield from timed(f"Hi-C, {MEGABASES} Mb, CRAM", reading, inputs, ["gam-extract"], repeats)
 
