@@ -17,7 +17,8 @@ HEADER = "chrom pos ref alt molecule ref_count alt_count\n"
 @pytest.fixture
 def table(tmp_path):
     path = tmp_path / "a.txt"
-    path.write_text(HEADER + "chr1 10 A G x 1 0\nchr1 20 A G x 0 3\nchr1 20 A G y 2 0\nchr2 10 A G z 2 0\n")
+    rows = "chr1 10 A G x 1 0\nchr1 20 A G x 0 3\nchr1 20 A G y 2 0\nchr2 10 A G z 2 0\n"
+    path.write_text(HEADER + rows)
     return path
 
 
@@ -42,7 +43,8 @@ def test_filters(table):
 
 
 def test_a_name_that_excludes_nothing_is_reported(table):
-    assert "--exclude matches no NuP with observations: typo\n" in kept(table, "--exclude", "z,typo,x")[1]
+    _, messages = kept(table, "--exclude", "z,typo,x")
+    assert "--exclude matches no NuP with observations: typo\n" in messages
     assert "warning" not in kept(table, "--exclude", "z,x", "--threads", 2)[1]
 
 
@@ -68,7 +70,8 @@ def test_reads_are_sent_to_gam_extract(tmp_path):
 def test_links_are_the_counts_of_every_pair(tmp_path, monkeypatch):
     monkeypatch.setattr(links, "_PAIRS_AT_ONCE", 40)
     nups = ["".join(row) for row in np.random.default_rng(1).choice(list("RAB---"), (12, 15))]
-    write_observations(tmp_path / "o", Dataset.in_memory("", Provenance(), {"1": observations(" ".join(nups))}))
+    dataset = Dataset.in_memory("", Provenance(), {"1": observations(" ".join(nups))})
+    write_observations(tmp_path / "o", dataset)
     succeed("gam-evidence", tmp_path / "o", "--region", "1", "--links", tmp_path / "links")
     counts = Counter(
         (100 * left, 100 * right, one == other)
@@ -85,4 +88,5 @@ def test_links_are_the_counts_of_every_pair(tmp_path, monkeypatch):
 def test_links_need_a_region_of_bounded_size(table, tmp_path, monkeypatch):
     assert "--links needs --region" in refusal("gam-evidence", table, "--links", tmp_path / "links")
     monkeypatch.setattr(links, "MAX_LINKS", 0)
-    assert "smaller --region" in refusal("gam-evidence", table, "--links", tmp_path / "links", "--region", "chr1")
+    message = refusal("gam-evidence", table, "--links", tmp_path / "links", "--region", "chr1")
+    assert "smaller --region" in message

@@ -1,4 +1,4 @@
-"""What holds for any input: round trips, untouched bytes, and results that depend on the data alone."""
+"""What holds for any input: round trips, untouched bytes, and results set by the data alone."""
 
 import cProfile
 import pstats
@@ -61,13 +61,14 @@ def from_rows(rows):
 @seeded
 @given(st.dictionaries(st.sampled_from(["1", "HG002#1#chr1", "a,b"]), observation_rows, min_size=1))
 def test_observations_survive_a_round_trip(folder, contigs):
-    dataset = Dataset.in_memory("", Provenance(), {contig: from_rows(rows) for contig, rows in contigs.items()})
+    by_contig = {contig: from_rows(rows) for contig, rows in contigs.items()}
+    dataset = Dataset.in_memory("", Provenance(), by_contig)
     for name in ("o.npz", "o.tsv", "o.tsv.gz"):
         write_observations(folder / name, dataset)
-        found = read_observations(Source(folder / name))
-        assert set(found.contigs) == set(contigs)
+        restored = read_observations(Source(folder / name))
+        assert set(restored.contigs) == set(contigs)
         for contig in contigs:
-            np.testing.assert_equal(astuple(found[contig]), astuple(dataset[contig]))
+            np.testing.assert_equal(astuple(restored[contig]), astuple(dataset[contig]))
 
 
 free_text = st.binary(min_size=1, max_size=8).map(
@@ -101,13 +102,18 @@ def test_unphased_records_pass_through_byte_for_byte(folder, rows):
 
 
 def phased(folder, table, vcf, method, threads=1, shards=1, window_size=40):
-    succeed("gam-evidence", table, "--window-size", window_size, "--threads", threads, "-o", folder / "e")
+    words = ["--window-size", window_size, "--threads", threads]
+    succeed("gam-evidence", table, *words, "-o", folder / "e")
     parts = [folder / f"w{number}" for number in range(shards)]
     for number, part in enumerate(parts, 1):
         words = ["--method", method, "--shard", f"{number}/{shards}", "--threads", threads]
         succeed("gam-phase-window", folder / "e", *words, "-o", part)
     succeed("gam-merge", *parts[::-1], "--threads", threads, "-o", folder / "s")
     return vcf_records(succeed("gam-assign", folder / "s", "--vcf", vcf, "--threads", threads).text)
+
+
+def write_calls(path, places):
+    return write_vcf(path, "\n".join(f"{contig} {pos} A G . GT 0/1" for contig, pos in places))
 
 
 def write_table(path, rows):
@@ -119,25 +125,27 @@ def write_table(path, rows):
 def test_the_result_does_not_depend_on_row_order_threads_or_shards(method, tmp_path):
     chance = random.Random(1)
     places = [(contig, 500 * site) for contig in "12" for site in range(1, 100)]
-    vcf = write_vcf(tmp_path / "v", "\n".join(f"{contig} {pos} A G . GT 0/1" for contig, pos in places))
-    rows = [
-        f"{contig} {pos} A G n{nup} {('1 0', '0 1')[(nup + pos // 1500 + (chance.random() < 0.1)) % 2]}\n"
-        for nup in range(20)
-        for contig, pos in chance.sample(places, 50)
-    ]
+    vcf = write_calls(tmp_path / "v", places)
+    rows = []
+    for nup in range(20):
+        for contig, pos in chance.sample(places, 50):
+            is_alt = (nup + pos // 1500 + (chance.random() < 0.1)) % 2
+            rows.append(f"{contig} {pos} A G n{nup} {1 - is_alt} {is_alt}\n")
     expected = phased(tmp_path, write_table(tmp_path / "t", rows), vcf, method)
     assert sum("|" in record for record in expected) > 100
     chance.shuffle(rows)
-    assert phased(tmp_path, write_table(tmp_path / "t", rows), vcf, method, threads=3, shards=3) == expected
+    shuffled = write_table(tmp_path / "t", rows)
+    assert phased(tmp_path, shuffled, vcf, method, threads=3, shards=3) == expected
 
 
 def test_the_work_grows_linearly_with_the_scaffolds(tmp_path):
     def calls(scaffolds):
         places = [(f"s{number}", pos) for number in range(scaffolds) for pos in (10, 20)]
-        vcf = write_vcf(tmp_path / "v", "\n".join(f"{contig} {pos} A G . GT 0/1" for contig, pos in places))
-        table = write_table(tmp_path / "t", [f"{contig} {pos} A G n 1 0\n" for contig, pos in places])
+        rows = [f"{contig} {pos} A G n 1 0\n" for contig, pos in places]
+        vcf, table = write_calls(tmp_path / "v", places), write_table(tmp_path / "t", rows)
         profile = cProfile.Profile()
-        assert all("0|1" in record for record in profile.runcall(phased, tmp_path, table, vcf, "neighbour"))
+        records = profile.runcall(phased, tmp_path, table, vcf, "neighbour")
+        assert all("0|1" in record for record in records)
         return pstats.Stats(profile).total_calls
 
     _, few, some, many = map(calls, (1, 10, 20, 40))  # the first run also imports
@@ -145,7 +153,10 @@ def test_the_work_grows_linearly_with_the_scaffolds(tmp_path):
 
 
 SAMPLES = {
-    "table": b'x\nchrom,pos,ref,alt,molecule,ref_count,alt_count,assay\n1,1e+05,A,N,"a,""",1,0,hic\n1,5,A,G,b,2.0,1,\n',
+    "table": (
+        b"x\nchrom,pos,ref,alt,molecule,ref_count,alt_count,assay\n"
+        b'1,1e+05,A,N,"a,""",1,0,hic\n1,5,A,G,b,2.0,1,\n'
+    ),
     "sheet": b'"path"\t"assay"\n"1"\t"a b.bam"\t"gam"\n"2"\t"~/c"\tNA\n',
     "fragments": b"2 r 1 3 90 1 0 3 1 II\n1 s 2 AC-1 -1 1 01 II\n1 t 1 011 III 60\n",
     "vcf": (

@@ -1,3 +1,5 @@
+"""Rows that are put aside in temporary files."""
+
 import resource
 from contextlib import contextmanager
 
@@ -17,11 +19,13 @@ def test_spilled_rows_come_back_by_contig(monkeypatch):
     contig, number = rng.choice([0, 1, 3], 203), np.arange(203)
     for part in np.array_split(number, 29):
         names = np.array([b"%d" % one for one in part])
-        store.add({"contig": contig[part], "number": part, "name": names, "zero": np.zeros(len(part), np.uint8)})
+        zeros = np.zeros(len(part), np.uint8)
+        store.add({"contig": contig[part], "number": part, "name": names, "zero": zeros})
     assert store.finish() == [0, 1, 3]
     for one in (0, 1, 3):
         rows = store.rows(one)
-        assert rows["number"].tolist() == rows["name"].astype(int).tolist() == number[contig == one].tolist()
+        expected = number[contig == one].tolist()
+        assert rows["number"].tolist() == rows["name"].astype(int).tolist() == expected
         assert rows["zero"].tolist() == [0] * np.sum(contig == one)
 
 

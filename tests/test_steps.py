@@ -11,15 +11,16 @@ from helpers import refusal, shell, succeed, vcf_records, write_vcf
 
 @pytest.fixture(scope="module")
 def phased(simulated, tmp_path_factory):
-    path = tmp_path_factory.mktemp("chain") / "phased.vcf"
-    succeed("gam-phase", simulated / "bams", "--vcf", simulated / "variants.vcf", "--window-size", 200, "-o", path)
+    path = tmp_path_factory.mktemp("steps") / "phased.vcf"
+    inputs = simulated / "bams", "--vcf", simulated / "variants.vcf"
+    succeed("gam-phase", *inputs, "--window-size", 200, "-o", path)
     return path
 
 
 def test_pipes_give_the_records_of_gam_phase(simulated, phased):
-    chain = """gam-extract bams --vcf variants.vcf | gam-evidence --window-size 200 | gam-phase-window | gam-merge \
-        | gam-assign --vcf variants.vcf"""
-    result = shell(chain, simulated)
+    pipeline = """gam-extract bams --vcf variants.vcf | gam-evidence --window-size 200 \
+        | gam-phase-window | gam-merge | gam-assign --vcf variants.vcf"""
+    result = shell(pipeline, simulated)
     assert result.status == 0, result.stderr
     assert vcf_records(result.text) == vcf_records(phased.read_text())
     assert sum("|" in record for record in vcf_records(result.text)) > 500
@@ -27,19 +28,22 @@ def test_pipes_give_the_records_of_gam_phase(simulated, phased):
 
 def test_files_split_by_contig_and_shard_give_them_too(simulated, phased, tmp_path):
     vcf, records = simulated / "variants.vcf", []
-    succeed("gam-extract", simulated / "bams", "--vcf", vcf, "-o", tmp_path / "seen")
+    seen, evidence, solution = tmp_path / "seen", tmp_path / "evidence", tmp_path / "solution"
+    succeed("gam-extract", simulated / "bams", "--vcf", vcf, "-o", seen)
     for contig in ("chr1", "chr2"):
-        succeed("gam-evidence", tmp_path / "seen", "--region", contig, "--window-size", 200, "-o", tmp_path / "e")
+        succeed("gam-evidence", seen, "--region", contig, "--window-size", 200, "-o", evidence)
         for shard in "123":
-            succeed("gam-phase-window", tmp_path / "e", "--shard", f"{shard}/3", "-o", tmp_path / shard)
-        succeed("gam-merge", *(tmp_path / shard for shard in "312"), "-o", tmp_path / "s")
-        records += vcf_records(succeed("gam-assign", tmp_path / "s", "--vcf", vcf, "--region", contig).text)
+            succeed("gam-phase-window", evidence, "--shard", f"{shard}/3", "-o", tmp_path / shard)
+        succeed("gam-merge", *(tmp_path / shard for shard in "312"), "-o", solution)
+        assigned = succeed("gam-assign", solution, "--vcf", vcf, "--region", contig)
+        records += vcf_records(assigned.text)
     assert records == vcf_records(phased.read_text())
 
 
 def test_the_api_gives_them_too_with_counts_that_add_up(simulated, phased, tmp_path):
     output, truth = tmp_path / "api.vcf.gz", simulated / "truth.vcf"
-    fates = gam_tools.phase(str(simulated / "bams"), simulated / "variants.vcf", output, window_size=200, threads=2)
+    inputs = str(simulated / "bams"), simulated / "variants.vcf"
+    fates = gam_tools.phase(*inputs, output, window_size=200, threads=2)
     records = vcf_records(gzip.decompress(output.read_bytes()).decode())
     assert records == vcf_records(phased.read_text())
     assert fates["phased"] == sum("|" in record for record in records)
@@ -61,27 +65,30 @@ def test_the_api_takes_names_as_a_list_or_as_the_tool_does(simulated, tmp_path):
 def test_the_api_takes_numbers_and_regions_as_python_spells_them(simulated, tmp_path):
     files = simulated / "observations.tsv", simulated / "variants.vcf", tmp_path / "out"
     expected = gam_tools.phase(*files, method="graph", window_size=100, region="chr1 chr2")
-    assert gam_tools.phase(*files, method="graph", window_size=1e2, region=["chr1", "chr2"]) == expected
+    fates = gam_tools.phase(*files, method="graph", window_size=1e2, region=["chr1", "chr2"])
+    assert fates == expected
     with pytest.raises(gam_tools.UsageError, match="window_size takes a whole number"):
         gam_tools.phase(*files, window_size="100")
 
 
 def test_the_api_never_writes_over_a_file_that_a_sheet_lists(simulated, tmp_path):
-    (listed := tmp_path / "seen.tsv").write_bytes(content := (simulated / "observations.tsv").read_bytes())
-    (tmp_path / "sheet.csv").write_text("path\nseen.tsv\n")
+    listed, sheet = tmp_path / "seen.tsv", tmp_path / "sheet.csv"
+    content = (simulated / "observations.tsv").read_bytes()
+    listed.write_bytes(content)
+    sheet.write_text("path\nseen.tsv\n")
     with pytest.raises(gam_tools.UsageError, match="also an input"):
-        gam_tools.phase(tmp_path / "sheet.csv", simulated / "variants.vcf", listed, method="neighbour")
+        gam_tools.phase(sheet, simulated / "variants.vcf", listed, method="neighbour")
     assert listed.read_bytes() == content
 
 
 def test_the_api_refuses_what_the_tool_refuses(simulated, tmp_path):
-    vcf = simulated / "variants.vcf"
+    vcf, genome = simulated / "variants.vcf", tmp_path / "genome.fa"
     with pytest.raises(TypeError, match="min_qual"):
         gam_tools.phase([simulated / "bams"], vcf, tmp_path / "out", min_qual=3)
     with pytest.raises(gam_tools.UsageError, match="also an input"):
         gam_tools.phase([simulated / "bams"], vcf, vcf)
     with pytest.raises(gam_tools.UsageError, match="also an input"):
-        gam_tools.phase([simulated / "bams"], vcf, tmp_path / "genome.fa", reference=tmp_path / "genome.fa")
+        gam_tools.phase([simulated / "bams"], vcf, genome, reference=genome)
     with pytest.raises(gam_tools.UsageError, match="need --panel"):
         gam_tools.phase([simulated / "bams"], vcf, tmp_path / "out", genetic_map=tmp_path / "map")
     with pytest.raises(gam_tools.DataError, match="missing"):
@@ -91,7 +98,10 @@ def test_the_api_refuses_what_the_tool_refuses(simulated, tmp_path):
 
 @pytest.fixture
 def two_blocks(tmp_path):
-    """Sites 1 to 3 and 4 to 5 are linked, site 3 by one NuP only; 6 is seen alone, 7 never, and 8 fails FILTER."""
+    """Sites 1 to 3 and 4 to 5 are linked, site 3 by one NuP only.
+
+    Site 6 is seen alone, 7 never, and 8 fails FILTER.
+    """
     records = [f"1 {site}00 A G {'q10' if site == 8 else '.'} GT 0/1" for site in range(1, 9)]
     nups = ["RAR", "RA", "AR", "AR", "---RR", "---AA", "-----R", "R------R"]
     rows = [
@@ -100,7 +110,8 @@ def two_blocks(tmp_path):
         for site, letter in enumerate(letters, 1)
         if letter != "-"
     ]
-    (tmp_path / "seen.tsv").write_text("chrom\tpos\tref\talt\tmolecule\tref_count\talt_count\n" + "".join(rows))
+    header = "chrom\tpos\tref\talt\tmolecule\tref_count\talt_count\n"
+    (tmp_path / "seen.tsv").write_text(header + "".join(rows))
     return tmp_path / "seen.tsv", "--vcf", write_vcf(tmp_path / "v.vcf", "\n".join(records))
 
 
@@ -110,7 +121,7 @@ def calls(result):
 
 def test_every_site_is_accounted_for(two_blocks):
     result = succeed("gam-phase", *two_blocks)
-    assert calls(result) == ["0|1:100", "1|0:100", "0|1:100", "0|1:400", "0|1:400", "0/1", "0/1", "0/1"]
+    assert calls(result) == ["0|1:100", "1|0:100", "0|1:100", "0|1:400", "0|1:400", *["0/1"] * 3]
     assert result.stderr.endswith(
         "phased 5 of 8 heterozygous sites in 2 blocks; left 1 not seen by any molecule, "
         "1 seen but not linked surely to another site, 1 failing FILTER\n"
@@ -141,7 +152,8 @@ def test_a_run_that_phases_nothing_fails_and_says_why(two_blocks, tmp_path):
 
 def test_the_nup_table_counts_each_nup(two_blocks, tmp_path):
     succeed("gam-phase", *two_blocks, "--nup-table", tmp_path / "nups.tsv")
-    header, first, *rest = (line.split("\t") for line in (tmp_path / "nups.tsv").read_text().splitlines())
+    lines = (tmp_path / "nups.tsv").read_text().splitlines()
+    header, first, *rest = (line.split("\t") for line in lines)
     assert dict(zip(header, first, strict=True)) == {
         "nup": "n0",
         "reads": "3",
