@@ -27,7 +27,6 @@ GAM_SETS = {
     "few": f"{_MOUSE} --length 61000000 --nups 200",
     "human": _HUMAN,
     "multiplex": f"{_HUMAN} --nups 1143 --nups-per-tube 3 --coverage 0.001",
-    "genome": f"{_MOUSE} --length 137000000 --contigs 19",
 }
 
 Row = Sequence[object]

@@ -102,6 +102,7 @@ def long_reads(chromosome: Chromosome, depth: float, rng: np.random.Generator) -
 
 
 def linked_reads(chromosome: Chromosome, depth: float, rng: np.random.Generator) -> Iterator[str]:
+    """A fragment is a whole molecule, as after HapCUT2's LinkFragments.py."""
     count = int(depth / LINKED_SHARE_READ * chromosome.length / LINKED_MOLECULE_BASES)
     bases = rng.exponential(LINKED_MOLECULE_BASES, count).astype(np.int64)
     molecule, site = chromosome.sites_under(rng.integers(chromosome.length, size=count), bases)
@@ -111,8 +112,7 @@ def linked_reads(chromosome: Chromosome, depth: float, rng: np.random.Generator)
     allele = chromosome.alleles(site, homolog[molecule], SHORT_READ_QUALITY, rng)
     variant = chromosome.first_variant + site
     for rows in rows_by_molecule(molecule):
-        barcode = f"BX{chromosome.first_variant}.{molecule[rows.start]}"
-        label = f"{barcode} 2 {barcode} -1"
+        label = f"molecule{chromosome.first_variant}.{molecule[rows.start]} 0 -1 -1"
         yield fragment_line(label, variant[rows], allele[rows], SHORT_READ_QUALITY)
 
 
