@@ -2,6 +2,7 @@
 
 import logging
 import operator
+import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -56,8 +57,9 @@ def side_by_side(
 
 def progress(results: Iterable[Item], over: Sequence[object], unit: str) -> Iterable[Item]:
     """A bar on standard error, if that is a terminal and the run is not quiet."""
-    if len(over) < 2 or not logging.getLogger("gam_tools").isEnabledFor(logging.INFO):
+    is_quiet = not logging.getLogger("gam_tools").isEnabledFor(logging.INFO)
+    if len(over) < 2 or is_quiet or not (sys.stderr and sys.stderr.isatty()):
         return results
     from tqdm import tqdm
 
-    return tqdm(results, total=len(over), unit=unit, disable=None, leave=False, delay=1)
+    return tqdm(results, total=len(over), unit=unit, leave=False, delay=1)
