@@ -26,7 +26,7 @@ from short_reads import write_short_reads
 
 # Long enough that start-up hardly counts. A tenth of it shows how the costs grow.
 MEGABASES = 60
-# With this coverage, four copies of the chromosome have 90 million reads.
+# With this coverage, four copies of the chromosome have 95 million reads.
 LARGE_CHROMOSOME = "--length 137000000 --coverage 0.0021"
 BOTH_TOOLS = ["gam-extract", "gam-phase"]
 
