@@ -13,16 +13,17 @@ from harness import ROOT, Row, Unavailable, main, peer, print_table, run, scratc
 
 HUMAN_SEQUENCE = Path("/usr/share/doc/hisat2/examples/reference/22_20-21M.fa")  # 1 Mb of chr22
 MIN_MAPQ = 20  # as the tools filter
-ONE_NUCLEUS = "--nups 1 --whole-nuclei 1 --coverage 0.04 --fastq --no-bams"
+ONE_NUCLEUS = "--nups 1 --whole-nuclei 1 --fastq --no-bams"
 ALT_SHARES = {"hap1": 1, "hap2": 0}  # on the first homolog
 
 
-def write_cross(folder: Path, snvs_per_kb: float) -> None:
+def write_cross(folder: Path, snvs_per_kb: float, coverage: float = 0.04) -> None:
     """A cross with the reference strain, and the reciprocal one, named for the homolog with ALT.
 
     The two have reads from the same places, so only the alleles can make one homolog map better.
     """
-    options = ["--reference", HUMAN_SEQUENCE, "--snvs-per-kb", snvs_per_kb, *ONE_NUCLEUS.split()]
+    options = ["--reference", HUMAN_SEQUENCE, "--snvs-per-kb", snvs_per_kb, "--coverage", coverage]
+    options += ONE_NUCLEUS.split()
     sheet = "name,fastq_1,vcf\n"
     for homolog, alt_share in ALT_SHARES.items():
         run(tool("gam-simulate"), folder / homolog, *options, "--alt-share", alt_share)

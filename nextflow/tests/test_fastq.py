@@ -133,7 +133,7 @@ def test_in_the_container_from_a_sheet_with_mates_adapters_and_awkward_names(lau
 
 
 def test_masking_evens_out_the_homologs(launch):
-    write_cross(launch.folder, snvs_per_kb=7)
+    write_cross(launch.folder, snvs_per_kb=7, coverage=0.01)
     gap = {}
     for mask in ("false", "true"):
         options = ("--mask", mask, "--report", "false")
