@@ -13,7 +13,7 @@ Job = Generator[None, None, None]  # it yields wherever it may be abandoned
 def run_jobs(jobs: Sequence[Job], threads: int, unit: str) -> None:
     """Start the jobs in their order. `unit` names one in the progress bar.
 
-    No thread outlives the call, or it might make a temporary file after the run has cleaned up.
+    It waits for its threads, which might else make a temporary file after the run has cleaned up.
     """
     stop = threading.Event()
 

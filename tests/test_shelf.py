@@ -33,7 +33,7 @@ def filled(names):
 
 @pytest.mark.parametrize("file_bytes", [1000, 600_000, 1 << 27])
 def test_values_come_back_equal_however_often_their_pages_are_released(monkeypatch, file_bytes):
-    monkeypatch.setattr("gam_tools.storage.shelf._FILE_BYTES", file_bytes)
+    monkeypatch.setattr("gam_tools.storage.shelf._FIRST_FILE_BYTES", file_bytes)
     shelf = filled("cab")
     for _ in range(2):
         assert [value.name for value in shelf.values()] == list(shelf) == ["c", "a", "b"]

@@ -16,7 +16,8 @@ from gam_tools.storage.scratch import blaming_tmpdir
 Value = TypeVar("Value")
 
 _SMALL_BYTES = 16 << 10  # a few pages, which are not worth a write
-_FILE_BYTES = 128 << 20  # each file stays open, so a genome should need few
+_FIRST_FILE_BYTES = 1 << 20  # each further one is larger: all stay open, so they must be few
+_LARGEST_FILE_BYTES = 128 << 20
 _ALIGNMENT = 64  # a cache line, which suits every type
 
 
@@ -58,6 +59,7 @@ class Shelf(UserDict[str, Value]):
     def __init__(self) -> None:
         super().__init__()
         self._file: _ArrayFile | None = None
+        self._file_bytes = _FIRST_FILE_BYTES
         self._last_key: str | None = None
 
     def __setitem__(self, key: str, value: Value) -> None:
@@ -80,7 +82,8 @@ class Shelf(UserDict[str, Value]):
             return value
         with blaming_tmpdir():
             if self._file is None or self._file.free_bytes < value.nbytes:
-                self._file = _ArrayFile(max(_FILE_BYTES, value.nbytes))
+                self._file = _ArrayFile(max(self._file_bytes, value.nbytes))
+                self._file_bytes = min(4 * self._file_bytes, _LARGEST_FILE_BYTES)
             return self._file.add(value)
 
 
