@@ -1,5 +1,6 @@
 """Lost heterozygosity, trisomy and collapsed duplications: found, allowed for, and reported."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -256,3 +257,11 @@ def test_false_calls_in_real_hifi_reads_turn_nothing_over(realigned, tmp_path):
     )
     metrics = gam_tools.evaluate(tmp_path / "p.vcf", folder / "truth.vcf.gz")["overall"]
     assert (metrics["compared_sites"], metrics["hamming"]) == (252, 0)
+
+
+def test_duplications_are_found_alike_at_the_highest_positions():
+    seen, _ = gam(collapsed=0.05, length=3_000_000, nups=600, snvs_per_kb=7)
+    shifted = replace(seen.sites, pos=seen.sites.pos + 4_293_000_000)  # across 2^32
+    is_phased = solve(seen).phasing.phased
+    assert 0.8 < is_phased.mean() < 0.99
+    assert np.mean(solve(replace(seen, sites=shifted)).phasing.phased == is_phased) > 0.999

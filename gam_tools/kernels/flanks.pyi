@@ -5,8 +5,8 @@ def flank_homologs(
 ) -> tuple[Floats, Ints]:
     """At each asked place, the expected homolog, and the row of the link to the nearer flank.
 
-    The flanks are the nearest observations of its run that lie more than `beyond` bases away.
-    `states` are theirs, and `place` ascends.
+    The flanks are its run's nearest observations that lie at least `beyond` bases before it, and
+    more than that after it. `states` are theirs, and `place` ascends.
     """
 
 def third_haplotype_likelihoods(

@@ -11,7 +11,7 @@ from gam_tools.kernels.states cimport (
 )
 
 cdef enum:
-    POSITION_BITS = 32  # of a place; the bits above them number its run
+    POSITION_BITS = 38  # of a place, as in likelihood/flanks.py; the bits above number its run
     WAYS = 5  # to explain a site, each with either allele
     BOUND_EVERY = 32  # factors, whose product a double can hold
 

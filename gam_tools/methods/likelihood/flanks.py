@@ -7,13 +7,14 @@ import numpy as np
 
 from gam_tools.kernels.chains import ForwardBackward
 from gam_tools.kernels.flanks import flank_homologs
+from gam_tools.limits import MAX_POSITION
 from gam_tools.methods.likelihood.parameters import Parameters
 from gam_tools.methods.likelihood.runs import Runs
 from gam_tools.methods.likelihood.transitions import BETWEEN_PATCHES, ROWS, link_rows
 from gam_tools.model.arrays import Floats, Ints, starts_of_runs
 from gam_tools.model.assay import Assay
 
-POSITION_BITS = 32  # BAM holds no more
+POSITION_BITS = MAX_POSITION.bit_length()
 
 
 def places(run: Ints, pos: Ints) -> Ints:
@@ -45,7 +46,7 @@ class Flanks:
     def at(self, asked: Ints, link_weight: Floats | float, beyond: int = 0) -> tuple[Floats, Ints]:
         """The expected homolog, +1 for the first; and the row of the link to the nearer flank.
 
-        Only observations more than `beyond` bases away count.
+        Observations nearer than `beyond` bases are left out.
         """
         homolog, link = flank_homologs(
             self._states, self._place, self._forward, self._backward, asked, beyond
