@@ -38,7 +38,10 @@ def solve(
     inheriting: ParentOptions = ParentOptions(),
     threads: int = 1,
 ) -> Dataset[Solution]:
-    """Parents and panel come first, so that a wrong one is refused before the long work."""
+    """The inputs are read now, and a contig is solved when it is loaded.
+
+    Parents and panel come first, so that a wrong one is refused before the long work.
+    """
     inherited = inherited_observations(vcf, variants, inheriting)
     datasets = []
     if panel:

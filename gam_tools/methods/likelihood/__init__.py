@@ -15,7 +15,7 @@ from gam_tools.methods.likelihood.one_haplotype import (
 )
 from gam_tools.methods.likelihood.quality import graded_phasing
 from gam_tools.methods.likelihood.scaffold import join_scaffolds, phase_scaffold_of_window
-from gam_tools.methods.likelihood.solver import Solved, solve
+from gam_tools.methods.likelihood.solver import Solved, fit_contig
 from gam_tools.methods.likelihood.third_haplotype import NupRows
 from gam_tools.methods.options import PhasingOptions
 from gam_tools.methods.traits import IS_MEASURED, rows_with
@@ -32,7 +32,10 @@ def phase_window(window: Observations, options: PhasingOptions) -> Edges:
 
 
 def merge(evidence: Observations, edges: Edges, options: PhasingOptions, threads: int) -> Estimate:
-    """Stretches that break the model are taken out of it, and then phased against what is left."""
+    """Solve and grade a contig, starting from its windows.
+
+    Stretches that break the model are taken out of it, and then phased against what is left.
+    """
     pos, alleles = evidence.sites.pos, Alleles.of(evidence)
     seed, lost = side_by_side(
         lambda: join_scaffolds(evidence, edges, threads), alleles.lost_heterozygosity, threads
@@ -45,7 +48,7 @@ def merge(evidence: Observations, edges: Edges, options: PhasingOptions, threads
 
     def solve_without(is_left_out: Bools, seed: Floats) -> Solved:
         observations = Observations.pool([_without(unjoined, is_left_out), *consensus])
-        return solve(observations, evidence.sites, seed, options.alt_prior, threads)
+        return fit_contig(observations, evidence.sites, seed, options.alt_prior, threads)
 
     solved = solve_without(is_lost, seed)
     nups = NupRows(solved, pos)

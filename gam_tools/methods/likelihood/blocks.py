@@ -20,7 +20,7 @@ _TOLERATED_WITH_DEEP_READS = 0.5  # weak joins are then rare, so a cut costs lit
 _DEEP = 18  # reads per site, which 20-fold depth gives
 
 
-def tolerated_sites(solved: Solved) -> float:
+def most_expected_wrong(solved: Solved) -> float:
     """A join is given up if more sites than this are expected to be wrong because of it."""
     assays, chains = solved.assays, solved.chains
     if IS_SLICE[assays].any():

@@ -40,7 +40,8 @@ class Chains:
         anchors: One site per block, held by its bias. Beliefs are relative to it.
         false_odds: Per site, prior times likelihood of being no heterozygote, against coin flips.
         message: Per row, what the rest of its chain says of its site's sign, from -1 to 1.
-        site_sign: Per row, its site's expected sign without that message, as of the last pass.
+        site_sign: Per row, its site's expected sign, as the last pass used it. A sweep leaves
+            out the row's own message.
         active: How many chains are swept. The ALT-side prior is not, until it has been learned.
     """
 

@@ -101,8 +101,8 @@ def with_true_sites(phasing: Phasing, is_masked: Bools, nups: NupRows, solved: S
         return phasing
     error = np.nan_to_num(quality_to_error(phasing.quality), nan=0.5)
     sign = (phasing.haplotype * (1 - 2 * error)).astype(np.float32)
-    in_tasks = nups.likelihoods(solved, sign[nups.site], is_masked, beyond=0)
-    likelihood = Likelihoods(*np.hstack(list(in_tasks))[:, site])
+    by_task = nups.likelihoods(solved, sign[nups.site], is_masked, beyond=0)
+    likelihood = Likelihoods(*np.hstack(list(by_task))[:, site])
     plus, minus = likelihood.plus, likelihood.minus
     false = _false_posterior(likelihood.false, (plus + minus) / 2)
     site_error = np.minimum(plus, minus) / (plus + minus)

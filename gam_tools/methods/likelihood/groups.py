@@ -51,7 +51,7 @@ class GroupPhase:
 
 
 def phase_groups(chains: Chains, block: Ints) -> GroupPhase:
-    """A lone site stays as it is. A larger group counts as a site whose REF is its haplotype 1."""
+    """A lone site keeps its alleles. A larger group counts as a site whose REF is haplotype 1."""
     decided_sign = chains.decided_sign()
     group, first_site = _tight_groups(chains, decided_sign, block)
     size = np.bincount(group)

@@ -24,8 +24,8 @@ class Joins:
     is_sampled: Bools  # per site: its belief is relative to its neighbours, false ones allowed for
 
 
-def weigh_joins(switches: Switches, assays: Ints) -> Joins:
-    """Also sets the beliefs of the sampled sites, so the chains must not be swept afterwards."""
+def settle_joins(switches: Switches, assays: Ints) -> Joins:
+    """Where it samples, it also sets beliefs and switches. The chains must not be swept after."""
     place = _weakest_between_firm_sites(switches)
     chance = log_odds_to_probability(switches.gain[place])
     discordant_place, discordant_chance = _discordant_joins(switches)

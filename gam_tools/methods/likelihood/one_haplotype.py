@@ -9,7 +9,7 @@ import numpy as np
 from gam_tools.methods.fragments import BEST_QUALITY
 from gam_tools.methods.heterozygosity import Alleles
 from gam_tools.methods.likelihood.alt_side import AltSide
-from gam_tools.methods.likelihood.blocks import tolerated_sites
+from gam_tools.methods.likelihood.blocks import most_expected_wrong
 from gam_tools.methods.likelihood.runs import Runs
 from gam_tools.methods.likelihood.solver import Solved
 from gam_tools.methods.traits import IS_MEASURED, IS_POPULATION, IS_UNBREAKABLE, rows_with
@@ -94,7 +94,7 @@ def _joined_at(end: int, phasing: Phasing, evidence: Observations, solved: Solve
     before, after = before[is_used[before]], after[is_used[after]]
     if solved.alt_side and len(before) and len(after):
         log_odds += _alt_side_log_odds(solved.alt_side, pos, phasing.haplotype, before, after)
-    return _joined(phasing, in_left, in_right, log_odds, tolerated_sites(solved))
+    return _joined(phasing, in_left, in_right, log_odds, most_expected_wrong(solved))
 
 
 def _crossing_log_odds(evidence: Observations, sign: Ints, end: int, solved: Solved) -> float:

@@ -1,12 +1,16 @@
-"""PQ: each site's chance of being wrong within its block. See "PQ" in docs/likelihood.md."""
+"""PQ: each site's chance of being wrong within its block. See "PQ" in docs/likelihood.md.
+
+Sites that are added or joined later get their PQ there: in duplications.py, one_haplotype.py and
+inheritance/orientation.py. steps/assign.py rounds it.
+"""
 
 import numpy as np
 
-from gam_tools.methods.likelihood.blocks import cut_blocks, tolerated_sites
+from gam_tools.methods.likelihood.blocks import cut_blocks, most_expected_wrong
 from gam_tools.methods.likelihood.chains import Chains
 from gam_tools.methods.likelihood.emissions import SHOWS_BOTH
 from gam_tools.methods.likelihood.groups import phase_groups
-from gam_tools.methods.likelihood.joins import weigh_joins
+from gam_tools.methods.likelihood.joins import settle_joins
 from gam_tools.methods.likelihood.phase_sets import restore_phase_sets
 from gam_tools.methods.likelihood.solver import Solved
 from gam_tools.model.arrays import Bools, sums_by
@@ -22,24 +26,29 @@ _NOTABLE_MOVE = 0.05  # of a sign, by sampling; after less, the groups need not 
 
 
 def graded_phasing(solved: Solved) -> Phasing:
-    """A site is wrong by itself, through a switch, with its group, or because it is noise."""
+    """Settles the phase at given sets and weak joins, which changes `solved`, and grades it.
+
+    A site is wrong by itself, through a switch, with its group, or because it is noise.
+    """
     chains, switches, groups = solved.chains, solved.switches, solved.groups
-    if len(contradicted := restore_phase_sets(chains)):
+    contradicted = restore_phase_sets(chains)
+    if len(contradicted):
         switches.score()
         switches.switch_at(switches.gaining_places())  # a set's neighbours may have followed them
         switches.score()
     sign_before = chains.expected_sign()
-    joins = weigh_joins(switches, solved.assays)
-    block, switch_error = cut_blocks(switches, joins, tolerated_sites(solved))
+    joins = settle_joins(switches, solved.assays)
+    block, switch_error = cut_blocks(switches, joins, most_expected_wrong(solved))
     was_cut = block.max() + 1 > switches.is_first.sum()
     if was_cut or np.abs(chains.expected_sign() - sign_before).max() > _NOTABLE_MOVE:
-        groups = phase_groups(chains, block)
+        groups = phase_groups(chains, block)  # for their errors; the sampled phase is the better
 
     site_error = chains.error_given_others()
     if joins.is_sampled.any():
         site_error = np.where(joins.is_sampled, chains.error_probability(), site_error)
     site_error[contradicted] = 0.5
     site_or_switch = either_flip(site_error, switch_error)
+    # A site that is a group by itself has its own error in that of the group.
     site_or_group = np.where(groups.is_alone, groups.error, either_flip(site_error, groups.error))
     # A switch flips groups too, so the two overlap, and the larger stands for both.
     error = solved.false_sites.with_noise(np.maximum(site_or_switch, site_or_group))

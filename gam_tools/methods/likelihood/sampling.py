@@ -27,7 +27,7 @@ _BURN_IN, _SWEEPS = 8, 32  # each sweep adds chances, not draws, so few are enou
 _FEW_CHANGES = 0.02
 _SHORT_RUN = 2  # sweeps of burn-in, and as many after it
 _CONTEXT = 6  # observations of a chain beside the sampled sites; so many tell its homolog
-_FIRM = 0.9  # a correlation with the neighbours: right 95 times in 100
+_STEADY = 0.9  # a correlation with the neighbours: right 95 times in 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -144,7 +144,7 @@ def _summary(trace: _Trace, site: Ints, switches: Switches, is_free: Bools) -> S
     passed, to_come = trace.frame[1:], trace.frame[:-1]
     heterozygous = np.maximum(1 - trace.false, 1e-12)
     steadiness = np.abs(np.mean(trace.sign_to_earlier * passed, axis=0)) / heterozygous
-    is_firm = ~is_free | ((steadiness > _FIRM) & (trace.false < 0.5))
+    is_firm = ~is_free | ((steadiness > _STEADY) & (trace.false < 0.5))
     earlier, later = _nearest(is_firm, switches.chains.block[site])
     has_earlier, has_later = earlier >= 0, later >= 0
 

@@ -55,7 +55,7 @@ class Solved:
         return result
 
 
-def solve(
+def fit_contig(
     observations: Observations, sites: Sites, seed: Floats, alt_prior: bool, threads: int
 ) -> Solved:
     """`observations` may lack some of the `sites`, which `seed` and the result are for."""

@@ -89,8 +89,9 @@ class Switches:
         return sums_across(runs.site, amount, is_counted, self.order)
 
     def firm(self) -> Bools:
-        """Whether the site after each place keeps its sign without any one of its molecules.
+        """Whether the site after each place had a sure sign in all its rows of the last `score`.
 
+        There, a shallow site's sign leaves out the row's own message, and a deep one's does not.
         The other sites only follow their neighbours. A switch beyond a block's last firm site is
         therefore no hypothesis of its own: their beliefs already allow for it.
         """
@@ -132,12 +133,12 @@ class Switches:
         return self.chains.flip(np.logical_xor.accumulate(is_switch).take(self.rank))
 
 
-def smaller_side(is_first: Bools, place: Ints, counts: Bools | None = None) -> Ints:
-    """The sites on that side of each place where its block has fewer. `counts` picks the sites."""
+def smaller_side(is_first: Bools, place: Ints, is_counted: Bools | None = None) -> Ints:
+    """The sites, or the counted ones, on that side of each place where its block has fewer."""
     bounds = np.append(np.flatnonzero(is_first), len(is_first))
     block = bounds.searchsorted(place, "right") - 1
     first, stop = bounds[block], bounds[block + 1]
-    if counts is not None:
-        counted_before = offsets(counts)
+    if is_counted is not None:
+        counted_before = offsets(is_counted)
         first, place, stop = counted_before[first], counted_before[place], counted_before[stop]
     return np.minimum(place - first, stop - place)

@@ -60,7 +60,7 @@ class NupRows:
     ) -> Iterator[Likelihoods]:
         """For one range of sites after another. `site_sign` is by row.
 
-        The flanks are a NuP's rows at unmasked sites more than `beyond` bases away.
+        The flanks are a NuP's rows at unmasked sites no nearer than `beyond` bases.
         """
         learned, threads = solved.chains.parameters, solved.chains.threads
         parameters = replace(
