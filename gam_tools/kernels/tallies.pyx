@@ -71,7 +71,7 @@ def pair_sums(const int32_t[::1] low, const int32_t[::1] high, const real[::1] w
             pair_low[kept], pair_high[kept] = pair_low[pair], pair_high[pair]
             total[kept] = total[pair]
             kept += pair_low[pair] != pair_high[pair] and fabs(total[pair]) > tie
-    by_high = latest_pair = None  # they are large
+    del by_high, latest_pair  # they are large
     by_low = grouped(lows[:kept], sites)[0]
     return lows[by_low], highs[by_low], totals[by_low]
 
