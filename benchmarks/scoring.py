@@ -29,7 +29,6 @@ class Score(NamedTuple):
     compared_sites: int  # phased in the truth too, and so without false sites
     compared_transitions: int
     switches: int
-    long_switches: int
     hamming: int
     pq_counts: Floats  # see `count_by_pq`
 
