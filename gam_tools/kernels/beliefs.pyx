@@ -4,8 +4,7 @@
 from libc.math cimport fabs, fabsf
 from libc.stdint cimport int32_t, int64_t, uint8_t
 
-cdef extern from * nogil:
-    void prefetch "__builtin_prefetch" (const void* address)
+from gam_tools.kernels.prefetch cimport prefetch
 
 cdef enum:
     PLUS = 0, MINUS = 1, FALSE = 2  # the columns of a belief

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from gam_tools.model.arrays import Bools, Ints, ranges
+from gam_tools.model.probability import quality_to_error
 from gam_tools.simulation.genome import NO_HOMOLOG, Genome, Stream
 from gam_tools.simulation.reference import other_bases, random_bases
 
@@ -15,7 +16,7 @@ READ_LENGTH = 75
 _SYSTEMATIC_ERROR_RATE = 0.005
 # Binned base qualities, as Illumina's are, most of them high. A random byte picks one.
 _QUALITIES = np.repeat(np.array([36, 27, 14], np.uint8), [224, 20, 12])
-_ERROR_PROBABILITY = (10 ** (-np.arange(_QUALITIES.max() + 1) / 10)).astype(np.float32)
+_ERROR_PROBABILITY = quality_to_error(np.arange(_QUALITIES.max() + 1)).astype(np.float32)
 _NAME_TEMPLATE = np.frombuffer(b"r000000000_hap0", np.uint8)
 _SERIAL_DIGITS = 9
 NAME_LENGTH = len(_NAME_TEMPLATE)

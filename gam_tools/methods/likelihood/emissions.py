@@ -6,6 +6,7 @@ from gam_tools.methods.likelihood.transitions import ALT_SIDE, DEEP, DISTANCES, 
 from gam_tools.methods.traits import IS_MEASURED, IS_SLICE, rows_with
 from gam_tools.model.arrays import Floats, Ints
 from gam_tools.model.observations import Observations
+from gam_tools.model.probability import quality_to_error
 
 # Within its assay, an observation's kind is one of these, or after them its Phred quality.
 ONE_READ, TWO_READS, SOME_READS, MANY_READS = range(4)
@@ -67,7 +68,7 @@ class Emissions:
     """
 
     def __init__(self) -> None:
-        by_quality = np.minimum(10 ** (-np.arange(_TOP_QUALITY + 1) / 10), _MOST_ERROR)
+        by_quality = np.minimum(quality_to_error(np.arange(_TOP_QUALITY + 1)), _MOST_ERROR)
         self._stated = np.tile(np.concatenate([_COUNT_ERRORS, by_quality]), ALT_SIDE + 1)
         self._stated[ALT_SIDE_KIND] = 0.5
         self.error = self._stated.copy()
